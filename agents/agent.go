@@ -16,11 +16,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/linecast/linecast/internal/driver"
 	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/engine/driver"
+	"github.com/linecast/linecast/internal/engine/vitals"
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/notif/transport"
-	"github.com/linecast/linecast/internal/vitals"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/link"
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 )

@@ -13,9 +13,9 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/linecast/linecast/internal/auth/pki"
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/notif"
-	"github.com/linecast/linecast/internal/pki"
 )
 
 // A parentClient makes the link's requests.

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/engine/vitals"
 	"github.com/linecast/linecast/internal/link"
-	"github.com/linecast/linecast/internal/vitals"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"runtime/debug"
 
-	"github.com/linecast/linecast/internal/driver"
+	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/yang/schema"
 )

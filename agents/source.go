@@ -5,7 +5,7 @@ import (
 	"context"
 
 	"github.com/linecast/linecast/agents/internal/tree"
-	"github.com/linecast/linecast/internal/driver"
+	"github.com/linecast/linecast/internal/engine/driver"
 )
 
 // A Program describes a source whose data a Go function publishes.

@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/linecast/linecast/internal/auth/pki"
 	"github.com/linecast/linecast/internal/link"
-	"github.com/linecast/linecast/internal/pki"
 	"github.com/linecast/linecast/internal/testenv"
 )
 

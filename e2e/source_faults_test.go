@@ -10,8 +10,8 @@ import (
 
 	"github.com/linecast/linecast/agents"
 	"github.com/linecast/linecast/agents/sim"
-	"github.com/linecast/linecast/internal/driver"
 	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/testenv"
 	"github.com/linecast/linecast/internal/yang/schema"
 )

@@ -9,8 +9,8 @@ import (
 
 	"github.com/go-chi/chi/v5"
 
-	"github.com/linecast/linecast/internal/audit"
 	"github.com/linecast/linecast/internal/auth"
+	"github.com/linecast/linecast/internal/auth/audit"
 	"github.com/linecast/linecast/internal/yang/fault"
 )
 

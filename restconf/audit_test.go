@@ -8,11 +8,11 @@ import (
 	"net/http/httptest"
 	"testing"
 
-	"github.com/linecast/linecast/internal/audit"
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/auth/audit"
+	"github.com/linecast/linecast/internal/auth/token"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/parent"
 	"github.com/linecast/linecast/internal/testenv"
-	"github.com/linecast/linecast/internal/token"
 	"github.com/linecast/linecast/internal/yang/fault"
 )
 

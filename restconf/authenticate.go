@@ -10,12 +10,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/linecast/linecast/internal/audit"
 	"github.com/linecast/linecast/internal/auth"
-	"github.com/linecast/linecast/internal/issuer"
-	"github.com/linecast/linecast/internal/password"
-	"github.com/linecast/linecast/internal/pki"
-	"github.com/linecast/linecast/internal/token"
+	"github.com/linecast/linecast/internal/auth/audit"
+	"github.com/linecast/linecast/internal/auth/issuer"
+	"github.com/linecast/linecast/internal/auth/password"
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/auth/token"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/nacm"
 )

@@ -11,7 +11,7 @@ import (
 
 	"github.com/linecast/linecast/agents"
 	"github.com/linecast/linecast/agents/internal/tree"
-	"github.com/linecast/linecast/internal/driver"
+	"github.com/linecast/linecast/internal/engine/driver"
 )
 
 // DefaultMaxLine is the length of the longest line unless Config gives one.

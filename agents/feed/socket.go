@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/files/datadir"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 
 	"github.com/linecast/linecast/agents"
 	"github.com/linecast/linecast/agents/internal/model"
-	"github.com/linecast/linecast/internal/driver"
 	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
 )

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/agents"
-	"github.com/linecast/linecast/internal/driver"
 	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 

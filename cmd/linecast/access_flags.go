@@ -6,11 +6,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/linecast/linecast/internal/audit"
-	"github.com/linecast/linecast/internal/issuer"
-	"github.com/linecast/linecast/internal/pki"
-	"github.com/linecast/linecast/internal/token"
-	"github.com/linecast/linecast/internal/username"
+	"github.com/linecast/linecast/internal/auth/audit"
+	"github.com/linecast/linecast/internal/auth/issuer"
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/auth/token"
+	"github.com/linecast/linecast/internal/auth/username"
 )
 
 // accessOptions say how the parent and its clients know each other.

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/linecast/linecast/agents"
-	"github.com/linecast/linecast/internal/datadir"
 	"github.com/linecast/linecast/internal/engine"
-	"github.com/linecast/linecast/internal/vitals"
+	"github.com/linecast/linecast/internal/engine/vitals"
+	"github.com/linecast/linecast/internal/files/datadir"
 )
 
 func runAgent(ctx context.Context, f *flags) error {

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/store"
 )
 

@@ -9,10 +9,10 @@ import (
 	"os"
 	"strings"
 
-	"github.com/linecast/linecast/internal/client"
-	"github.com/linecast/linecast/internal/datadir"
-	"github.com/linecast/linecast/internal/pki"
-	"github.com/linecast/linecast/internal/plaintext"
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/cli/client"
+	"github.com/linecast/linecast/internal/files/datadir"
+	"github.com/linecast/linecast/internal/files/plaintext"
 	"github.com/linecast/linecast/internal/receiver/output"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"github.com/linecast/linecast/internal/plaintext"
+	"github.com/linecast/linecast/internal/files/plaintext"
 	"github.com/linecast/linecast/internal/yang/spelling"
 )
 

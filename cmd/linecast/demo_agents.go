@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/agents/linux"
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/files/datadir"
 )
 
 // demoDrain keeps Ctrl-C quick.

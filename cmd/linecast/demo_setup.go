@@ -10,9 +10,9 @@ import (
 	"strings"
 	"text/template"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/auth/token"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/parent"
-	"github.com/linecast/linecast/internal/token"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/patch"
 )

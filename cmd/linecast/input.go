@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/linecast/linecast/internal/plaintext"
+	"github.com/linecast/linecast/internal/files/plaintext"
 )
 
 const longestInput = 64 << 10

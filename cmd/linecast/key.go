@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/linecast/linecast/internal/token"
+	"github.com/linecast/linecast/internal/auth/token"
 )
 
 func runKeyRotate(_ context.Context, f *flags) error {

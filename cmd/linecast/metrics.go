@@ -7,7 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/linecast/linecast/internal/metrics"
+	"github.com/linecast/linecast/internal/process/metrics"
 )
 
 type metricsOptions struct {

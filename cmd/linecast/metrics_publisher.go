@@ -4,9 +4,9 @@ import (
 	"runtime"
 
 	"github.com/linecast/linecast/internal/engine"
-	"github.com/linecast/linecast/internal/metrics"
+	"github.com/linecast/linecast/internal/engine/vitals"
 	"github.com/linecast/linecast/internal/parent"
-	"github.com/linecast/linecast/internal/vitals"
+	"github.com/linecast/linecast/internal/process/metrics"
 )
 
 // Anyone who reaches the port may read these, so no label has an id, a name or an address.

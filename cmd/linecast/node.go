@@ -13,10 +13,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/notif/transport"
 	"github.com/linecast/linecast/internal/parent"
-	"github.com/linecast/linecast/internal/pki"
 	"github.com/linecast/linecast/internal/yang/schema"
 	"github.com/linecast/linecast/restconf"
 	"github.com/linecast/linecast/store"

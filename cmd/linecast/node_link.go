@@ -10,10 +10,10 @@ import (
 	"net/http"
 	"os"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/parent"
-	"github.com/linecast/linecast/internal/pki"
 )
 
 const (

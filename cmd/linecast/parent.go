@@ -10,9 +10,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/linecast/linecast/agents"
-	"github.com/linecast/linecast/internal/datadir"
-	"github.com/linecast/linecast/internal/eventlog"
-	"github.com/linecast/linecast/internal/metrics"
+	"github.com/linecast/linecast/internal/files/datadir"
+	"github.com/linecast/linecast/internal/parent/history/eventlog"
+	"github.com/linecast/linecast/internal/process/metrics"
 )
 
 const drainUsage = "the `TIME` for which queued messages are still delivered after SIGTERM"

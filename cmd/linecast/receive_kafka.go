@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/linecast/linecast/internal/pki"
+	"github.com/linecast/linecast/internal/auth/pki"
 	"github.com/linecast/linecast/internal/receiver"
 	"github.com/linecast/linecast/internal/receiver/kafka"
 )

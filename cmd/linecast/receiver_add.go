@@ -13,8 +13,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/linecast/linecast/internal/client"
-	"github.com/linecast/linecast/internal/pki"
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/cli/client"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/linecast/linecast/internal/client"
+	"github.com/linecast/linecast/internal/cli/client"
 	"github.com/linecast/linecast/internal/receiver/message"
 	"github.com/linecast/linecast/internal/receiver/output"
 	"github.com/linecast/linecast/internal/yang/codec"

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/linecast/linecast/internal/datadir"
-	"github.com/linecast/linecast/internal/token"
+	"github.com/linecast/linecast/internal/auth/token"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/nacm"
 )
 

@@ -7,9 +7,9 @@ import (
 	"os"
 	"strings"
 
-	"github.com/linecast/linecast/internal/datadir"
-	"github.com/linecast/linecast/internal/password"
-	"github.com/linecast/linecast/internal/token"
+	"github.com/linecast/linecast/internal/auth/password"
+	"github.com/linecast/linecast/internal/auth/token"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/nacm"
 )
 

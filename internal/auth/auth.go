@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/linecast/linecast/internal/username"
+	"github.com/linecast/linecast/internal/auth/username"
 	"github.com/linecast/linecast/nacm"
 )
 

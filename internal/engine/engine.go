@@ -14,7 +14,7 @@ import (
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/notif"
 	"github.com/linecast/linecast/internal/notif/transport"
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
 )

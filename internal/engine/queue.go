@@ -8,7 +8,7 @@ import (
 
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/notif"
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 )
 
 // A queue delivers one component's updates in order, one at a time, and accounts for each.

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/linecast/linecast/internal/username"
+	"github.com/linecast/linecast/internal/auth/username"
 )
 
 // TLS is how a publisher and a receiver recognise each other, over TLS or DTLS.

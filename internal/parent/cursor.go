@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/linecast/linecast/internal/eventlog"
 	"github.com/linecast/linecast/internal/link"
+	"github.com/linecast/linecast/internal/parent/history/eventlog"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/eval"
 	"github.com/linecast/linecast/internal/yang/filter"

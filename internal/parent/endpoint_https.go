@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/linecast/linecast/internal/auth/username"
 	"github.com/linecast/linecast/internal/notif"
-	"github.com/linecast/linecast/internal/username"
 	"github.com/linecast/linecast/internal/yang/data"
 )
 

@@ -5,8 +5,8 @@ import (
 	"encoding/base64"
 	"strings"
 
+	"github.com/linecast/linecast/internal/auth/pki"
 	"github.com/linecast/linecast/internal/notif"
-	"github.com/linecast/linecast/internal/pki"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
 )

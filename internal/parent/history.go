@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/store"
 )

@@ -10,8 +10,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/linecast/linecast/internal/auth/pki"
 	"github.com/linecast/linecast/internal/link"
-	"github.com/linecast/linecast/internal/pki"
 )
 
 // LinkHandler serves the agents. Without identify, whoever can reach it may speak for any of them.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/link"
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 )
 
 // A publisher is the parent's side of one session: what an agent, or the parent's own engine, should have.

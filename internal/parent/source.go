@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/engine"
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 	"github.com/linecast/linecast/internal/yang/data"
 )
 

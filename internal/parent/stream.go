@@ -9,7 +9,7 @@ import (
 
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/notif"
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/nacm"
 )

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/linecast/linecast/internal/driver"
 	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"

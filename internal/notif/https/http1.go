@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/notif/https/h2"
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 )
 
 // An http1Session is HTTP/1.1 by net/http.

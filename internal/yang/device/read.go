@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/linecast/linecast/internal/plaintext"
+	"github.com/linecast/linecast/internal/files/plaintext"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/net/http2"
 
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/process/wake"
 )
 
 // The values that hold until SETTINGS changes them (RFC 9113, 6.5.2), and the protocol's limits.

@@ -10,7 +10,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/linecast/linecast/internal/auth"
-	"github.com/linecast/linecast/internal/username"
+	"github.com/linecast/linecast/internal/auth/username"
 	"github.com/linecast/linecast/nacm"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/nacm"
 )
 

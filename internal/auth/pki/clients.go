@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/auth"
-	"github.com/linecast/linecast/internal/reload"
-	"github.com/linecast/linecast/internal/username"
+	"github.com/linecast/linecast/internal/auth/username"
+	"github.com/linecast/linecast/internal/files/reload"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/files/datadir"
 )
 
 // A Server is a [ServerCertificate] that is renewed while it is in use.

@@ -6,7 +6,7 @@ import (
 	"log/slog"
 	"strings"
 
-	"github.com/linecast/linecast/internal/reload"
+	"github.com/linecast/linecast/internal/files/reload"
 )
 
 // A source has the issuer's keys.

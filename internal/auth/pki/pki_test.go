@@ -6,8 +6,8 @@ import (
 	"os/exec"
 	"testing"
 
-	"github.com/linecast/linecast/internal/datadir"
-	"github.com/linecast/linecast/internal/pki"
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/testenv"
 )
 

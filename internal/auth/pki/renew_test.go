@@ -8,8 +8,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/linecast/linecast/internal/datadir"
-	"github.com/linecast/linecast/internal/pki"
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/files/datadir"
 )
 
 const day = 24 * time.Hour

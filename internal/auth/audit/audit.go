@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/auth"
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/files/datadir"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/auth"
-	"github.com/linecast/linecast/internal/datadir"
-	"github.com/linecast/linecast/internal/password"
+	"github.com/linecast/linecast/internal/auth/password"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/nacm"
 )
 

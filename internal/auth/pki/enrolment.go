@@ -13,8 +13,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/linecast/linecast/internal/datadir"
-	"github.com/linecast/linecast/internal/plaintext"
+	"github.com/linecast/linecast/internal/files/datadir"
+	"github.com/linecast/linecast/internal/files/plaintext"
 )
 
 const (

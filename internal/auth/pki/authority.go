@@ -18,7 +18,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/files/datadir"
 )
 
 const (

@@ -7,9 +7,9 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/linecast/linecast/internal/datadir"
+	"github.com/linecast/linecast/internal/auth/token"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/testenv"
-	"github.com/linecast/linecast/internal/token"
 	"github.com/linecast/linecast/nacm"
 )
 

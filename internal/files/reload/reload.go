@@ -11,7 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/linecast/linecast/internal/plaintext"
+	"github.com/linecast/linecast/internal/files/plaintext"
 )
 
 const interval = time.Second

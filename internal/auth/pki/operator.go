@@ -11,8 +11,8 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/linecast/linecast/internal/plaintext"
-	"github.com/linecast/linecast/internal/reload"
+	"github.com/linecast/linecast/internal/files/plaintext"
+	"github.com/linecast/linecast/internal/files/reload"
 )
 
 // OperatorCertificate reads a certificate with its chain, and its key. Both may be in one file.

@@ -15,8 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/linecast/linecast/internal/plaintext"
-	"github.com/linecast/linecast/internal/wake"
+	"github.com/linecast/linecast/internal/files/plaintext"
+	"github.com/linecast/linecast/internal/process/wake"
 )
 
 const (
