@@ -9,6 +9,7 @@ linters:
     - errorlint
     - gocognit
     - gocritic
+    - lll
     - misspell
     - nilerr
     - nolintlint
@@ -24,6 +25,9 @@ linters:
     gocritic:
       disabled-checks:
         - appendAssign # Encoders append on trial and cut the buffer back.
+    lll:
+      line-length: 120
+      tab-width: 4
     nolintlint:
       require-explanation: true
       require-specific: true
