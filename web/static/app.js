@@ -1,4 +1,3 @@
-// @ts-check
 // Shows the view that the URL names, and keeps it fresh.
 
 import { byId, h } from "./lib/dom.js";
@@ -74,7 +73,7 @@ function setUser(name, why = "") {
  * A browser that has used the link before may still be signed in.
  * @param {string} secret
  */
-const redeem = (secret) => session("POST", `Link ${secret}`).catch((refusal) => session("GET").catch(() => Promise.reject(refusal)));
+const redeem = (secret) => session("POST", `Link ${secret}`).catch((/** @type {Error} */ refusal) => session("GET").catch(() => Promise.reject(refusal)));
 
 async function begin() {
   user = "";

@@ -1,5 +1,3 @@
-// @ts-check
-
 import { empty } from "./components/layout.js";
 import { h } from "./lib/dom.js";
 import { overviewView } from "./views/overview.js";
@@ -32,7 +30,7 @@ const routes = [
  * @returns {View}
  */
 export function route(hash, visit) {
-  const [path, query] = hash.slice(1).split("?");
+  const [path = "", query] = hash.slice(1).split("?");
   for (const [pattern, open] of routes) {
     const match = path.match(pattern);
     // Unlike decodeURIComponent, URLSearchParams takes a broken escape.

@@ -1,5 +1,3 @@
-// @ts-check
-
 import { h, svg } from "../lib/dom.js";
 import { depth } from "../lib/meter.js";
 

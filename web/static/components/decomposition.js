@@ -1,5 +1,3 @@
-// @ts-check
-
 import { h } from "../lib/dom.js";
 import { centiseconds, several } from "../lib/format.js";
 import { Refusal, invoke, request, sn } from "../lib/restconf.js";

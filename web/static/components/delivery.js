@@ -1,4 +1,3 @@
-// @ts-check
 // What became of a subscription's updates, for each receiver and each publisher.
 
 import { h } from "../lib/dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // The node as two columns of boxes, with a line for each flow.
 
 import { h, svg } from "../lib/dom.js";

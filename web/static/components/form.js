@@ -1,4 +1,3 @@
-// @ts-check
 // Forms that show the server's error beside the field that it is about.
 
 import { h } from "../lib/dom.js";
@@ -61,7 +60,7 @@ export function form({ verb, back, submit }, ...content) {
     element.querySelectorAll(".field .error, #form-error").forEach((error) => error.replaceChildren());
     element.querySelectorAll("[aria-invalid]").forEach((control) => (control.ariaInvalid = null));
     button.disabled = true;
-    await submit().catch((error) => blame(element, general, error));
+    await submit().catch((/** @type {Error} */ error) => blame(element, general, error));
     button.disabled = false;
   };
   return element;

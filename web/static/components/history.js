@@ -1,5 +1,3 @@
-// @ts-check
-
 import { h } from "../lib/dom.js";
 import { time } from "../lib/format.js";
 import { empty } from "./layout.js";

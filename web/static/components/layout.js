@@ -1,4 +1,3 @@
-// @ts-check
 // The parts that every page is made of.
 
 import { h } from "../lib/dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // A tree of the schema, read a level at a time.
 
 import { h } from "../lib/dom.js";

@@ -1,4 +1,3 @@
-// @ts-check
 // Shows a subscription's data, through a dynamic subscription of the viewer's own.
 
 import { h, show } from "../lib/dom.js";
@@ -52,7 +51,9 @@ export function preview(subscription, leaving) {
     running.events.close();
     // If this is lost, the parent ends the subscription for want of a reader.
     invoke(`${sn}delete-subscription`, { id: running.id }, { keepalive: true }).catch(() => {});
-    [running, button.textContent, status.textContent] = [undefined, "Start preview", why];
+    running = undefined;
+    button.textContent = "Start preview";
+    status.textContent = why;
   };
   /** @param {Subscription} s */
   const start = async (s) => {
@@ -60,10 +61,13 @@ export function preview(subscription, leaving) {
     const events = new EventSource(new URL(output["ietf-restconf-subscribed-notifications:uri"]).pathname);
     /** @type {Map<string, string>} */
     const latest = new Map();
-    [running, button.textContent, status.textContent] = [{ id: output.id, events }, "Stop preview", `Live, as subscription ${output.id}.`];
+    running = { id: output.id, events };
+    button.textContent = "Stop preview";
+    status.textContent = `Live, as subscription ${output.id}.`;
     if (leaving.aborted) stop();
     events.onerror = () => stop("The stream has ended.");
-    events.onmessage = ({ data }) => {
+    events.onmessage = (/** @type {MessageEvent<string>} */ { data }) => {
+      /** @type {unknown} */
       const message = JSON.parse(data);
       const text = JSON.stringify(message, null, 2);
       const publisher = publisherIn(message, 3);

@@ -1,5 +1,3 @@
-// @ts-check
-
 import { h } from "../lib/dom.js";
 
 const tones = {

@@ -1,5 +1,3 @@
-// @ts-check
-
 import { h } from "../lib/dom.js";
 
 /** @import {Content} from "../lib/dom.js" */

@@ -1,4 +1,3 @@
-// @ts-check
 // The fields that say what a subscription selects, and when.
 
 import { h } from "../lib/dom.js";

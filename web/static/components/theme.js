@@ -1,5 +1,3 @@
-// @ts-check
-
 /**
  * Makes a button switch between light and dark. Until it is used, the theme is the system's.
  * @param {HTMLElement} button

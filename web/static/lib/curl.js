@@ -1,5 +1,3 @@
-// @ts-check
-
 import { sn, subscriptionsPath } from "./restconf.js";
 import { idMemberOf, instanceRef, receiversOf } from "./subscription.js";
 

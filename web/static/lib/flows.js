@@ -1,4 +1,3 @@
-// @ts-check
 // Sums the subscriptions up by publisher and receiver instance.
 
 import { instanceOf, receiverState, receiversOf, states } from "./subscription.js";

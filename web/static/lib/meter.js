@@ -1,5 +1,3 @@
-// @ts-check
-
 /** Publishers report their counts in steps, so a rate is taken over this many milliseconds. */
 const span = 10_000;
 /** How many points a chart has. */
@@ -21,7 +19,7 @@ export class Meter {
   observe(acknowledged, waited = 0) {
     const at = performance.now();
     if (acknowledged < (this.#readings.at(-1)?.acknowledged ?? 0)) this.#readings = []; // The counter has started again.
-    while (this.#readings.length > 1 && at - this.#readings[1].at >= span) this.#readings.shift();
+    while (this.#readings[1] && at - this.#readings[1].at >= span) this.#readings.shift();
     const [first] = this.#readings;
     this.#readings.push({ at, acknowledged, waited });
     if (!first) return this;

@@ -1,4 +1,3 @@
-// @ts-check
 // Reads the node's state, with no more fields than the views need.
 
 import { instancesStep, read, subscriptionsPath } from "./restconf.js";

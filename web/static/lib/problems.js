@@ -1,4 +1,3 @@
-// @ts-check
 // Says what is wrong, in plain words.
 
 import { microseconds, several } from "./format.js";

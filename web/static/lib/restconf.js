@@ -1,5 +1,6 @@
-// @ts-check
 // The only module that makes requests. The session's cookie goes with each.
+
+/** @import {ErrorEntry, Errors} from "./types.js" */
 
 export const sn = "ietf-subscribed-notifications:";
 export const subscriptionsPath = `/restconf/data/${sn}subscriptions`;
@@ -13,7 +14,7 @@ const patience = 15_000;
 export class Refusal extends Error {
   /**
    * @param {number} status
-   * @param {{"error-message"?: string, "error-path"?: string}} [error]
+   * @param {ErrorEntry} [error]
    */
   constructor(status, error) {
     const text = error?.["error-message"] ?? `status ${status}`;
@@ -33,11 +34,10 @@ export function whenSignedOut(listener) {
 
 /**
  * Returns the one top-level member of the reply.
- * @template T
  * @param {string} method
  * @param {string} path
  * @param {{body?: object, headers?: Record<string, string>, keepalive?: boolean}} [options]
- * @returns {Promise<{value: T, etag: string}>}
+ * @returns {Promise<{value: unknown, etag: string}>}
  */
 export async function request(method, path, { body, headers, keepalive } = {}) {
   let response, text;
@@ -50,9 +50,11 @@ export async function request(method, path, { body, headers, keepalive } = {}) {
   } catch {
     throw new Error("The server does not answer.");
   }
-  const [value] = Object.values(text.startsWith("{") ? JSON.parse(text) : {});
+  /** @type {Record<string, unknown>} */
+  const reply = text.startsWith("{") ? JSON.parse(text) : {};
+  const [value] = Object.values(reply);
   if (response.ok) return { value, etag: response.headers.get("ETag") ?? "" };
-  const refusal = new Refusal(response.status, value?.error?.[0]);
+  const refusal = new Refusal(response.status, /** @type {Errors | undefined} */ (value)?.error?.[0]);
   if (response.status === 401) signedOut(refusal.message);
   throw refusal;
 }

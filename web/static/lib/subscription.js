@@ -1,4 +1,3 @@
-// @ts-check
 // What a subscription's and a receiver instance's nodes mean.
 
 import { centiseconds } from "./format.js";

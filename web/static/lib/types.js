@@ -1,4 +1,3 @@
-// @ts-check
 // The RESTCONF data that the UI uses. NACM may have removed any node but a key.
 
 /**
@@ -43,8 +42,16 @@
  * }} Publisher
  * @typedef {{hostname?: string, publisher?: Publisher[]}} Roster
  *
- * @typedef {{id: number, time?: string, reason?: string, owner?: string, "xpath-filter"?: string, stream?: string}} Ended
- * @typedef {{number: string, time?: string, event?: string, receiver?: string, detail?: string, publisher?: number[]}} Change
+ * @typedef {{
+ *   id: number, time?: string, reason?: string, owner?: string, "xpath-filter"?: string, stream?: string,
+ * }} Ended
+ * @typedef {{
+ *   number: string, time?: string, event?: string, receiver?: string, detail?: string, publisher?: number[],
+ * }} Change
+ * @typedef {[{change?: Change[]}]} History
+ *
+ * @typedef {{"error-message"?: string, "error-path"?: string}} ErrorEntry
+ * @typedef {{error?: ErrorEntry[]}} Errors
  */
 
 export {};

@@ -1,5 +1,3 @@
-// @ts-check
-
 import { diagram } from "../components/diagram.js";
 import { card, empty, heading, hiddenPublishers, loading, primaryLink } from "../components/layout.js";
 import { badge } from "../components/status.js";

@@ -1,5 +1,3 @@
-// @ts-check
-
 import { pathList } from "../components/decomposition.js";
 import { card, facts, heading, hiddenPublishers, loading } from "../components/layout.js";
 import { badge, sourceOf } from "../components/status.js";

@@ -1,5 +1,3 @@
-// @ts-check
-
 import { complaint, explainConflict, field, form, formView, select } from "../components/form.js";
 import { card } from "../components/layout.js";
 import { h } from "../lib/dom.js";
@@ -15,7 +13,7 @@ const pathOf = (name) => `${runningPath}/${instancesStep}/receiver-instance=${en
 export const receiverFormView = ({ key }) =>
   formView(key ? `Edit receiver ${key}` : "New receiver", "Where the publishers push to, and how they know it", async () => {
     const { value, etag } = key ? await request("GET", pathOf(key)) : { value: [{ name: "" }], etag: "" };
-    return receiverForm(/** @type {Instance[]} */ (value)[0], etag);
+    return receiverForm(/** @type {[Instance]} */ (value)[0], etag);
   });
 
 /**
@@ -36,7 +34,10 @@ function receiverForm(before, etag) {
   const pem = h("textarea", { rows: 7, spellcheck: "false", placeholder: "-----BEGIN CERTIFICATE-----" });
   const pemField = field("pem", "Certificate", pem, { hint: "Paste one or more certificates as PEM.", nodes: "server-authentication" });
   const httpsOnly = h("div", {}, h("div", { class: "pair" }, field("path", "Path", path, { hint: "What comes before /relay-notification.", nodes: "/path$" }), field("trust", "Trust", trust)), pemField);
-  const adapt = () => ([httpsOnly.hidden, pemField.hidden] = [transport.value !== "https", !trust.value]);
+  const adapt = () => {
+    httpsOnly.hidden = transport.value !== "https";
+    pemField.hidden = !trust.value;
+  };
   transport.onchange = trust.onchange = adapt;
   adapt();
 
@@ -50,7 +51,7 @@ function receiverForm(before, etag) {
     const address = { "remote-address": host.value.trim(), "remote-port": Number(port.value) };
     const transported = transport.value === "udp" ? { [udpReceiver]: { ...udp, ...address } } : { [httpsReceiver]: { ...https, tls: tlsTo(address) } };
     const body = { "ietf-subscribed-notif-receivers:receiver-instance": [{ ...common, name: name.value, ...transported }] };
-    await save(pathOf(name.value), body, etag).catch((error) => explainConflict(error, "/receiver-instance/name"));
+    await save(pathOf(name.value), body, etag).catch((/** @type {Error} */ error) => explainConflict(error, "/receiver-instance/name"));
     location.hash = "#/receivers";
   };
   return h("div", { class: "narrow" }, card("", form({ verb: "Save", back: "#/receivers", submit },

@@ -1,5 +1,3 @@
-// @ts-check
-
 import { confirmDeletion } from "../components/confirm.js";
 import { card, code, empty, heading, loading, primaryLink } from "../components/layout.js";
 import { badge } from "../components/status.js";

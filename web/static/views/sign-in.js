@@ -1,5 +1,3 @@
-// @ts-check
-
 import { complaint, field, form } from "../components/form.js";
 import { card, code } from "../components/layout.js";
 import { h } from "../lib/dom.js";

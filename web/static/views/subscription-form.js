@@ -1,5 +1,3 @@
-// @ts-check
-
 import { decomposition } from "../components/decomposition.js";
 import { complaint, explainConflict, field, form, formView, select } from "../components/form.js";
 import { card } from "../components/layout.js";
@@ -22,7 +20,7 @@ export const subscriptionFormView = ({ key }) =>
     let id = 1;
     while (taken.has(id)) id++;
     const { value, etag } = key ? await request("GET", `${runningPath}/subscription=${key}`) : { value: [{ id }], etag: "" };
-    return subscriptionForm(/** @type {Subscription[]} */ (value)[0], etag, instances);
+    return subscriptionForm(/** @type {[Subscription]} */ (value)[0], etag, instances);
   });
 
 /**
@@ -50,7 +48,7 @@ function subscriptionForm(before, etag, instances) {
 
   const submit = async () => {
     const entry = { ...terms.value(), id: Number(id.value), purpose: purpose.value || undefined, encoding: encoding.value || undefined, ...receivers.value() };
-    await save(`${runningPath}/subscription=${entry.id}`, { [`${sn}subscription`]: [entry] }, etag).catch((error) => explainConflict(error, "/id"));
+    await save(`${runningPath}/subscription=${entry.id}`, { [`${sn}subscription`]: [entry] }, etag).catch((/** @type {Error} */ error) => explainConflict(error, "/id"));
     location.hash = `#/subscriptions/${entry.id}`;
   };
   return h("div", { class: "columns" },
@@ -83,10 +81,11 @@ function receiverChoices(before, instances) {
     h("label", { class: "choice" }, box, instance.name, h("small", {}, Object.values(describeInstance(instance)).join(" · "))));
   const value = () => {
     const chosen = choices.filter(({ box }) => box.checked);
-    if (!chosen.length) throw complaint("/receivers", "Choose at least one receiver");
+    const [first] = chosen;
+    if (!first) throw complaint("/receivers", "Choose at least one receiver");
     const unlisted = receiversOf(before).filter((receiver) => !instances.some(({ name }) => name === receiver[instanceRef]));
     return {
-      transport: chosen[0].instance[udpReceiver] ? "ietf-udp-notif-transport:udp-notif" : "ietf-https-notif-transport:https",
+      transport: first.instance[udpReceiver] ? "ietf-udp-notif-transport:udp-notif" : "ietf-https-notif-transport:https",
       receivers: { receiver: [...unlisted, ...chosen.flatMap(({ entries }) => entries)] },
     };
   };

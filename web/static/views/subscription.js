@@ -1,5 +1,3 @@
-// @ts-check
-
 import { confirmDeletion, confirmFirst } from "../components/confirm.js";
 import { decomposition } from "../components/decomposition.js";
 import { deliveryCards } from "../components/delivery.js";
@@ -15,7 +13,7 @@ import { readEnded, readSubscription } from "../lib/node.js";
 import { invoke, read, runningPath, session, sn } from "../lib/restconf.js";
 import { publishersOf, selectionOf, stateOf, triggerOf } from "../lib/subscription.js";
 
-/** @import {Change, Subscription} from "../lib/types.js" */
+/** @import {History, Subscription} from "../lib/types.js" */
 
 /**
  * @param {import("../routes.js").Visit} visit
@@ -57,7 +55,7 @@ export function subscriptionView({ key: id, user, leaving }) {
     latest = exists ? await readSubscription(id) : undefined;
     exists = Boolean(latest);
     await (latest ? showLive(latest) : showAbsence());
-    const history = /** @type {{change?: Change[]}[] | undefined} */ (hasHistory ? await read(`/restconf/data/linecast:history/subscription=${id}`) : undefined);
+    const history = /** @type {History | undefined} */ (hasHistory ? await read(`/restconf/data/linecast:history/subscription=${id}`) : undefined);
     hasHistory = Boolean(history);
     show(changes, historyList(history && (history[0].change ?? [])));
     [live.hidden, rest.hidden] = [!exists, !exists && !hasHistory];

@@ -1,4 +1,3 @@
-// @ts-check
 // All subscriptions. They are searched and sorted as data, and only a page of them becomes elements.
 
 import { select } from "../components/form.js";
@@ -20,7 +19,9 @@ import { instanceOf, nameInstance, publishersOf, receiversOf, selectionOf, state
 const pageSize = 50;
 const collator = new Intl.Collator("en", { numeric: true });
 
-/** @type {(import("../components/table.js").Column<Row> & {key: (row: Row) => string | number})[]} */
+/** @typedef {import("../components/table.js").Column<Row> & {key: (row: Row) => string | number}} SortableColumn */
+
+/** The first is the default order. @type {[SortableColumn, ...SortableColumn[]]} */
 const columns = [
   { title: "Id", key: (row) => row.id, cell: (row) => h("a", { href: `#/subscriptions/${row.id}` }, row.id) },
   { title: "State", key: (row) => states.indexOf(row.state), cell: (row) => badge(row.state) },
