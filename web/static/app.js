@@ -39,20 +39,24 @@ async function keepFresh(refresh, leaving) {
     const now = first || !document.hidden ? await refresh().then(() => "", describe) : trouble;
     if (now !== trouble && !leaving.aborted) byId("trouble").replaceChildren(now && h("p", {}, now));
     trouble = now;
-    await new Promise((resume) => setTimeout(resume, trouble ? pace : Math.max(pace, restraint * (performance.now() - began))));
+    await new Promise((resume) =>
+      setTimeout(resume, trouble ? pace : Math.max(pace, restraint * (performance.now() - began))),
+    );
   }
 }
 
 /** @param {Error} error */
 function describe(error) {
-  return `${error instanceof Refusal ? "The server refused: " : ""}${error.message} What you see may be out of date. Trying again…`;
+  const cause = error instanceof Refusal ? "The server refused: " : "";
+  return `${cause}${error.message} What you see may be out of date. Trying again…`;
 }
 
 function navigate() {
   if (location.hash.startsWith("#sign-in=")) return void begin();
   if (!user) return;
   const section = location.hash.split(/[/?]/)[1] ?? "";
-  for (const link of byId("pages").querySelectorAll("a")) link.ariaCurrent = link.hash === `#/${section}` ? "page" : null;
+  for (const link of byId("pages").querySelectorAll("a"))
+    link.ariaCurrent = link.hash === `#/${section}` ? "page" : null;
   present((leaving) => route(location.hash, { user, leaving }));
 }
 
@@ -73,7 +77,10 @@ function setUser(name, why = "") {
  * A browser that has used the link before may still be signed in.
  * @param {string} secret
  */
-const redeem = (secret) => session("POST", `Link ${secret}`).catch((/** @type {Error} */ refusal) => session("GET").catch(() => Promise.reject(refusal)));
+const redeem = (secret) =>
+  session("POST", `Link ${secret}`).catch((/** @type {Error} */ refusal) =>
+    session("GET").catch(() => Promise.reject(refusal)),
+  );
 
 async function begin() {
   user = "";

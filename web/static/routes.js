@@ -34,7 +34,12 @@ export function route(hash, visit) {
   for (const [pattern, open] of routes) {
     const match = path.match(pattern);
     // Unlike decodeURIComponent, URLSearchParams takes a broken escape.
-    if (match) return open({ ...visit, key: new URLSearchParams(`key=${match[1] ?? ""}`).get("key") ?? "", query: new URLSearchParams(query) });
+    if (match)
+      return open({
+        ...visit,
+        key: new URLSearchParams(`key=${match[1] ?? ""}`).get("key") ?? "",
+        query: new URLSearchParams(query),
+      });
   }
   return { title: "Not found", element: empty("There is no such page", h("a", { href: "#/" }, "Go to the overview")) };
 }

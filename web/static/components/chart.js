@@ -13,12 +13,20 @@ export function chart(values, format) {
   // A short series is stretched a little, so that there is something to see at once.
   const step = width / Math.min(depth - 1, Math.max(10, values.length - 1));
   const left = width - step * (values.length - 1);
-  const line = values.map((value, i) => `${left + i * step},${height - 2 - (value / (top || 1)) * (height - 6)}`).join(" ");
-  return h("span", { class: "chart" },
-    svg("svg", { width, height, role: "img", "aria-label": `peak ${format(top)}` },
+  const line = values
+    .map((value, i) => `${left + i * step},${height - 2 - (value / (top || 1)) * (height - 6)}`)
+    .join(" ");
+  return h(
+    "span",
+    { class: "chart" },
+    svg(
+      "svg",
+      { width, height, role: "img", "aria-label": `peak ${format(top)}` },
       svg("title", {}, `peak ${format(top)}`),
       svg("line", { x1: 0, x2: width, y1: height - 1, y2: height - 1 }),
       svg("polygon", { points: line && `${left},${height - 1} ${line} ${width},${height - 1}` }),
-      svg("polyline", { points: line })),
-    h("span", {}, format(values.at(-1))));
+      svg("polyline", { points: line }),
+    ),
+    h("span", {}, format(values.at(-1))),
+  );
 }

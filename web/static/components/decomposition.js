@@ -3,15 +3,35 @@ import { centiseconds, several } from "../lib/format.js";
 import { Refusal, invoke, request, sn } from "../lib/restconf.js";
 import { code, hiddenPublishers } from "./layout.js";
 
-/** @typedef {{obstacle?: string, "minimum-period"?: number, component?: {publisher: number, claim?: string[]}[]}} Explanation */
+/**
+ * @typedef {{
+ *   obstacle?: string, "minimum-period"?: number, component?: {publisher: number, claim?: string[]}[],
+ * }} Explanation
+ */
 
 /**
  * Lists a few paths, and folds more away.
  * @param {string[]} paths
  */
 export function pathList(paths) {
-  const list = h("ul", { class: "paths" }, paths.map((path) => h("li", {}, code(path))));
-  return paths.length > 3 ? h("details", {}, h("summary", {}, `${several(paths.length, "path")}: `, code(`${paths.slice(0, 3).map(lastName).join(", ")}, …`)), list) : list;
+  const list = h(
+    "ul",
+    { class: "paths" },
+    paths.map((path) => h("li", {}, code(path))),
+  );
+  return paths.length > 3
+    ? h(
+        "details",
+        {},
+        h(
+          "summary",
+          {},
+          `${several(paths.length, "path")}: `,
+          code(`${paths.slice(0, 3).map(lastName).join(", ")}, …`),
+        ),
+        list,
+      )
+    : list;
 }
 
 /**
@@ -28,9 +48,13 @@ const lastName = (path) => path.match(/'([^']*)'\]$/)?.[1] ?? path.replace(/^.*[
 export async function decomposition(s) {
   if (s.stream) return h("p", { class: "muted" }, "The parent sends the events of a stream itself.");
   try {
-    return describe(await invoke("linecast:explain", {
-      datastore: s["ietf-yang-push:datastore"], "on-change": "ietf-yang-push:on-change" in s, ...(await filterOf(s)),
-    }));
+    return describe(
+      await invoke("linecast:explain", {
+        datastore: s["ietf-yang-push:datastore"],
+        "on-change": "ietf-yang-push:on-change" in s,
+        ...(await filterOf(s)),
+      }),
+    );
   } catch (error) {
     if (error instanceof Refusal) return h("p", { class: "error" }, error.message);
     throw error;
@@ -41,8 +65,14 @@ export async function decomposition(s) {
 async function filterOf(s) {
   const name = s["ietf-yang-push:selection-filter-ref"];
   const path = `/restconf/data/${sn}filters/ietf-yang-push:selection-filter=${encodeURIComponent(String(name))}`;
-  const [named] = name === undefined ? [] : /** @type {Record<string, unknown>[]} */ ((await request("GET", path)).value);
-  return Object.fromEntries(["datastore-xpath-filter", "datastore-subtree-filter"].map((leaf) => [leaf, named?.[leaf] ?? s[`ietf-yang-push:${leaf}`]]));
+  const [named] =
+    name === undefined ? [] : /** @type {Record<string, unknown>[]} */ ((await request("GET", path)).value);
+  return Object.fromEntries(
+    ["datastore-xpath-filter", "datastore-subtree-filter"].map((leaf) => [
+      leaf,
+      named?.[leaf] ?? s[`ietf-yang-push:${leaf}`],
+    ]),
+  );
 }
 
 /** @param {Explanation} explanation */

@@ -20,9 +20,21 @@ const counter = (title, leaf) => ({ title, style: "number", cell: (share) => cou
 
 /** @type {import("./table.js").Column<Share>[]} */
 const columns = [
-  { title: "From", style: "wide", cell: ({ name, detail, counts }) => [h("strong", {}, name), h("small", {}, detail), h("p", { class: "error" }, counts["last-error"])] },
-  counter("Sent", "sent-event-records"), counter("Acknowledged", "acknowledged-event-records"), counter("Retried", "retried-event-records"),
-  counter("Rejected", "rejected-event-records"), counter("Dropped", "dropped-event-records"), counter("Queued", "queued-event-records"),
+  {
+    title: "From",
+    style: "wide",
+    cell: ({ name, detail, counts }) => [
+      h("strong", {}, name),
+      h("small", {}, detail),
+      h("p", { class: "error" }, counts["last-error"]),
+    ],
+  },
+  counter("Sent", "sent-event-records"),
+  counter("Acknowledged", "acknowledged-event-records"),
+  counter("Retried", "retried-event-records"),
+  counter("Rejected", "rejected-event-records"),
+  counter("Dropped", "dropped-event-records"),
+  counter("Queued", "queued-event-records"),
   { title: "Rate", cell: ({ meter }) => chart(meter.rates, rate) },
   { title: "Time to acknowledge", cell: ({ meter }) => chart(meter.waits, microseconds) },
 ];
@@ -40,19 +52,37 @@ export async function deliveryCards(s, meters, missing) {
   const publishers = roster?.publishers.filter((p) => p.state !== "gone" && (!ids || ids.includes(p.id))) ?? [];
   /** @type {(name: string, receiver: Receiver, counts: Delivery, detail?: string) => Share} */
   const share = (name, receiver, counts, detail) => ({
-    name, detail, counts,
-    meter: meters.of(name, receiver.name).observe(Number(counts["acknowledged-event-records"] ?? 0), Number(counts["acknowledgement-time"] ?? 0)),
+    name,
+    detail,
+    counts,
+    meter: meters
+      .of(name, receiver.name)
+      .observe(Number(counts["acknowledged-event-records"] ?? 0), Number(counts["acknowledgement-time"] ?? 0)),
   });
-  return Promise.all(receiversOf(s).map(async (receiver) => {
-    const shares = await Promise.all(publishers.map(async (p) => {
-      const counts = await readComponent(p, s, receiver, missing);
-      return counts ? [share(`Publisher ${p.id}`, receiver, counts, `${sourceOf(p)} · port ${p["source-port"]}`)] : [];
-    }));
-    const total = share("All publishers", receiver, { ...receiver["linecast:delivery"], "sent-event-records": receiver["sent-event-records"] });
-    const where = nameInstance(instanceOf(s, receiver));
-    const title = [`Receiver ${receiver.name}`, h("small", {}, where !== receiver.name && `to ${where}`), badge(receiverState(receiver)), resetButton(s, receiver)];
-    return card(title, table(columns, [total, ...shares.flat()]), !roster && hiddenPublishers());
-  }));
+  return Promise.all(
+    receiversOf(s).map(async (receiver) => {
+      const shares = await Promise.all(
+        publishers.map(async (p) => {
+          const counts = await readComponent(p, s, receiver, missing);
+          return counts
+            ? [share(`Publisher ${p.id}`, receiver, counts, `${sourceOf(p)} · port ${p["source-port"]}`)]
+            : [];
+        }),
+      );
+      const total = share("All publishers", receiver, {
+        ...receiver["linecast:delivery"],
+        "sent-event-records": receiver["sent-event-records"],
+      });
+      const where = nameInstance(instanceOf(s, receiver));
+      const title = [
+        `Receiver ${receiver.name}`,
+        h("small", {}, where !== receiver.name && `to ${where}`),
+        badge(receiverState(receiver)),
+        resetButton(s, receiver),
+      ];
+      return card(title, table(columns, [total, ...shares.flat()]), !roster && hiddenPublishers());
+    }),
+  );
 }
 
 /**
@@ -62,7 +92,8 @@ export async function deliveryCards(s, meters, missing) {
  * @param {Set<string>} missing
  */
 async function readComponent(p, s, receiver, missing) {
-  const path = `/restconf/data/linecast:publishers/publisher=${p.id}/component=${s.id},${encodeURIComponent(receiver.name)}`;
+  const key = `${s.id},${encodeURIComponent(receiver.name)}`;
+  const path = `/restconf/data/linecast:publishers/publisher=${p.id}/component=${key}`;
   const found = /** @type {Component[] | undefined} */ (missing.has(path) ? undefined : await read(path));
   if (!found) missing.add(path);
   return found?.[0];
@@ -73,10 +104,18 @@ async function readComponent(p, s, receiver, missing) {
  * @param {Receiver} receiver
  */
 function resetButton(s, receiver) {
-  const reset = () => confirmFirst({
-    question: `Reset receiver ${receiver.name}?`, verb: "Reset",
-    consequence: "Its updates pause until it has acknowledged a new subscription-started.",
-    act: () => request("POST", `${subscriptionsPath}/subscription=${s.id}/receivers/receiver=${encodeURIComponent(receiver.name)}/reset`),
-  });
-  return s["linecast:kind"] === "configured" && h("button", { type: "button", class: "small", onclick: reset }, "Reset");
+  const reset = () =>
+    confirmFirst({
+      question: `Reset receiver ${receiver.name}?`,
+      verb: "Reset",
+      consequence: "Its updates pause until it has acknowledged a new subscription-started.",
+      act: () =>
+        request(
+          "POST",
+          `${subscriptionsPath}/subscription=${s.id}/receivers/receiver=${encodeURIComponent(receiver.name)}/reset`,
+        ),
+    });
+  return (
+    s["linecast:kind"] === "configured" && h("button", { type: "button", class: "small", onclick: reset }, "Reset")
+  );
 }

@@ -18,12 +18,23 @@ const mostLabels = 4;
  * @param {{href: string, title: string, detail: string, state?: string, style?: string}} box
  */
 const box = ({ href, title, detail, state, style = "" }) =>
-  h("a", { href, class: `box ${style} ${toneOf(state ?? "")}`, title: `${title}: ${detail}` }, h("span", {}, h("strong", {}, title), badge(state)), h("small", {}, detail));
+  h(
+    "a",
+    { href, class: `box ${style} ${toneOf(state ?? "")}`, title: `${title}: ${detail}` },
+    h("span", {}, h("strong", {}, title), badge(state)),
+    h("small", {}, detail),
+  );
 
 /** @param {Publisher} p */
 function publisherBox(p) {
   const port = p["source-port"] ? `port\u00a0${p["source-port"]}` : p.state === "gone" ? "no port" : "via the parent";
-  return box({ href: "#/publishers", title: `Publisher ${p.id}`, detail: `${sourceOf(p)} · ${port}`, state: p.state, style: p.role });
+  return box({
+    href: "#/publishers",
+    title: `Publisher ${p.id}`,
+    detail: `${sourceOf(p)} · ${port}`,
+    state: p.state,
+    style: p.role,
+  });
 }
 
 /**
@@ -40,29 +51,63 @@ export function diagram(publishers, instances, flows) {
   const middle = (index, of) => (height - of * pitch) / 2 + (index + 0.5) * pitch;
 
   const edges = ids.flatMap((id, row) => {
-    const own = flows.filter((flow) => flow.publisher === id).sort((a, b) => names.indexOf(a.instance) - names.indexOf(b.instance));
+    const own = flows
+      .filter((flow) => flow.publisher === id)
+      .sort((a, b) => names.indexOf(a.instance) - names.indexOf(b.instance));
     const gap = Math.min(20, 60 / own.length);
     return own.map((flow, i) => ({
-      flow, labelled: own.length <= mostLabels,
+      flow,
+      labelled: own.length <= mostLabels,
       from: middle(row, ids.length) + (i - (own.length - 1) / 2) * gap + 4,
       to: middle(names.indexOf(flow.instance), names.length) + ((row + 0.5) / ids.length - 0.5) * 40,
     }));
   });
-  const lines = svg("svg", { class: "edges", width: "100%", height, "aria-hidden": "true" },
-    svg("svg", { viewBox: `0 0 100 ${height}`, preserveAspectRatio: "none" },
-      edges.map(({ flow, from, to }) => svg("path", { class: toneOf(flow.state), d: `M0 ${from}H22C60 ${from} 60 ${to} 100 ${to}` }))),
-    edges.map(({ flow, from, labelled }) =>
-      labelled && svg("text", { x: 8, y: from - 5, class: toneOf(flow.state) }, flow.state === "active" ? rate(flow.rate) : flow.state)));
+  const lines = svg(
+    "svg",
+    { class: "edges", width: "100%", height, "aria-hidden": "true" },
+    svg(
+      "svg",
+      { viewBox: `0 0 100 ${height}`, preserveAspectRatio: "none" },
+      edges.map(({ flow, from, to }) =>
+        svg("path", { class: toneOf(flow.state), d: `M0 ${from}H22C60 ${from} 60 ${to} 100 ${to}` }),
+      ),
+    ),
+    edges.map(
+      ({ flow, from, labelled }) =>
+        labelled &&
+        svg(
+          "text",
+          { x: 8, y: from - 5, class: toneOf(flow.state) },
+          flow.state === "active" ? rate(flow.rate) : flow.state,
+        ),
+    ),
+  );
 
   const receivers = names.map((name) => {
     const instance = instances.find((other) => other.name === name);
     const incoming = flows.filter((flow) => flow.instance === name);
     const where = instance ? describeInstance(instance).address : name ? "hidden" : "via the parent";
     const total = totalRate(incoming);
-    return box({ href: name ? "#/receivers" : "#/subscriptions?search=dynamic", title: nameInstance(name), detail: total === undefined ? where : `${where} · ${rate(total)}`, state: worstState(incoming) });
+    return box({
+      href: name ? "#/receivers" : "#/subscriptions?search=dynamic",
+      title: nameInstance(name),
+      detail: total === undefined ? where : `${where} · ${rate(total)}`,
+      state: worstState(incoming),
+    });
   });
-  return h("div", { class: "diagram" },
-    h("div", {}, senders?.map(publisherBox) ?? box({ href: "#/publishers", title: "Publishers", detail: "hidden from you" })),
+  return h(
+    "div",
+    { class: "diagram" },
+    h(
+      "div",
+      {},
+      senders?.map(publisherBox) ?? box({ href: "#/publishers", title: "Publishers", detail: "hidden from you" }),
+    ),
     lines,
-    h("div", {}, receivers.length ? receivers : h("a", { class: "box vacant", href: "#/receivers/new" }, "Add a receiver")));
+    h(
+      "div",
+      {},
+      receivers.length ? receivers : h("a", { class: "box vacant", href: "#/receivers/new" }, "Add a receiver"),
+    ),
+  );
 }

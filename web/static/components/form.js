@@ -17,9 +17,14 @@ export function field(id, label, control, { hint, nodes } = {}) {
   control.setAttribute("aria-describedby", `${id}-hint ${id}-error`);
   const group = control instanceof HTMLFieldSetElement;
   if (group) control.ariaLabel = label;
-  return h("div", { class: "field", "data-nodes": nodes },
-    group ? h("span", { class: "label" }, label) : h("label", { for: id }, label), control,
-    h("small", { id: `${id}-hint` }, hint), h("p", { id: `${id}-error`, class: "error", role: "alert" }));
+  return h(
+    "div",
+    { class: "field", "data-nodes": nodes },
+    group ? h("span", { class: "label" }, label) : h("label", { for: id }, label),
+    control,
+    h("small", { id: `${id}-hint` }, hint),
+    h("p", { id: `${id}-error`, class: "error", role: "alert" }),
+  );
 }
 
 /**
@@ -27,7 +32,11 @@ export function field(id, label, control, { hint, nodes } = {}) {
  * @param {string} [value]
  */
 export const select = (labels, value) =>
-  h("select", {}, Object.entries(labels).map(([option, label]) => h("option", { value: option, selected: option === value }, label)));
+  h(
+    "select",
+    {},
+    Object.entries(labels).map(([option, label]) => h("option", { value: option, selected: option === value }, label)),
+  );
 
 /**
  * @param {string} path the error-path of the field at fault
@@ -43,7 +52,11 @@ export const complaint = (path, message) => new Refusal(400, { "error-path": pat
  */
 export function explainConflict(error, key) {
   if (error.message.startsWith("If-None-Match")) throw complaint(key, "This is taken; choose another");
-  if (error.message.startsWith("If-Match")) throw complaint("", "Someone has changed this since you opened it, so nothing was saved. Reload the page to see their version");
+  if (error.message.startsWith("If-Match"))
+    throw complaint(
+      "",
+      "Someone has changed this since you opened it, so nothing was saved. Reload the page to see their version",
+    );
   throw error;
 }
 
@@ -54,7 +67,13 @@ export function explainConflict(error, key) {
 export function form({ verb, back, submit }, ...content) {
   const general = h("p", { class: "error", role: "alert", id: "form-error" });
   const button = h("button", { class: "primary" }, verb);
-  const element = h("form", {}, ...content, general, h("div", { class: "actions" }, button, back && h("a", { class: "button", href: back }, "Cancel")));
+  const element = h(
+    "form",
+    {},
+    ...content,
+    general,
+    h("div", { class: "actions" }, button, back && h("a", { class: "button", href: back }, "Cancel")),
+  );
   element.onsubmit = async (event) => {
     event.preventDefault();
     element.querySelectorAll(".field .error, #form-error").forEach((error) => error.replaceChildren());
@@ -73,7 +92,9 @@ export function form({ verb, back, submit }, ...content) {
  */
 function blame(element, general, error) {
   const path = error instanceof Refusal ? error.path.replace(/\[(?:'[^']*'|"[^"]*"|[^\]])*\]/g, "") : "";
-  const culprit = [...element.querySelectorAll("div")].find((div) => div.dataset.nodes && div.checkVisibility() && new RegExp(div.dataset.nodes).test(path));
+  const culprit = [...element.querySelectorAll("div")].find(
+    (div) => div.dataset.nodes && div.checkVisibility() && new RegExp(div.dataset.nodes).test(path),
+  );
   (culprit?.querySelector(".error") ?? general).textContent = error.message;
   const control = /** @type {HTMLElement | null | undefined} */ (culprit?.querySelector("input, select, textarea"));
   if (!control) return;

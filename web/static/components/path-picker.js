@@ -35,14 +35,23 @@ async function list(holder, path, pick) {
  */
 function branch(node, path, pick) {
   const below = h("ul", { hidden: true });
-  const toggle = h("button", { type: "button", class: "toggle", "aria-expanded": "false", "aria-label": `Children of ${node.name}` });
+  const toggle = h("button", {
+    type: "button",
+    class: "toggle",
+    "aria-expanded": "false",
+    "aria-label": `Children of ${node.name}`,
+  });
   toggle.onclick = () => {
     below.hidden = !below.hidden;
     toggle.ariaExpanded = String(!below.hidden);
     void list(below, path, pick);
   };
-  return h("li", {},
+  return h(
+    "li",
+    {},
     node.kind === "container" || node.kind === "list" ? toggle : h("span", { class: "toggle" }),
     h("button", { type: "button", class: "name", onclick: () => pick(path) }, node.name),
-    h("small", {}, node.key ? `list by ${node.key.join(", ")}` : node.kind), below);
+    h("small", {}, node.key ? `list by ${node.key.join(", ")}` : node.kind),
+    below,
+  );
 }

@@ -17,7 +17,9 @@ function termsOf(s) {
   return {
     ...Object.fromEntries(["stream", "ietf-yang-push:datastore", ...filterMembers].map((name) => [name, s[name]])),
     "ietf-yang-push:periodic": period && { period: Math.max(period, shortestPeriod) },
-    "ietf-yang-push:on-change": s["ietf-yang-push:on-change"] && { "dampening-period": Math.max(s["ietf-yang-push:on-change"]["dampening-period"] ?? 0, shortestPeriod) },
+    "ietf-yang-push:on-change": s["ietf-yang-push:on-change"] && {
+      "dampening-period": Math.max(s["ietf-yang-push:on-change"]["dampening-period"] ?? 0, shortestPeriod),
+    },
   };
 }
 
@@ -32,7 +34,9 @@ function publisherIn(value, levels) {
   const members = /** @type {Record<string, unknown>} */ (value);
   const member = idMemberOf(members);
   if (member) return Array.isArray(members[member]) ? undefined : String(members[member]);
-  return Object.values(members).map((below) => publisherIn(below, levels - 1)).find(Boolean);
+  return Object.values(members)
+    .map((below) => publisherIn(below, levels - 1))
+    .find(Boolean);
 }
 
 /**
@@ -41,7 +45,11 @@ function publisherIn(value, levels) {
  */
 export function preview(subscription, leaving) {
   const button = h("button", { type: "button" }, "Start preview");
-  const status = h("span", { class: "muted", role: "status" }, "Subscribes with your own rights, at most once a second.");
+  const status = h(
+    "span",
+    { class: "muted", role: "status" },
+    "Subscribes with your own rights, at most once a second.",
+  );
   const messages = h("div", { class: "messages" });
   /** @type {{id: number, events: EventSource} | undefined} */
   let running;
@@ -71,9 +79,16 @@ export function preview(subscription, leaving) {
       const message = JSON.parse(data);
       const text = JSON.stringify(message, null, 2);
       const publisher = publisherIn(message, 3);
-      const origin = publisher ? `Latest from publisher ${publisher}${isSimulated(Number(publisher)) ? " (simulated)" : ""}` : "Latest message";
+      const origin = publisher
+        ? `Latest from publisher ${publisher}${isSimulated(Number(publisher)) ? " (simulated)" : ""}`
+        : "Latest message";
       latest.set(origin, text.length > longestText ? `${text.slice(0, longestText)}\n…` : text);
-      show(messages, [...latest.keys()].sort().map((title) => h("div", {}, h("h3", {}, title), h("pre", { tabindex: 0 }, latest.get(title)))));
+      show(
+        messages,
+        [...latest.keys()]
+          .sort()
+          .map((title) => h("div", {}, h("h3", {}, title), h("pre", { tabindex: 0 }, latest.get(title)))),
+      );
     };
   };
   const toggle = async () => {

@@ -16,8 +16,26 @@ import { h } from "../lib/dom.js";
  */
 export function table(columns, rows, order) {
   const titles = columns.map(({ title, style }) =>
-    h("th", { scope: "col", class: style, "aria-sort": order?.by === title && (order.descending ? "descending" : "ascending") },
-      order ? h("button", { type: "button", onclick: () => order.choose(title) }, title) : title));
-  const body = rows.map((row) => h("tr", {}, columns.map(({ title, cell, style }) => h("td", { class: style, "data-title": title }, cell(row)))));
-  return h("div", { class: "scroll" }, h("table", { class: order && "sortable" }, h("thead", {}, h("tr", {}, titles)), h("tbody", {}, body)));
+    h(
+      "th",
+      {
+        scope: "col",
+        class: style,
+        "aria-sort": order?.by === title && (order.descending ? "descending" : "ascending"),
+      },
+      order ? h("button", { type: "button", onclick: () => order.choose(title) }, title) : title,
+    ),
+  );
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      {},
+      columns.map(({ title, cell, style }) => h("td", { class: style, "data-title": title }, cell(row))),
+    ),
+  );
+  return h(
+    "div",
+    { class: "scroll" },
+    h("table", { class: order && "sortable" }, h("thead", {}, h("tr", {}, titles)), h("tbody", {}, body)),
+  );
 }

@@ -4,7 +4,8 @@
  */
 export function offerThemes(button) {
   const system = matchMedia("(prefers-color-scheme: dark)");
-  const other = () => ((localStorage.getItem("theme") ?? (system.matches ? "dark" : "light")) === "dark" ? "light" : "dark");
+  const other = () =>
+    (localStorage.getItem("theme") ?? (system.matches ? "dark" : "light")) === "dark" ? "light" : "dark";
   const apply = () => {
     document.documentElement.dataset.theme = localStorage.getItem("theme") ?? "";
     button.textContent = other() === "dark" ? "Dark theme" : "Light theme";

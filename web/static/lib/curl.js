@@ -11,7 +11,12 @@ const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 export function curlFor(s) {
   const dynamic = s["linecast:kind"] === "dynamic";
   const state = [
-    idMemberOf(s), "receivers", "configured-subscription-state", "linecast:kind", "linecast:owner", "ietf-restconf-subscribed-notifications:uri",
+    idMemberOf(s),
+    "receivers",
+    "configured-subscription-state",
+    "linecast:kind",
+    "linecast:owner",
+    "ietf-restconf-subscribed-notifications:uri",
     ...(dynamic ? ["id", "transport"] : ["replay-start-time"]),
   ];
   const terms = Object.fromEntries(Object.entries(s).filter(([name]) => !state.includes(name)));

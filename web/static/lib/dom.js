@@ -11,7 +11,9 @@ export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(
 
 /** @param {Content[]} content */
 const nodesOf = (content) =>
-  content.flat().flatMap((item) => (item instanceof Node ? [item] : item || item === 0 ? [new Text(String(item))] : []));
+  content
+    .flat()
+    .flatMap((item) => (item instanceof Node ? [item] : item || item === 0 ? [new Text(String(item))] : []));
 
 /**
  * @template {Element} E
@@ -41,7 +43,8 @@ export const h = (tag, attributes = {}, ...content) => fill(document.createEleme
  * @param {Attributes} attributes
  * @param {Content[]} content
  */
-export const svg = (tag, attributes, ...content) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, content);
+export const svg = (tag, attributes, ...content) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, content);
 
 /**
  * Gives a region new content by changing only what differs, so that focus, selection and scrolling stay.

@@ -7,7 +7,8 @@ import { instanceOf, receiverState, receiversOf, states } from "./subscription.j
 
 /**
  * @typedef {{
- *   publisher?: number, instance: string, subscriptions: number, acknowledged: number, state: string, error?: string, rate?: number,
+ *   publisher?: number, instance: string, subscriptions: number, acknowledged: number, state: string,
+ *   error?: string, rate?: number,
  * }} Flow
  */
 
@@ -34,7 +35,8 @@ export function flowsOf(subscriptions, publishers, meters) {
   };
   const ends = new Map(subscriptions.flatMap((s) => receiversOf(s).map((r) => [`${s.id} ${r.name}`, { s, r }])));
   for (const { s, r } of publishers ? [] : ends.values()) {
-    if (s["configured-subscription-state"] !== "concluded") add(undefined, instanceOf(s, r), receiverState(r), r["linecast:delivery"]);
+    if (s["configured-subscription-state"] !== "concluded")
+      add(undefined, instanceOf(s, r), receiverState(r), r["linecast:delivery"]);
   }
   for (const publisher of publishers ?? []) {
     for (const component of publisher.component ?? []) {
@@ -45,11 +47,15 @@ export function flowsOf(subscriptions, publishers, meters) {
       add(publisher.id, instanceOf(end.s, end.r), state, component);
     }
   }
-  return [...flows.values()].map((flow) => ({ ...flow, rate: meters.of(flow.publisher, flow.instance).observe(flow.acknowledged).rates.at(-1) }));
+  return [...flows.values()].map((flow) => ({
+    ...flow,
+    rate: meters.of(flow.publisher, flow.instance).observe(flow.acknowledged).rates.at(-1),
+  }));
 }
 
 /** @param {Flow[]} flows */
-export const totalRate = (flows) => (flows.some((f) => f.rate !== undefined) ? flows.reduce((sum, f) => sum + (f.rate ?? 0), 0) : undefined);
+export const totalRate = (flows) =>
+  flows.some((f) => f.rate !== undefined) ? flows.reduce((sum, f) => sum + (f.rate ?? 0), 0) : undefined;
 
 /** @param {Flow[]} flows */
 export const worstState = (flows) => states.find((state) => flows.some((flow) => flow.state === state)) ?? "idle";

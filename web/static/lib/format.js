@@ -1,6 +1,13 @@
 const whole = new Intl.NumberFormat("en");
 const rounded = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
-const moment = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", second: "2-digit", hourCycle: "h23" });
+const moment = new Intl.DateTimeFormat(undefined, {
+  month: "short",
+  day: "numeric",
+  hour: "2-digit",
+  minute: "2-digit",
+  second: "2-digit",
+  hourCycle: "h23",
+});
 
 /** @param {string | number | undefined} n */
 export const count = (n) => (n === undefined ? "–" : whole.format(BigInt(n)));
@@ -21,7 +28,11 @@ export const centiseconds = (n) => (n === undefined ? "–" : `${n / 100}\u00a0s
 export function microseconds(n) {
   if (n === undefined) return "–";
   const size = Math.abs(n);
-  return size < 1e3 ? `${rounded.format(n)} µs` : size < 1e6 ? `${rounded.format(n / 1e3)} ms` : `${rounded.format(n / 1e6)} s`;
+  return size < 1e3
+    ? `${rounded.format(n)} µs`
+    : size < 1e6
+      ? `${rounded.format(n / 1e3)} ms`
+      : `${rounded.format(n / 1e6)} s`;
 }
 
 /** @param {string | undefined} text */

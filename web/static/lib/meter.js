@@ -18,7 +18,8 @@ export class Meter {
    */
   observe(acknowledged, waited = 0) {
     const at = performance.now();
-    if (acknowledged < (this.#readings.at(-1)?.acknowledged ?? 0)) this.#readings = []; // The counter has started again.
+    // A counter that has gone down has started again.
+    if (acknowledged < (this.#readings.at(-1)?.acknowledged ?? 0)) this.#readings = [];
     while (this.#readings[1] && at - this.#readings[1].at >= span) this.#readings.shift();
     const [first] = this.#readings;
     this.#readings.push({ at, acknowledged, waited });

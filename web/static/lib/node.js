@@ -34,8 +34,11 @@ async function readUnlessDenied(path, fields) {
 const listed = [
   "id;purpose;stream;stream-xpath-filter;stream-filter-name;stream-subtree-filter;configured-subscription-state",
   ...["kind", "owner", "receiver-instance"].map((name) => `linecast:${name}`),
-  ...["datastore-xpath-filter", "datastore-subtree-filter", "selection-filter-ref", "periodic", "on-change"].map((name) => `ietf-yang-push:${name}`),
-  "receivers/receiver(state;ietf-subscribed-notif-receivers:receiver-instance-ref;linecast:delivery(acknowledged-event-records;last-error))",
+  ...["datastore-xpath-filter", "datastore-subtree-filter", "selection-filter-ref", "periodic", "on-change"].map(
+    (name) => `ietf-yang-push:${name}`,
+  ),
+  "receivers/receiver(state;ietf-subscribed-notif-receivers:receiver-instance-ref;" +
+    "linecast:delivery(acknowledged-event-records;last-error))",
 ];
 
 /** @returns {Promise<{subscriptions: Subscription[], instances: Instance[], hidden: boolean}>} */
@@ -43,7 +46,11 @@ export async function readSubscriptions() {
   const fields = `subscription(${[...listed, ...(idMember ? [idMember] : [])].join(";")});${instancesStep}`;
   /** @type {{subscription?: Subscription[], [instancesStep]?: {"receiver-instance"?: Instance[]}} | undefined} */
   const all = await readUnlessDenied(subscriptionsPath, fields);
-  return { subscriptions: all?.subscription ?? [], instances: all?.[instancesStep]?.["receiver-instance"] ?? [], hidden: !all };
+  return {
+    subscriptions: all?.subscription ?? [],
+    instances: all?.[instancesStep]?.["receiver-instance"] ?? [],
+    hidden: !all,
+  };
 }
 
 /** Is readSubscriptions, with the publisher ids if the user may read them. */
@@ -62,7 +69,11 @@ export async function readSubscription(id) {
 }
 
 export async function readEnded() {
-  return /** @type {{subscription?: Ended[]} | undefined} */ (await readUnlessDenied("/restconf/data/linecast:ended-subscriptions"))?.subscription ?? [];
+  return (
+    /** @type {{subscription?: Ended[]} | undefined} */ (
+      await readUnlessDenied("/restconf/data/linecast:ended-subscriptions")
+    )?.subscription ?? []
+  );
 }
 
 /**
@@ -71,10 +82,14 @@ export async function readEnded() {
  */
 export async function readRoster(fields) {
   /** @type {Roster | undefined} */
-  const roster = await readUnlessDenied("/restconf/data/linecast:publishers", `hostname;publisher(role;state;source;simulated;source-port;last-error;${fields})`);
+  const roster = await readUnlessDenied(
+    "/restconf/data/linecast:publishers",
+    `hostname;publisher(role;state;source;simulated;source-port;last-error;${fields})`,
+  );
   if (!roster) return undefined;
   const publishers = roster.publisher ?? [];
-  for (const { id, role, source, simulated } of publishers) seen.set(id, { id, role, source, simulated, state: "gone" });
+  for (const { id, role, source, simulated } of publishers)
+    seen.set(id, { id, role, source, simulated, state: "gone" });
   const gone = [...seen.values()].filter(({ id }) => !publishers.some((p) => p.id === id));
   return { hostname: roster.hostname, publishers: [...publishers, ...gone].sort((a, b) => a.id - b.id) };
 }

@@ -26,15 +26,25 @@ export function problemsOf(subscriptions, publishers, flows) {
       const text = !told.has(receiver["linecast:delivery"]?.["last-error"] ?? "") && receiverProblem(s, receiver);
       if (!text) continue;
       const others = shared.get(text)?.subscriptions ?? 0;
-      const link = others ? `#/subscriptions?search=${encodeURIComponent(instanceOf(s, receiver))}` : `#/subscriptions/${s.id}`;
+      const link = others
+        ? `#/subscriptions?search=${encodeURIComponent(instanceOf(s, receiver))}`
+        : `#/subscriptions/${s.id}`;
       shared.set(text, { text, link, subscriptions: others + 1 });
     }
   }
   return [
-    ...publishers.flatMap((p) => publisherProblems(p).map((text) => ({ text, link: "#/publishers", subscriptions: 0, gone: p.state === "gone" ? p.id : undefined }))),
+    ...publishers.flatMap((p) =>
+      publisherProblems(p).map((text) => ({
+        text,
+        link: "#/publishers",
+        subscriptions: 0,
+        gone: p.state === "gone" ? p.id : undefined,
+      })),
+    ),
     ...failing.map((flow) => ({
       text: `Publisher ${flow.publisher} cannot reach ${nameInstance(flow.instance)}: ${flow.error}`,
-      link: `#/subscriptions?search=${encodeURIComponent(flow.instance)}`, subscriptions: flow.subscriptions,
+      link: `#/subscriptions?search=${encodeURIComponent(flow.instance)}`,
+      subscriptions: flow.subscriptions,
     })),
     ...shared.values(),
   ];
@@ -43,13 +53,17 @@ export function problemsOf(subscriptions, publishers, flows) {
 /** @param {Publisher} p */
 function publisherProblems(p) {
   const offset = Number(p["clock-offset"] ?? 0);
+  const side = offset > 0 ? "ahead of" : "behind";
   const refused = p["refused-claim"];
   return [
     p.state === "gone" && `Publisher ${p.id} has left, and its data is no longer published.`,
     p.state === "unresponsive" && `Publisher ${p.id} does not answer the parent, and has been cut off.`,
     p.state === "failing" && `Publisher ${p.id} cannot read its source: ${p["last-error"]}`,
-    refused && `Publisher ${p.id} may not publish ${several(refused.length, "subtree")} that another owns, such as ${refused[0]}`,
-    Math.abs(offset) > tolerableOffset && `The clock of publisher ${p.id} is ${microseconds(Math.abs(offset))} ${offset > 0 ? "ahead of" : "behind"} the parent's.`,
+    refused &&
+      `Publisher ${p.id} may not publish ${several(refused.length, "subtree")} ` +
+        `that another owns, such as ${refused[0]}`,
+    Math.abs(offset) > tolerableOffset &&
+      `The clock of publisher ${p.id} is ${microseconds(Math.abs(offset))} ${side} the parent's.`,
   ].filter((text) => typeof text === "string");
 }
 
@@ -60,7 +74,8 @@ function publisherProblems(p) {
 function receiverProblem(s, receiver) {
   const error = receiver["linecast:delivery"]?.["last-error"];
   const name = nameInstance(instanceOf(s, receiver));
-  if (s["configured-subscription-state"] === "invalid") return `Subscription ${s.id} is no longer valid: ${error ?? "its terms cannot be served"}`;
+  if (s["configured-subscription-state"] === "invalid")
+    return `Subscription ${s.id} is no longer valid: ${error ?? "its terms cannot be served"}`;
   if (receiver.state === "suspended") return `Updates to ${name} are suspended: ${error ?? "some were lost"}`;
   if (!error) return undefined;
   if (receiver.state === "disconnected") return `Receiver ${name} refuses the subscription: ${error}`;

@@ -43,7 +43,10 @@ export async function request(method, path, { body, headers, keepalive } = {}) {
   let response, text;
   try {
     response = await fetch(path, {
-      method, keepalive, body: body && JSON.stringify(body), signal: AbortSignal.timeout(patience),
+      method,
+      keepalive,
+      body: body && JSON.stringify(body),
+      signal: AbortSignal.timeout(patience),
       headers: { Accept: mediaType, ...(body && { "Content-Type": mediaType }), ...headers },
     });
     text = await response.text();
@@ -68,7 +71,9 @@ export async function request(method, path, { body, headers, keepalive } = {}) {
  */
 export async function read(path, fields) {
   try {
-    return /** @type {T} */ ((await request("GET", fields ? `${path}?fields=${encodeURIComponent(fields)}` : path)).value);
+    return /** @type {T} */ (
+      (await request("GET", fields ? `${path}?fields=${encodeURIComponent(fields)}` : path)).value
+    );
   } catch (error) {
     if (error instanceof Refusal && [403, 404].includes(error.status)) return undefined;
     throw error;
@@ -92,7 +97,8 @@ export async function invoke(name, input, options) {
  * @param {object} body
  * @param {string} etag
  */
-export const save = (path, body, etag) => request("PUT", path, { body, headers: etag ? { "If-Match": etag } : { "If-None-Match": "*" } });
+export const save = (path, body, etag) =>
+  request("PUT", path, { body, headers: etag ? { "If-Match": etag } : { "If-None-Match": "*" } });
 
 /**
  * Returns who is signed in.
@@ -100,8 +106,11 @@ export const save = (path, body, etag) => request("PUT", path, { body, headers: 
  * @param {string} [authorization]
  */
 export async function session(method, authorization) {
-  return String((await request(method, "/session", { headers: authorization ? { Authorization: authorization } : {} })).value);
+  return String(
+    (await request(method, "/session", { headers: authorization ? { Authorization: authorization } : {} })).value,
+  );
 }
 
 /** @param {string} text */
-export const base64 = (text) => btoa(Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join(""));
+export const base64 = (text) =>
+  btoa(Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join(""));

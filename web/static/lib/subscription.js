@@ -10,8 +10,12 @@ export const udpReceiver = "ietf-udp-notif-transport:udp-notif-receiver";
 
 /** The members that can hold a filter. A subscription has at most one. */
 export const filterMembers = [
-  "ietf-yang-push:datastore-xpath-filter", "ietf-yang-push:datastore-subtree-filter", "ietf-yang-push:selection-filter-ref",
-  "stream-xpath-filter", "stream-subtree-filter", "stream-filter-name",
+  "ietf-yang-push:datastore-xpath-filter",
+  "ietf-yang-push:datastore-subtree-filter",
+  "ietf-yang-push:selection-filter-ref",
+  "stream-xpath-filter",
+  "stream-subtree-filter",
+  "stream-filter-name",
 ];
 
 const idMembers = [

@@ -27,28 +27,53 @@ export function overviewView() {
   const element = h("div", {}, loading());
   const meters = new Meters();
   const refresh = async () => {
-    const [{ subscriptions, instances }, roster] = await Promise.all([readSubscriptions(), readRoster(`clock-offset;refused-claim;${flowFields}`)]);
+    const [{ subscriptions, instances }, roster] = await Promise.all([
+      readSubscriptions(),
+      readRoster(`clock-offset;refused-claim;${flowFields}`),
+    ]);
     const publishers = roster?.publishers;
     const flows = flowsOf(subscriptions, publishers, meters);
-    show(element,
-      heading("Overview", roster?.hostname ? `Node ${roster.hostname}` : "This node", primaryLink("#/subscriptions/new", "New subscription")),
+    show(
+      element,
+      heading(
+        "Overview",
+        roster?.hostname ? `Node ${roster.hostname}` : "This node",
+        primaryLink("#/subscriptions/new", "New subscription"),
+      ),
       problemList(problemsOf(subscriptions, publishers ?? [], flows), refresh),
-      h("div", { class: "tiles" },
-        tile("#/publishers", "Publishers up", publishers ? share(publishers.map((p) => p.state), "up") : "hidden"),
+      h(
+        "div",
+        { class: "tiles" },
+        tile(
+          "#/publishers",
+          "Publishers up",
+          publishers
+            ? share(
+                publishers.map((p) => p.state),
+                "up",
+              )
+            : "hidden",
+        ),
         tile("#/subscriptions", "Subscriptions active", share(subscriptions.map(stateOf), "active")),
         tile("#/receivers", "Receivers", count(instances.length)),
-        tile("#/subscriptions", "Updates acknowledged", rate(totalRate(flows)))),
-      card("Who sends to whom", diagram(publishers, instances, flows),
+        tile("#/subscriptions", "Updates acknowledged", rate(totalRate(flows))),
+      ),
+      card(
+        "Who sends to whom",
+        diagram(publishers, instances, flows),
         !publishers && hiddenPublishers(),
         flows.length
           ? h("details", {}, h("summary", {}, "The flows as a table"), table(flowColumns, flows))
-          : empty("Nothing is being published", "Add a receiver, and then a subscription that pushes to it.")));
+          : empty("Nothing is being published", "Add a receiver, and then a subscription that pushes to it."),
+      ),
+    );
   };
   return { title: "Overview", element, refresh };
 }
 
 /** @type {(states: (string | undefined)[], wanted: string) => string} */
-const share = (states, wanted) => `${count(states.filter((state) => state === wanted).length)} of ${count(states.length)}`;
+const share = (states, wanted) =>
+  `${count(states.filter((state) => state === wanted).length)} of ${count(states.length)}`;
 
 /** @type {(href: string, label: string, value: string) => HTMLElement} */
 const tile = (href, label, value) => h("a", { class: "tile", href }, h("small", {}, label), h("strong", {}, value));
@@ -59,10 +84,31 @@ const tile = (href, label, value) => h("a", { class: "tile", href }, h("small", 
  */
 function problemList(problems, refresh) {
   if (!problems.length) return h("section", { class: "verdict good" }, h("h2", {}, "No problems"));
-  const items = problems.slice(0, mostProblems).map(({ text, link, subscriptions, gone }) =>
-    h("li", {}, h("span", {}, text), gone === undefined
-      ? h("a", { href: link }, subscriptions ? several(subscriptions, "subscription") : "Details")
-      : h("button", { type: "button", class: "small", onclick: () => dismissPublisher(gone) && refresh() }, "Dismiss")));
-  return h("section", { class: "verdict bad" }, h("h2", {}, several(problems.length, "problem")),
-    h("ul", {}, items, problems.length > mostProblems && h("li", {}, `And ${count(problems.length - mostProblems)} more.`)));
+  const items = problems
+    .slice(0, mostProblems)
+    .map(({ text, link, subscriptions, gone }) =>
+      h(
+        "li",
+        {},
+        h("span", {}, text),
+        gone === undefined
+          ? h("a", { href: link }, subscriptions ? several(subscriptions, "subscription") : "Details")
+          : h(
+              "button",
+              { type: "button", class: "small", onclick: () => dismissPublisher(gone) && refresh() },
+              "Dismiss",
+            ),
+      ),
+    );
+  return h(
+    "section",
+    { class: "verdict bad" },
+    h("h2", {}, several(problems.length, "problem")),
+    h(
+      "ul",
+      {},
+      items,
+      problems.length > mostProblems && h("li", {}, `And ${count(problems.length - mostProblems)} more.`),
+    ),
+  );
 }

@@ -14,14 +14,20 @@ const typingPause = 500;
 
 /** @param {import("../routes.js").Visit} visit */
 export const subscriptionFormView = ({ key }) =>
-  formView(key ? `Edit subscription ${key}` : "New subscription", "A configured subscription, which the publishers push to its receivers", async () => {
-    const { subscriptions, instances } = await readSubscriptions();
-    const taken = new Set(subscriptions.map((s) => s.id));
-    let id = 1;
-    while (taken.has(id)) id++;
-    const { value, etag } = key ? await request("GET", `${runningPath}/subscription=${key}`) : { value: [{ id }], etag: "" };
-    return subscriptionForm(/** @type {[Subscription]} */ (value)[0], etag, instances);
-  });
+  formView(
+    key ? `Edit subscription ${key}` : "New subscription",
+    "A configured subscription, which the publishers push to its receivers",
+    async () => {
+      const { subscriptions, instances } = await readSubscriptions();
+      const taken = new Set(subscriptions.map((s) => s.id));
+      let id = 1;
+      while (taken.has(id)) id++;
+      const { value, etag } = key
+        ? await request("GET", `${runningPath}/subscription=${key}`)
+        : { value: [{ id }], etag: "" };
+      return subscriptionForm(/** @type {[Subscription]} */ (value)[0], etag, instances);
+    },
+  );
 
 /**
  * What the form has no field for is saved as it was.
@@ -40,29 +46,62 @@ function subscriptionForm(before, etag, instances) {
     }, typingPause));
   };
   const terms = termsFields(before, explain);
-  const id = h("input", { type: "number", value: before.id, min: 0, max: 2 ** 31 - 1, required: true, readonly: Boolean(etag) });
+  const id = h("input", {
+    type: "number",
+    value: before.id,
+    min: 0,
+    max: 2 ** 31 - 1,
+    required: true,
+    readonly: Boolean(etag),
+  });
   const purpose = h("input", { value: before.purpose });
   const encoding = encodingSelect(before.encoding);
   const receivers = receiverChoices(before, instances);
   explain();
 
   const submit = async () => {
-    const entry = { ...terms.value(), id: Number(id.value), purpose: purpose.value || undefined, encoding: encoding.value || undefined, ...receivers.value() };
-    await save(`${runningPath}/subscription=${entry.id}`, { [`${sn}subscription`]: [entry] }, etag).catch((/** @type {Error} */ error) => explainConflict(error, "/id"));
+    const entry = {
+      ...terms.value(),
+      id: Number(id.value),
+      purpose: purpose.value || undefined,
+      encoding: encoding.value || undefined,
+      ...receivers.value(),
+    };
+    await save(`${runningPath}/subscription=${entry.id}`, { [`${sn}subscription`]: [entry] }, etag).catch(
+      (/** @type {Error} */ error) => explainConflict(error, "/id"),
+    );
     location.hash = `#/subscriptions/${entry.id}`;
   };
-  return h("div", { class: "columns" },
-    card("", form({ verb: "Save", back: etag ? `#/subscriptions/${before.id}` : "#/subscriptions", submit },
-      h("div", { class: "pair" }, field("id", "Id", id, { nodes: "/id$" }), field("purpose", "Purpose", purpose, { nodes: "purpose$" })),
-      terms.element,
-      field("receivers", "Receivers", receivers.element, { nodes: "/receivers|/transport$" }),
-      field("encoding", "Encoding", encoding, { nodes: "encoding$" }))),
-    card("Who would serve what", split));
+  return h(
+    "div",
+    { class: "columns" },
+    card(
+      "",
+      form(
+        { verb: "Save", back: etag ? `#/subscriptions/${before.id}` : "#/subscriptions", submit },
+        h(
+          "div",
+          { class: "pair" },
+          field("id", "Id", id, { nodes: "/id$" }),
+          field("purpose", "Purpose", purpose, { nodes: "purpose$" }),
+        ),
+        terms.element,
+        field("receivers", "Receivers", receivers.element, { nodes: "/receivers|/transport$" }),
+        field("encoding", "Encoding", encoding, { nodes: "encoding$" }),
+      ),
+    ),
+    card("Who would serve what", split),
+  );
 }
 
 /** @param {string | undefined} current */
 function encodingSelect(current) {
-  const known = { "": "What the receiver takes", [`${sn}encode-json`]: "JSON", [`${sn}encode-xml`]: "XML", "ietf-udp-notif-transport:encode-cbor": "CBOR" };
+  const known = {
+    "": "What the receiver takes",
+    [`${sn}encode-json`]: "JSON",
+    [`${sn}encode-xml`]: "XML",
+    "ietf-udp-notif-transport:encode-cbor": "CBOR",
+  };
   const qualified = current && !current.includes(":") ? sn + current : (current ?? "");
   return select(qualified in known ? known : { ...known, [qualified]: qualified }, qualified);
 }
@@ -75,19 +114,49 @@ function receiverChoices(before, instances) {
   const choices = instances.map((instance) => {
     const present = receiversOf(before).filter((receiver) => receiver[instanceRef] === instance.name);
     const box = h("input", { type: "checkbox", checked: present.length > 0 || instances.length === 1 });
-    return { instance, box, entries: present.length ? present : [{ name: instance.name, [instanceRef]: instance.name }] };
+    return {
+      instance,
+      box,
+      entries: present.length ? present : [{ name: instance.name, [instanceRef]: instance.name }],
+    };
   });
   const labels = choices.map(({ instance, box }) =>
-    h("label", { class: "choice" }, box, instance.name, h("small", {}, Object.values(describeInstance(instance)).join(" · "))));
+    h(
+      "label",
+      { class: "choice" },
+      box,
+      instance.name,
+      h("small", {}, Object.values(describeInstance(instance)).join(" · ")),
+    ),
+  );
   const value = () => {
     const chosen = choices.filter(({ box }) => box.checked);
     const [first] = chosen;
     if (!first) throw complaint("/receivers", "Choose at least one receiver");
-    const unlisted = receiversOf(before).filter((receiver) => !instances.some(({ name }) => name === receiver[instanceRef]));
+    const unlisted = receiversOf(before).filter(
+      (receiver) => !instances.some(({ name }) => name === receiver[instanceRef]),
+    );
     return {
-      transport: first.instance[udpReceiver] ? "ietf-udp-notif-transport:udp-notif" : "ietf-https-notif-transport:https",
+      transport: first.instance[udpReceiver]
+        ? "ietf-udp-notif-transport:udp-notif"
+        : "ietf-https-notif-transport:https",
       receivers: { receiver: [...unlisted, ...chosen.flatMap(({ entries }) => entries)] },
     };
   };
-  return { value, element: h("fieldset", {}, labels.length ? labels : h("p", { class: "note" }, "There is none yet. ", h("a", { href: "#/receivers/new" }, "Add a receiver"), " first.")) };
+  return {
+    value,
+    element: h(
+      "fieldset",
+      {},
+      labels.length
+        ? labels
+        : h(
+            "p",
+            { class: "note" },
+            "There is none yet. ",
+            h("a", { href: "#/receivers/new" }, "Add a receiver"),
+            " first.",
+          ),
+    ),
+  };
 }

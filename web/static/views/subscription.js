@@ -21,14 +21,39 @@ import { publishersOf, selectionOf, stateOf, triggerOf } from "../lib/subscripti
  */
 export function subscriptionView({ key: id, user, leaving }) {
   const title = `Subscription ${id}`;
-  const [top, terms, split, delivery, changes, command] = [h("div", {}, loading()), h("div"), h("div"), h("div"), h("div"), h("pre", { id: "curl", tabindex: 0 })];
+  const [top, terms, split, delivery, changes, command] = [
+    h("div", {}, loading()),
+    h("div"),
+    h("div"),
+    h("div"),
+    h("div"),
+    h("pre", { id: "curl", tabindex: 0 }),
+  ];
   /** @type {Subscription | undefined} */
   let latest;
-  const live = h("div", {}, h("div", { class: "columns" }, card("Terms", terms), card("Who serves what", split)), delivery, card("Live data", preview(() => latest, leaving)));
-  const rest = h("div", { class: "columns" }, card("History", changes), card(["Create it with curl", copyButton(command)], command));
-  const [meters, missing] = [new Meters(), /** @type {Set<string>} */ (new Set())];
+  const live = h(
+    "div",
+    {},
+    h("div", { class: "columns" }, card("Terms", terms), card("Who serves what", split)),
+    delivery,
+    card(
+      "Live data",
+      preview(() => latest, leaving),
+    ),
+  );
+  const rest = h(
+    "div",
+    { class: "columns" },
+    card("History", changes),
+    card(["Create it with curl", copyButton(command)], command),
+  );
+  const meters = new Meters();
+  /** @type {Set<string>} */
+  const missing = new Set();
   // What is not there may be denied, so it is not asked for again.
-  let [exists, hasHistory, explained] = [true, true, ""];
+  let exists = true;
+  let hasHistory = true;
+  let explained = "";
   live.hidden = rest.hidden = true;
 
   /** @param {Subscription} s */
@@ -46,19 +71,41 @@ export function subscriptionView({ key: id, user, leaving }) {
     show(delivery, await deliveryCards(s, meters, missing));
   };
   const showAbsence = async () => {
-    const [ended] = await Promise.all([readEnded().then((all) => all.find((e) => e.id === Number(id))), session("GET")]);
-    show(top, heading([title, ended && badge("ended")], ""), card("", ended
-      ? facts([["Ended", time(ended.time)], ["Reason", ended.reason], ["Owner", ended.owner], ["Selection", ended["xpath-filter"] && code(ended["xpath-filter"])], ["Stream", ended.stream]])
-      : empty("There is no such subscription, or you may not read it", h("a", { href: "#/subscriptions" }, "See all subscriptions"))));
+    const [ended] = await Promise.all([
+      readEnded().then((all) => all.find((e) => e.id === Number(id))),
+      session("GET"),
+    ]);
+    show(
+      top,
+      heading([title, ended && badge("ended")], ""),
+      card(
+        "",
+        ended
+          ? facts([
+              ["Ended", time(ended.time)],
+              ["Reason", ended.reason],
+              ["Owner", ended.owner],
+              ["Selection", ended["xpath-filter"] && code(ended["xpath-filter"])],
+              ["Stream", ended.stream],
+            ])
+          : empty(
+              "There is no such subscription, or you may not read it",
+              h("a", { href: "#/subscriptions" }, "See all subscriptions"),
+            ),
+      ),
+    );
   };
   const refresh = async () => {
     latest = exists ? await readSubscription(id) : undefined;
     exists = Boolean(latest);
     await (latest ? showLive(latest) : showAbsence());
-    const history = /** @type {History | undefined} */ (hasHistory ? await read(`/restconf/data/linecast:history/subscription=${id}`) : undefined);
+    const history = /** @type {History | undefined} */ (
+      hasHistory ? await read(`/restconf/data/linecast:history/subscription=${id}`) : undefined
+    );
     hasHistory = Boolean(history);
     show(changes, historyList(history && (history[0].change ?? [])));
-    [live.hidden, rest.hidden] = [!exists, !exists && !hasHistory];
+    live.hidden = !exists;
+    rest.hidden = !exists && !hasHistory;
     command.parentElement?.toggleAttribute("hidden", !exists);
   };
   return { title, element: h("div", {}, top, live, rest), refresh };
@@ -69,10 +116,18 @@ function termsOf(s) {
   const onChange = s["ietf-yang-push:on-change"];
   const publishers = publishersOf(s);
   return facts([
-    ["Selection", code(selectionOf(s))], ["Datastore", withoutModule(s["ietf-yang-push:datastore"])], ["Stream", s.stream], ["Updates", triggerOf(s)],
-    ["Dampening", onChange && centiseconds(onChange["dampening-period"] ?? 0)], ["Sync on start", onChange && (onChange["sync-on-start"] === false ? "no" : "yes")],
-    ["Transport", withoutModule(s.transport) ?? "server-sent events"], ["Encoding", s.encoding?.replace(/^.*encode-/, "").toUpperCase() ?? "what the receiver takes"],
-    ["DSCP", s.dscp], ["Stops", s["stop-time"] && time(s["stop-time"])], ["Kind", s["linecast:kind"]], ["Owner", s["linecast:owner"]],
+    ["Selection", code(selectionOf(s))],
+    ["Datastore", withoutModule(s["ietf-yang-push:datastore"])],
+    ["Stream", s.stream],
+    ["Updates", triggerOf(s)],
+    ["Dampening", onChange && centiseconds(onChange["dampening-period"] ?? 0)],
+    ["Sync on start", onChange && (onChange["sync-on-start"] === false ? "no" : "yes")],
+    ["Transport", withoutModule(s.transport) ?? "server-sent events"],
+    ["Encoding", s.encoding?.replace(/^.*encode-/, "").toUpperCase() ?? "what the receiver takes"],
+    ["DSCP", s.dscp],
+    ["Stops", s["stop-time"] && time(s["stop-time"])],
+    ["Kind", s["linecast:kind"]],
+    ["Owner", s["linecast:owner"]],
     ["Publishers", publishers === "hidden" ? "hidden from you" : publishers],
   ]);
 }
@@ -86,18 +141,37 @@ function actions(s, user) {
   if (s["linecast:kind"] === "dynamic") {
     const verb = s["linecast:owner"] === user ? "Delete" : "Kill";
     const act = () => invoke(`${sn}${verb.toLowerCase()}-subscription`, { id: s.id });
-    return h("button", { type: "button", class: "danger", onclick: () => confirmFirst({ question: `${verb} subscription ${s.id}?`, consequence, verb, act }) }, verb);
+    return h(
+      "button",
+      {
+        type: "button",
+        class: "danger",
+        onclick: () => confirmFirst({ question: `${verb} subscription ${s.id}?`, consequence, verb, act }),
+      },
+      verb,
+    );
   }
-  const remove = () => confirmDeletion({
-    question: `Delete subscription ${s.id}?`, consequence, path: `${runningPath}/subscription=${s.id}`, then: () => (location.hash = "#/subscriptions"),
-  });
-  return [h("a", { class: "button", href: `#/subscriptions/${s.id}/edit` }, "Edit"), h("button", { type: "button", class: "danger", onclick: remove }, "Delete")];
+  const remove = () =>
+    confirmDeletion({
+      question: `Delete subscription ${s.id}?`,
+      consequence,
+      path: `${runningPath}/subscription=${s.id}`,
+      then: () => (location.hash = "#/subscriptions"),
+    });
+  return [
+    h("a", { class: "button", href: `#/subscriptions/${s.id}/edit` }, "Edit"),
+    h("button", { type: "button", class: "danger", onclick: remove }, "Delete"),
+  ];
 }
 
 /** @param {HTMLElement} source */
 function copyButton(source) {
   const button = h("button", { type: "button", class: "small" }, "Copy");
   button.onblur = () => (button.textContent = "Copy");
-  button.onclick = async () => (button.textContent = await navigator.clipboard.writeText(source.innerText).then(() => "Copied", () => "Cannot copy"));
+  button.onclick = async () =>
+    (button.textContent = await navigator.clipboard.writeText(source.innerText).then(
+      () => "Copied",
+      () => "Cannot copy",
+    ));
   return button;
 }
