@@ -19,7 +19,8 @@ import (
 
 // measureAllocations counts all that this process allocates while its engine pushes to a receiver in another.
 func measureAllocations(r *rig) []row {
-	binary, address := r.path("linecast"), freePort()
+	binary := r.path("linecast")
+	address := freePort()
 	output(exec.Command("go", "build", "-o", binary, "./cmd/linecast"))
 	r.start(binary, "receive", "--dir", r.dir, "--listen", fmt.Sprint("127.0.0.1:", address))
 	var authority *pem.Block
@@ -35,7 +36,12 @@ func measureAllocations(r *rig) []row {
 	count := func(which, ports int) func() float64 {
 		return func() float64 {
 			spec := periodic(1, 50*time.Millisecond)
-			spec.Endpoint = &notif.Endpoint{Host: "127.0.0.1", Port: address, HTTPS: &notif.HTTPS{}, TLS: &notif.TLS{Authorities: [][]byte{authority.Bytes}}}
+			spec.Endpoint = &notif.Endpoint{
+				Host:  "127.0.0.1",
+				Port:  address,
+				HTTPS: &notif.HTTPS{},
+				TLS:   &notif.TLS{Authorities: [][]byte{authority.Bytes}},
+			}
 			e, stop := runEngine(engine.Config{Source: card(ports), Port: port}, spec)
 			defer stop()
 			var before, after runtime.MemStats
@@ -49,9 +55,12 @@ func measureAllocations(r *rig) []row {
 	}
 	counts := interleave(3, count(0, 1000), count(1, 48))
 	return []row{{
-		"allocations for a steady update of 1,000 interfaces, up to the socket", fmt.Sprintf("%.0f, of %.0f B", counts[0], quantile(bytesEach[0], 0.5)),
-		fmt.Sprintf("48 interfaces: %.0f, of %.0f B", counts[1], quantile(bytesEach[1], 0.5)), fmt.Sprintf("%.2fx", counts[0]/counts[1]),
-		"none that grow with the data: under 1.2x", counts[0] < 1.2*counts[1],
+		what:   "allocations for a steady update of 1,000 interfaces, up to the socket",
+		ours:   fmt.Sprintf("%.0f, of %.0f B", counts[0], quantile(bytesEach[0], 0.5)),
+		beside: fmt.Sprintf("48 interfaces: %.0f, of %.0f B", counts[1], quantile(bytesEach[1], 0.5)),
+		result: fmt.Sprintf("%.2fx", counts[0]/counts[1]),
+		target: "none that grow with the data: under 1.2x",
+		met:    counts[0] < 1.2*counts[1],
 	}}
 }
 

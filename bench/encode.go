@@ -31,12 +31,17 @@ type refresher struct {
 
 func newRefresher(source engine.Source, encoding codec.Encoding) *refresher {
 	set := builtin.Schema()
-	return &refresher{source: source, plan: plan.Compile(set, must(filter.Parse(set, allInterfaces)), filter.Policy{Default: true}.Bind(set), encoding)}
+	return &refresher{
+		source: source,
+		plan: plan.Compile(set, must(filter.Parse(set, allInterfaces)), filter.Policy{Default: true}.Bind(set),
+			encoding),
+	}
 }
 
 // cost returns the CPU seconds of one refresh.
 func (r *refresher) cost(rounds int) float64 {
-	demand, began := engine.Demand{Counters: true, Wants: func(data.Path) bool { return true }}, ownCPU()
+	demand := engine.Demand{Counters: true, Wants: func(data.Path) bool { return true }}
+	began := ownCPU()
 	for range rounds {
 		r.body = r.plan.Append(r.body[:0], must(r.source.Sample(demand)).Operational)
 	}
@@ -67,20 +72,27 @@ func measureEncoding(r *rig) (rows []row) {
 				cost := ours.cost(100_000 / ports)
 				before := decode(ours.body, encoding)
 				ours.cost(1)
-				require(countChanges(before, decode(ours.body, encoding)) == ports*countersPerPort, "each of our counters changes at each sample")
+				require(countChanges(before, decode(ours.body, encoding)) == ports*countersPerPort,
+					"each of our counters changes at each sample")
 				require(countChanges(nil, before) == ports*(leavesPerPort+1), "our output has every leaf")
 				return cost
 			}, func() float64 {
-				cmd := exec.Command(r.path("refresh"), "internal/yang/builtin/restated", string(encoding), strconv.Itoa(10_000/ports))
+				cmd := exec.Command(r.path("refresh"), "internal/yang/builtin/restated", string(encoding),
+					strconv.Itoa(10_000/ports))
 				cmd.Stdin = bytes.NewReader(seed.body)
 				seconds, printed, _ := bytes.Cut(output(cmd), []byte("\n"))
-				require(countChanges(nil, decode(printed, encoding)) == ports*(leavesPerPort+1), "libyang's output has every leaf")
+				require(countChanges(nil, decode(printed, encoding)) == ports*(leavesPerPort+1),
+					"libyang's output has every leaf")
 				return must(strconv.ParseFloat(string(seconds), 64))
 			})
 			leaves := float64(ports * leavesPerPort)
 			rows = append(rows, row{
-				fmt.Sprintf("CPU a leaf, %d interfaces, %s", ports, strings.ToUpper(string(encoding))), span(costs[0] / leaves), "libyang: " + span(costs[1]/leaves),
-				fmt.Sprintf("1/%.0f", costs[1]/costs[0]), "at most 1/10", costs[0] <= costs[1]/10,
+				what:   fmt.Sprintf("CPU a leaf, %d interfaces, %s", ports, strings.ToUpper(string(encoding))),
+				ours:   span(costs[0] / leaves),
+				beside: "libyang: " + span(costs[1]/leaves),
+				result: fmt.Sprintf("1/%.0f", costs[1]/costs[0]),
+				target: "at most 1/10",
+				met:    costs[0] <= costs[1]/10,
 			})
 		}
 	}

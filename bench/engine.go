@@ -50,14 +50,22 @@ func (t *tap) Send(_ context.Context, m *notif.Message) error {
 
 func periodic(id uint32, period time.Duration) link.Component {
 	return link.Component{
-		Key: link.Key{Subscription: id}, Period: period, Start: time.Now(), Anchor: time.Unix(0, 0), Wrapper: notif.Envelope, Hostname: "bench",
+		Key:       link.Key{Subscription: id},
+		Period:    period,
+		Start:     time.Now(),
+		Anchor:    time.Unix(0, 0),
+		Wrapper:   notif.Envelope,
+		Hostname:  "bench",
 		Selection: link.Selection{Filter: allInterfaces, Policy: filter.Policy{Default: true}, Encoding: codec.JSON},
 	}
 }
 
 // runEngine runs an agent's engine in this process until stop is called.
 func runEngine(config engine.Config, components ...link.Component) (e *engine.Engine, stop func()) {
-	config.Schema, config.OwnsAll, config.QueueBytes, config.Log = builtin.Schema(), true, engine.DefaultQueueBytes, slog.Default()
+	config.Schema = builtin.Schema()
+	config.OwnsAll = true
+	config.QueueBytes = engine.DefaultQueueBytes
+	config.Log = slog.Default()
 	e = engine.New(config)
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
@@ -95,15 +103,20 @@ func measureSharing(*rig) []row {
 	_, stop := runEngine(tapped(source, func(m *notif.Message) {
 		mu.Lock()
 		defer mu.Unlock()
-		messages, bodies[&m.Body[0]] = messages+1, true
+		messages++
+		bodies[&m.Body[0]] = true
 		mostBodies = max(mostBodies, len(bodies))
 	}), components...)
 	time.Sleep(20*period + time.Until(time.Now().Truncate(period).Add(period+period/2)))
 	stop()
 	perSample := float64(messages) / float64(samples)
 	return []row{{
-		"100 subscriptions with one filter and period", fmt.Sprintf("%.0f messages a sample", perSample), "one subscription: 1",
-		fmt.Sprintf("%d encoded body a period", mostBodies), "sampled and encoded once", mostBodies == 1 && perSample == subscriptions,
+		what:   "100 subscriptions with one filter and period",
+		ours:   fmt.Sprintf("%.0f messages a sample", perSample),
+		beside: "one subscription: 1",
+		result: fmt.Sprintf("%d encoded body a period", mostBodies),
+		target: "sampled and encoded once",
+		met:    mostBodies == 1 && perSample == subscriptions,
 	}}
 }
 
@@ -112,23 +125,34 @@ func measureOnChange(*rig) []row {
 		return func() float64 {
 			const changes = 500
 			spec := periodic(1, 0)
-			spec.Selection.OnChange, spec.Selection.Policy.Rules = true, []filter.Rule{{Path: allInterfaces + "/statistics"}}
+			spec.Selection.OnChange = true
+			spec.Selection.Policy.Rules = []filter.Rule{{Path: allInterfaces + "/statistics"}}
 			var sent atomic.Int64
 			first, last := make(chan float64, 1), make(chan float64, 1)
-			_, stop := runEngine(tapped(open(must(sim.New(sim.Config{Ports: ports, Flap: time.Millisecond}))), func(m *notif.Message) {
-				require(bytes.Contains(m.Body, []byte("oper-status")), "each patch has the change")
-				switch sent.Add(1) {
-				case 100:
-					first <- ownCPU()
-				case 100 + changes:
-					last <- ownCPU()
-				}
-			}), spec)
+			_, stop := runEngine(tapped(open(must(sim.New(sim.Config{Ports: ports, Flap: time.Millisecond}))),
+				func(m *notif.Message) {
+					require(bytes.Contains(m.Body, []byte("oper-status")), "each patch has the change")
+					switch sent.Add(1) {
+					case 100:
+						first <- ownCPU()
+					case 100 + changes:
+						last <- ownCPU()
+					}
+				}), spec)
 			defer stop()
 			began := <-first
 			return (<-last - began) / changes
 		}
 	}
 	costs := interleave(5, cost(10_000), cost(100))
-	return []row{{"CPU for one change among 10,000 interfaces", span(costs[0]), "among 100: " + span(costs[1]), fmt.Sprintf("%.2fx", costs[0]/costs[1]), "under 2x", costs[0] < 2*costs[1]}}
+	return []row{
+		{
+			what:   "CPU for one change among 10,000 interfaces",
+			ours:   span(costs[0]),
+			beside: "among 100: " + span(costs[1]),
+			result: fmt.Sprintf("%.2fx", costs[0]/costs[1]),
+			target: "under 2x",
+			met:    costs[0] < 2*costs[1],
+		},
+	}
 }

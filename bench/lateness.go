@@ -23,7 +23,8 @@ func measureLateness(*rig) []row {
 	_, stop := runEngine(tapped(watched{card(ports), func(at time.Time) {
 		// An instant that was skipped counts as that much later.
 		skipped := max(at.Truncate(period).Sub(cmp.Or(previous, at))-period, 0)
-		ours, previous = append(ours, late(at)+skipped.Seconds()), at.Truncate(period)
+		ours = append(ours, late(at)+skipped.Seconds())
+		previous = at.Truncate(period)
 	}}, func(*notif.Message) {}), periodic(1, period))
 	for range instants {
 		due := time.Now().Truncate(period).Add(period)
@@ -32,9 +33,24 @@ func measureLateness(*rig) []row {
 	}
 	stop()
 	excess := quantile(ours, 0.99) - quantile(bare, 0.99)
-	first, last := quantile(ours[:len(ours)/4], 0.5), quantile(ours[len(ours)*3/4:], 0.5)
+	first := quantile(ours[:len(ours)/4], 0.5)
+	last := quantile(ours[len(ours)*3/4:], 0.5)
 	return []row{
-		{"lateness of samples at half load, 99th percentile", span(quantile(ours, 0.99)), "a bare timer: " + span(quantile(bare, 0.99)), span(excess), "within 2 ms", excess < 0.002},
-		{"median lateness in the last quarter of 1,000 periods", span(last), "in the first: " + span(first), span(last - first), "no drift: within 1 ms", math.Abs(last-first) < 0.001},
+		{
+			what:   "lateness of samples at half load, 99th percentile",
+			ours:   span(quantile(ours, 0.99)),
+			beside: "a bare timer: " + span(quantile(bare, 0.99)),
+			result: span(excess),
+			target: "within 2 ms",
+			met:    excess < 0.002,
+		},
+		{
+			what:   "median lateness in the last quarter of 1,000 periods",
+			ours:   span(last),
+			beside: "in the first: " + span(first),
+			result: span(last - first),
+			target: "no drift: within 1 ms",
+			met:    math.Abs(last-first) < 0.001,
+		},
 	}
 }

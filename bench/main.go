@@ -1,6 +1,7 @@
 //go:build linux
 
-// Command bench measures linecast beside its peers. bench/run installs those and runs it from the top of the repository.
+// Command bench measures linecast beside its peers.
+// bench/run installs those and runs it from the top of the repository.
 package main
 
 import (
@@ -54,13 +55,15 @@ func main() {
 	for _, m := range measures {
 		if len(names) == 0 || slices.Contains(names, m.name) {
 			for _, r := range withRig(m.run) {
-				fmt.Printf("| %s | %s | %s | %s | %s | %s |\n", r.what, r.ours, r.beside, r.result, r.target, map[bool]string{true: "yes", false: "no"}[r.met])
+				fmt.Printf("| %s | %s | %s | %s | %s | %s |\n",
+					r.what, r.ours, r.beside, r.result, r.target, map[bool]string{true: "yes", false: "no"}[r.met])
 			}
 		}
 	}
 }
 
-// interleave takes the runs in turn, so that a change in the machine's load meets all alike, and returns the median of each.
+// interleave takes the runs in turn, so that a change in the machine's load meets all alike,
+// and returns the median of each.
 func interleave(rounds int, runs ...func() float64) []float64 {
 	figures := make([][]float64, len(runs))
 	for range rounds {

@@ -40,6 +40,11 @@ func measureLinux(r *rig) []row {
 		return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 	})
 	return []row{{
-		"CPU to sample and encode 1,000 veth interfaces", span(costs[0]), "`ip -s -j link`: " + span(costs[1]), fmt.Sprintf("%.2fx", costs[0]/costs[1]), "less", costs[0] < costs[1],
+		what:   "CPU to sample and encode 1,000 veth interfaces",
+		ours:   span(costs[0]),
+		beside: "`ip -s -j link`: " + span(costs[1]),
+		result: fmt.Sprintf("%.2fx", costs[0]/costs[1]),
+		target: "less",
+		met:    costs[0] < costs[1],
 	}}
 }

@@ -14,7 +14,8 @@ import (
 	"github.com/linecast/linecast/internal/notif"
 )
 
-// nginxConfig has one cipher, so that all clients do the same work. Without the echo module nginx would not read the bodies.
+// nginxConfig has one cipher, so that all clients do the same work.
+// Without the echo module nginx would not read the bodies.
 const nginxConfig = `load_module /usr/lib/nginx/modules/ngx_http_echo_module.so;
 daemon off; master_process off; pid nginx.pid; error_log stderr;
 events {}
@@ -45,7 +46,12 @@ func startNginx(r *rig) nginx {
 	check(os.WriteFile(r.path("nginx.conf"), fmt.Appendf(nil, nginxConfig, port), 0o600))
 	r.start("/usr/sbin/nginx", "-e", "stderr", "-p", r.dir, "-c", r.path("nginx.conf"))
 	certificate, _ := pem.Decode(must(os.ReadFile(r.path("nginx.pem"))))
-	endpoint := &notif.Endpoint{Host: "127.0.0.1", Port: port, HTTPS: &notif.HTTPS{}, TLS: &notif.TLS{Pinned: [][]byte{certificate.Bytes}}}
+	endpoint := &notif.Endpoint{
+		Host:  "127.0.0.1",
+		Port:  port,
+		HTTPS: &notif.HTTPS{},
+		TLS:   &notif.TLS{Pinned: [][]byte{certificate.Bytes}},
+	}
 	await("nginx listens", func() bool {
 		conn, err := net.Dial("tcp", endpoint.Address())
 		return err == nil && conn.Close() == nil
@@ -53,7 +59,8 @@ func startNginx(r *rig) nginx {
 	return nginx{endpoint, r.path("posts.log")}
 }
 
-// confirm checks that nginx has taken exactly so many messages since the last call, on one connection. It returns their mean size.
+// confirm checks that nginx has taken exactly so many messages since the last call, on one connection.
+// It returns their mean size.
 func (n nginx) confirm(count int) (size int) {
 	var log string
 	await("nginx has logged each acknowledged message", func() bool {

@@ -38,12 +38,16 @@ func newNode(r *rig) *node {
 		output(exec.Command("go", "build", "-o", n.binary, "./cmd/linecast"))
 	}
 	address := fmt.Sprint("127.0.0.1:", freePort())
-	n.url, n.args = "https://"+address, []string{"parent", "--dir", n.dir, "--listen", address, "--source-port", fmt.Sprint(freePort())}
+	n.url = "https://" + address
+	n.args = []string{"parent", "--dir", n.dir, "--listen", address, "--source-port", fmt.Sprint(freePort())}
 	n.startParent()
 	n.request(http.MethodPatch, subscriptionsPath, fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions": {
-		"ietf-subscribed-notif-receivers:receiver-instances": {"receiver-instance": [{"name": "sink", "ietf-https-notif-transport:https-receiver": {"tls": {
-		"tcp-client-parameters": {"remote-address": "127.0.0.1", "remote-port": %d}, "http-client-parameters": {"path": ""},
-		"tls-client-parameters": {"server-authentication": {"ee-certs": {"inline-definition": {"certificate": [{"name": "c", "cert-data": %q}]}}}}}}}]}}}`,
+		"ietf-subscribed-notif-receivers:receiver-instances": {"receiver-instance": [{"name": "sink",
+		"ietf-https-notif-transport:https-receiver": {"tls": {
+		"tcp-client-parameters": {"remote-address": "127.0.0.1", "remote-port": %d},
+		"http-client-parameters": {"path": ""},
+		"tls-client-parameters": {"server-authentication": {"ee-certs": {"inline-definition":
+			{"certificate": [{"name": "c", "cert-data": %q}]}}}}}}}]}}}`,
 		n.port(), base64.StdEncoding.EncodeToString(n.server.Certificate().Raw)))
 	return n
 }
@@ -57,7 +61,9 @@ func (n *node) startParent() {
 	})
 	roots := x509.NewCertPool()
 	roots.AppendCertsFromPEM(must(os.ReadFile(filepath.Join(n.dir, "ca.pem"))))
-	n.client = &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true}}
+	n.client = &http.Client{
+		Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true},
+	}
 	await("the parent answers", func() bool {
 		response, err := n.client.Get(n.url + "/healthz")
 		return err == nil && response.Body.Close() == nil
@@ -78,7 +84,8 @@ func (n *node) request(method, path, body string) []byte {
 // addCard starts the next simulated card.
 func (n *node) addCard(ports int, args ...string) (stop func()) {
 	agent, stop := n.rig.start(n.binary, append([]string{
-		"agent", "--parent", n.dir, "--id", fmt.Sprint(len(n.agents) + 1), "--source-port", fmt.Sprint(freePort()), "--source", "sim", "--ports", fmt.Sprint(ports),
+		"agent", "--parent", n.dir, "--id", fmt.Sprint(len(n.agents) + 1), "--source-port", fmt.Sprint(freePort()),
+		"--source", "sim", "--ports", fmt.Sprint(ports),
 	}, args...)...)
 	n.agents = append(n.agents, agent)
 	return stop
@@ -89,12 +96,14 @@ func (n *node) addCards(count, ports int, args ...string) {
 		n.addCard(ports, args...)
 	}
 	await("the agents have claims", func() bool {
-		return bytes.Count(n.request(http.MethodGet, "/restconf/data/linecast:publishers?fields=publisher/claim", ""), []byte(`"claim"`)) == len(n.agents)+1
+		return bytes.Count(n.request(http.MethodGet, "/restconf/data/linecast:publishers?fields=publisher/claim", ""),
+			[]byte(`"claim"`)) == len(n.agents)+1
 	})
 }
 
 func terms(filter string, period int) string {
-	return fmt.Sprintf(`"ietf-yang-push:datastore": "ietf-datastores:operational", "ietf-yang-push:datastore-xpath-filter": %q,
+	return fmt.Sprintf(`"ietf-yang-push:datastore": "ietf-datastores:operational",
+		"ietf-yang-push:datastore-xpath-filter": %q,
 		"ietf-yang-push:periodic": {"period": %d}`, filter, period)
 }
 
@@ -102,9 +111,12 @@ func terms(filter string, period int) string {
 func (n *node) configure(first, last int, termsOf func(id int) string) {
 	var entries []string
 	for id := first; id <= last; id++ {
-		entries = append(entries, fmt.Sprintf(`{"id": %d, %s, "receivers": {"receiver": [{"name": "r", "ietf-subscribed-notif-receivers:receiver-instance-ref": "sink"}]}}`, id, termsOf(id)))
+		entries = append(entries,
+			fmt.Sprintf(`{"id": %d, %s, "receivers": {"receiver": [{"name": "r", `+
+				`"ietf-subscribed-notif-receivers:receiver-instance-ref": "sink"}]}}`, id, termsOf(id)))
 	}
-	n.request(http.MethodPatch, subscriptionsPath, `{"ietf-subscribed-notifications:subscriptions": {"subscription": [`+strings.Join(entries, ",")+"]}}")
+	n.request(http.MethodPatch, subscriptionsPath,
+		`{"ietf-subscribed-notifications:subscriptions": {"subscription": [`+strings.Join(entries, ",")+"]}}")
 }
 
 // cpuOf returns the seconds that processes have used, to the nanosecond.
@@ -117,7 +129,8 @@ func cpuOf(processes ...*exec.Cmd) (seconds float64) {
 	return seconds
 }
 
-// memoryOf returns a figure of a process in MB: VmRSS for all that is resident, RssAnon for what no other process shares.
+// memoryOf returns a figure of a process in MB: VmRSS for all that is resident,
+// RssAnon for what no other process shares.
 func memoryOf(cmd *exec.Cmd, figure string) float64 {
 	_, rest, _ := strings.Cut(string(must(os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid)))), figure+":")
 	return must(strconv.ParseFloat(strings.Fields(rest)[0], 64)) * 1024 / 1e6

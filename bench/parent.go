@@ -20,9 +20,15 @@ func loadOf(r *rig, ports int, args ...string) load {
 	n.addCards(8, ports, args...)
 	n.configure(1, 1, func(int) string { return terms(allInterfaces, 2) })
 	await("updates flow", func() bool { return n.updates.Load() > 20 })
-	parent, agents, updates := cpuOf(n.parent), cpuOf(n.agents...), n.updates.Load()
+	parent := cpuOf(n.parent)
+	agents := cpuOf(n.agents...)
+	updates := n.updates.Load()
 	time.Sleep(window)
-	return load{(cpuOf(n.parent) - parent) / window.Seconds(), (cpuOf(n.agents...) - agents) / window.Seconds(), float64(n.updates.Load()-updates) / window.Seconds()}
+	return load{
+		(cpuOf(n.parent) - parent) / window.Seconds(),
+		(cpuOf(n.agents...) - agents) / window.Seconds(),
+		float64(n.updates.Load()-updates) / window.Seconds(),
+	}
 }
 
 func measureParentCPU(r *rig) []row {
@@ -36,19 +42,37 @@ func measureParentCPU(r *rig) []row {
 		slices.SortFunc(loads, func(a, b load) int { return cmp.Compare(a.parent/a.agents, b.parent/b.agents) })
 		return loads[len(loads)/2]
 	}
-	small, large, proxied := median(runs[0]), median(runs[1]), median(runs[2])
+	small := median(runs[0])
+	large := median(runs[1])
+	proxied := median(runs[2])
 	share := func(what string, l load) row {
 		return row{
-			fmt.Sprintf("parent's CPU a second, 8 agents of %s ports, %.0f updates a second", what, l.updates), span(l.parent), "agents: " + span(l.agents),
-			fmt.Sprintf("%.1f%%", 100*l.parent/l.agents), "under 1%", l.parent < l.agents/100,
+			what:   fmt.Sprintf("parent's CPU a second, 8 agents of %s ports, %.0f updates a second", what, l.updates),
+			ours:   span(l.parent),
+			beside: "agents: " + span(l.agents),
+			result: fmt.Sprintf("%.1f%%", 100*l.parent/l.agents),
+			target: "under 1%",
+			met:    l.parent < l.agents/100,
 		}
 	}
 	return []row{
 		share("48", small), share("480", large),
-		{"parent's CPU with ten times the data", span(large.parent), span(small.parent), fmt.Sprintf("%.2fx", large.parent/small.parent), "flat: under 1.5x", large.parent < 1.5*small.parent},
 		{
-			fmt.Sprintf("parent's CPU a second, 48 ports, all `--no-export`, %.0f of 50 periods a second", proxied.updates), span(proxied.parent), "direct: " + span(small.parent),
-			fmt.Sprintf("%.0fx", proxied.parent/small.parent), "more than direct", proxied.parent > small.parent,
+			what:   "parent's CPU with ten times the data",
+			ours:   span(large.parent),
+			beside: span(small.parent),
+			result: fmt.Sprintf("%.2fx", large.parent/small.parent),
+			target: "flat: under 1.5x",
+			met:    large.parent < 1.5*small.parent,
+		},
+		{
+			what: fmt.Sprintf("parent's CPU a second, 48 ports, all `--no-export`, %.0f of 50 periods a second",
+				proxied.updates),
+			ours:   span(proxied.parent),
+			beside: "direct: " + span(small.parent),
+			result: fmt.Sprintf("%.0fx", proxied.parent/small.parent),
+			target: "more than direct",
+			met:    proxied.parent > small.parent,
 		},
 	}
 }

@@ -14,7 +14,8 @@ const slowPeriod = 360_000
 // onePort spreads subscriptions over the ports of some cards.
 func onePort(cards int) func(id int) string {
 	return func(id int) string {
-		return terms(fmt.Sprintf("%s[name='xe-%d/0/%d']/statistics", allInterfaces, id%cards+1, id/cards%48), slowPeriod)
+		path := fmt.Sprintf("%s[name='xe-%d/0/%d']/statistics", allInterfaces, id%cards+1, id/cards%48)
+		return terms(path, slowPeriod)
 	}
 }
 
@@ -44,11 +45,21 @@ func measureEdits(r *rig) (rows []row) {
 			n.configure(50, 50, func(int) string { return terms(allInterfaces+"[name='xe-1/0/0']", period) })
 		}},
 		{"an establish-subscription", func(n *node) {
-			n.request(http.MethodPost, "/restconf/operations/ietf-subscribed-notifications:establish-subscription", `{"ietf-subscribed-notifications:input": {`+onePort(2)(1)+"}}")
+			n.request(http.MethodPost, "/restconf/operations/ietf-subscribed-notifications:establish-subscription",
+				`{"ietf-subscribed-notifications:input": {`+onePort(2)(1)+"}}")
 		}},
 	} {
-		times := interleave(41, func() float64 { return timed(func() { edit.make(many) }) }, func() float64 { return timed(func() { edit.make(few) }) })
-		rows = append(rows, row{edit.name + " among 10,000", span(times[0]), "among 100: " + span(times[1]), fmt.Sprintf("%.2fx", times[0]/times[1]), "under 2x", times[0] < 2*times[1]})
+		times := interleave(41,
+			func() float64 { return timed(func() { edit.make(many) }) },
+			func() float64 { return timed(func() { edit.make(few) }) })
+		rows = append(rows, row{
+			what:   edit.name + " among 10,000",
+			ours:   span(times[0]),
+			beside: "among 100: " + span(times[1]),
+			result: fmt.Sprintf("%.2fx", times[0]/times[1]),
+			target: "under 2x",
+			met:    times[0] < 2*times[1],
+		})
 	}
 	return rows
 }
@@ -79,12 +90,22 @@ func measureScale(r *rig) (rows []row) {
 	for range 3 {
 		large, small := costsAt(r, 10_000), costsAt(r, 1000)
 		for i := range large {
-			many[i], few[i] = append(many[i], large[i]), append(few[i], small[i])
+			many[i] = append(many[i], large[i])
+			few[i] = append(few[i], small[i])
 		}
 	}
 	for i, what := range []string{"start-up", "decomposing again", "parent's memory"} {
-		large, small, write := quantile(many[i], 0.5), quantile(few[i], 0.5), []func(float64) string{span, span, megabytes}[i]
-		rows = append(rows, row{what + ", 10,000 subscriptions on 64 agents", write(large), "1,000: " + write(small), fmt.Sprintf("%.1fx", large/small), "about linear: under 13x", large < 13*small})
+		large := quantile(many[i], 0.5)
+		small := quantile(few[i], 0.5)
+		write := []func(float64) string{span, span, megabytes}[i]
+		rows = append(rows, row{
+			what:   what + ", 10,000 subscriptions on 64 agents",
+			ours:   write(large),
+			beside: "1,000: " + write(small),
+			result: fmt.Sprintf("%.1fx", large/small),
+			target: "about linear: under 13x",
+			met:    large < 13*small,
+		})
 	}
 	return rows
 }
@@ -94,6 +115,16 @@ func measureAgentMemory(r *rig) []row {
 	n.addCards(1, 48)
 	n.configure(1, 10, func(int) string { return terms(allInterfaces, 10) })
 	await("the agent has run for a while", func() bool { return n.updates.Load() > 500 })
-	resident, own := memoryOf(n.agents[0], "VmRSS"), memoryOf(n.agents[0], "RssAnon")
-	return []row{{"an agent with 48 ports and 10 subscriptions, resident", megabytes(resident), "of that, not shared: " + megabytes(own), "", "under 30 MB", resident < 30}}
+	resident := memoryOf(n.agents[0], "VmRSS")
+	own := memoryOf(n.agents[0], "RssAnon")
+	return []row{
+		{
+			what:   "an agent with 48 ports and 10 subscriptions, resident",
+			ours:   megabytes(resident),
+			beside: "of that, not shared: " + megabytes(own),
+			result: "",
+			target: "under 30 MB",
+			met:    resident < 30,
+		},
+	}
 }

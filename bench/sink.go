@@ -26,14 +26,19 @@ func newSink(r *rig) *sink {
 		if _, err := io.Copy(io.Discard, request.Body); err != nil {
 			return
 		}
-		for kind, count := range map[string]*atomic.Int64{"subscription-started": &s.started, "subscription-modified": &s.modified, "push-update": &s.updates} {
+		for kind, count := range map[string]*atomic.Int64{
+			"subscription-started":  &s.started,
+			"subscription-modified": &s.modified,
+			"push-update":           &s.updates,
+		} {
 			if bytes.Contains(head[:n], []byte(kind)) {
 				count.Add(1)
 			}
 		}
 		w.WriteHeader(http.StatusNoContent)
 	}))
-	s.server.EnableHTTP2, s.server.Config.ErrorLog = true, log.New(io.Discard, "", 0)
+	s.server.EnableHTTP2 = true
+	s.server.Config.ErrorLog = log.New(io.Discard, "", 0)
 	s.server.StartTLS()
 	r.later(s.server.Close)
 	return s

@@ -26,7 +26,8 @@ import (
 const (
 	inFlight = 64
 	wireRun  = 500 * time.Millisecond
-	// overload is how much more the engine is asked to send than h2load has just managed, so that its queues are never short of work.
+	// overload is how much more the engine is asked to send than h2load has just managed,
+	// so that its queues are never short of work.
 	overload = 1.25
 )
 
@@ -50,8 +51,12 @@ func measureWire(r *rig) (rows []row) {
 			return ours
 		})
 		rows = append(rows, row{
-			fmt.Sprintf("acknowledged notifications a second, %d B", size), fmt.Sprintf("%.0f", rates[1]), fmt.Sprintf("h2load: %.0f", rates[0]),
-			fmt.Sprintf("%.2f", rates[1]/rates[0]), "at least 0.7", rates[1] >= 0.7*rates[0],
+			what:   fmt.Sprintf("acknowledged notifications a second, %d B", size),
+			ours:   fmt.Sprintf("%.0f", rates[1]),
+			beside: fmt.Sprintf("h2load: %.0f", rates[0]),
+			result: fmt.Sprintf("%.2f", rates[1]/rates[0]),
+			target: "at least 0.7",
+			met:    rates[1] >= 0.7*rates[0],
 		})
 	}
 	return rows
@@ -63,7 +68,13 @@ func (l wireLoad) push(server nginx, offered float64) (rate float64, size int) {
 	port := must(transport.Reserve(1, netip.Addr{}, freePort()))
 	defer port.Close()
 	e := engine.New(engine.Config{
-		ID: 1, Schema: builtin.Schema(), Source: card(l.ports), Port: port, OwnsAll: true, QueueBytes: engine.DefaultQueueBytes, Log: slog.New(slog.DiscardHandler),
+		ID:         1,
+		Schema:     builtin.Schema(),
+		Source:     card(l.ports),
+		Port:       port,
+		OwnsAll:    true,
+		QueueBytes: engine.DefaultQueueBytes,
+		Log:        slog.New(slog.DiscardHandler),
 	})
 	ctx, cancel := context.WithCancel(context.Background())
 	ended := make(chan error)
@@ -75,9 +86,15 @@ func (l wireLoad) push(server nginx, offered float64) (rate float64, size int) {
 
 	began := time.Now()
 	spec := link.Component{
-		Selection: link.Selection{Filter: l.filter, Policy: filter.Policy{Default: true}, Encoding: codec.JSON},
-		Period:    time.Duration(inFlight / offered * float64(time.Second)), Anchor: began, Start: began, Stop: began.Add(wireRun),
-		Endpoint: server.endpoint, Wrapper: notif.Envelope, Hostname: "router", ShowPublisher: true,
+		Selection:     link.Selection{Filter: l.filter, Policy: filter.Policy{Default: true}, Encoding: codec.JSON},
+		Period:        time.Duration(inFlight / offered * float64(time.Second)),
+		Anchor:        began,
+		Start:         began,
+		Stop:          began.Add(wireRun),
+		Endpoint:      server.endpoint,
+		Wrapper:       notif.Envelope,
+		Hostname:      "router",
+		ShowPublisher: true,
 	}
 	var specs []link.Component
 	for spec.Subscription = 1; spec.Subscription <= inFlight; spec.Subscription++ {
@@ -94,7 +111,8 @@ func (l wireLoad) push(server nginx, offered float64) (rate float64, size int) {
 		counts.Add(status.Counts)
 	}
 	rate = float64(counts.Acknowledged) / took.Seconds()
-	require(counts.Acknowledged == counts.Sent && counts.Retried == 0, "each message is acknowledged at the first attempt")
+	require(counts.Acknowledged == counts.Sent && counts.Retried == 0,
+		"each message is acknowledged at the first attempt")
 	return rate, server.confirm(int(counts.Acknowledged))
 }
 
@@ -105,7 +123,8 @@ func h2load(server nginx, body string, count int) float64 {
 	report := output(exec.Command("h2load", "-n", strconv.Itoa(count), "-c", "1", "-m", strconv.Itoa(inFlight),
 		"-d", body, "-H", "content-type: application/json", server.endpoint.URL("relay-notification")))
 	match := h2loadRate.FindSubmatch(report)
-	require(match != nil && bytes.Contains(report, fmt.Appendf(nil, " %d 2xx", count)), "each of h2load's requests is acknowledged")
+	require(match != nil && bytes.Contains(report, fmt.Appendf(nil, " %d 2xx", count)),
+		"each of h2load's requests is acknowledged")
 	server.confirm(count)
 	return must(strconv.ParseFloat(string(match[1]), 64))
 }

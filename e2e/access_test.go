@@ -14,12 +14,14 @@ const (
 		"groups": {"group": [{"name": "auditors", "user-name": ["audit"]}]},
 		"rule-list": [{"name": "auditors", "group": ["auditors"], "rule": [
 			{"name": "ids", "module-name": "ietf-distributed-notif", "access-operations": "read", "action": "permit"},
-			{"name": "no-addresses", "path": "/ietf-interfaces:interfaces/interface/phys-address", "access-operations": "read", "action": "deny"}]}]}}`
+			{"name": "no-addresses", "path": "/ietf-interfaces:interfaces/interface/phys-address",
+				"access-operations": "read", "action": "deny"}]}]}}`
 )
 
 // rulesFor returns a rule list for a group of that name.
 func rulesFor(group, rules string) string {
-	return `{"ietf-netconf-acm:nacm": {"rule-list": [{"name": "` + group + `", "group": ["` + group + `"], "rule": [` + rules + `]}]}}`
+	return `{"ietf-netconf-acm:nacm": {"rule-list": [{"name": "` + group + `", "group": ["` + group + `"], "rule": [` +
+		rules + `]}]}}`
 }
 
 func TestOnlyTheServersOwnTokensAreTaken(t *testing.T) {
@@ -27,15 +29,18 @@ func TestOnlyTheServersOwnTokensAreTaken(t *testing.T) {
 	n, other := newNode(t, 0), newNode(t, 0)
 	claims := strings.Split(n.token("admin"), ".")[1]
 	for name, authorization := range map[string]string{
-		"none":                "",
-		"not a token":         "Bearer x",
-		"another server's":    other.header.Get("Authorization"),
-		"expired":             "Bearer " + n.token("admin", "--ttl", "1ns"),
-		"with algorithm none": "Bearer " + base64.RawURLEncoding.EncodeToString([]byte(`{"alg":"none"}`)) + "." + claims + ".",
+		"none":             "",
+		"not a token":      "Bearer x",
+		"another server's": other.header.Get("Authorization"),
+		"expired":          "Bearer " + n.token("admin", "--ttl", "1ns"),
+		"with algorithm none": "Bearer " + base64.RawURLEncoding.EncodeToString([]byte(`{"alg":"none"}`)) + "." +
+			claims + ".",
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := n.in(t).with("Authorization", authorization)
-			wantContains(t, c.get(subscriptionsPath).want(http.StatusUnauthorized, "access-denied").header.Get("WWW-Authenticate"), "Bearer")
+			wantContains(t,
+				c.get(subscriptionsPath).want(http.StatusUnauthorized, "access-denied").header.Get("WWW-Authenticate"),
+				"Bearer")
 			c.rpc("establish-subscription", terms(allInterfaces, 10)).want(http.StatusUnauthorized)
 			c.get("/healthz").want(http.StatusOK)
 		})
@@ -46,7 +51,10 @@ func TestPublisherIDsAreSecretUntilARulePermits(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 2)
 	collector := n.addCollector(collectorOptions{})
-	n.patch(nacmPath, rulesFor("writers", `{"name": "write", "access-operations": "create update delete", "action": "permit"}`)).want(http.StatusNoContent)
+	n.patch(nacmPath,
+		rulesFor("writers",
+			`{"name": "write", "access-operations": "create update delete", "action": "permit"}`)).
+		want(http.StatusNoContent)
 	user := n.as("audit", "--group", "writers")
 
 	places := func(id uint32) map[string]string {
@@ -54,10 +62,17 @@ func TestPublisherIDsAreSecretUntilARulePermits(t *testing.T) {
 		sub := decode[established](output)
 		stream := user.stream(sub.URI)
 		user.configure(id, allInterfaces)
-		seen := map[string]string{"the RPC's output": output.body, "a streamed update": stream.next(update).text, started: collector.next(started).text}
-		seen["a pushed update"] = collector.until(update, func(e event) bool { return e.kind == update && e.id == id }).text
+		seen := map[string]string{
+			"the RPC's output":  output.body,
+			"a streamed update": stream.next(update).text,
+			started:             collector.next(started).text,
+		}
+		seen["a pushed update"] = collector.until(update, func(e event) bool {
+			return e.kind == update && e.id == id
+		}).text
 		user.rpc("modify-subscription", sub.idMember()+","+terms(allInterfaces+"/name", 10)).want(http.StatusNoContent)
-		seen[modified], seen["the subscription list"] = stream.next(modified).text, user.get(subscriptionPath(id)).want(http.StatusOK).body
+		seen[modified] = stream.next(modified).text
+		seen["the subscription list"] = user.get(subscriptionPath(id)).want(http.StatusOK).body
 		return seen
 	}
 	for place, text := range places(1) {
@@ -65,7 +80,8 @@ func TestPublisherIDsAreSecretUntilARulePermits(t *testing.T) {
 			t.Errorf("%s shows a publisher id: %s", place, text)
 		}
 	}
-	wantLacks(t, user.get(dataPath).want(http.StatusOK).body, publisherID, "linecast:publishers", "ietf-netconf-acm:nacm")
+	wantLacks(t, user.get(dataPath).want(http.StatusOK).body, publisherID, "linecast:publishers",
+		"ietf-netconf-acm:nacm")
 	user.get(publishersPath).want(http.StatusNotFound)
 
 	n.patch(nacmPath, auditorRules).want(http.StatusNoContent)
@@ -80,7 +96,9 @@ func TestNewRulesReachARunningSubscriptionBeforeTheAnswer(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 1)
 	collector := n.addCollector(collectorOptions{})
-	n.patch(nacmPath, rulesFor("writers", `{"name": "write", "access-operations": "create", "action": "permit"}`)).want(http.StatusNoContent)
+	n.patch(nacmPath,
+		rulesFor("writers", `{"name": "write", "access-operations": "create", "action": "permit"}`)).
+		want(http.StatusNoContent)
 	n.as("audit", "--group", "writers").configure(1, allInterfaces)
 	wantContains(t, collector.next(update).text, "phys-address")
 	n.patch(nacmPath, auditorRules).want(http.StatusNoContent)
@@ -107,7 +125,8 @@ func TestAUserWithoutRulesChangesOnlyTheirOwn(t *testing.T) {
 	owner, stranger := n.as("olga"), n.as("sam")
 	sub := owner.establish(allInterfaces)
 
-	stranger.patch(subscriptionsPath, subscriptionConfig(1, "collector", terms(allInterfaces, 10))).want(http.StatusForbidden, "access-denied")
+	stranger.patch(subscriptionsPath, subscriptionConfig(1, "collector", terms(allInterfaces, 10))).
+		want(http.StatusForbidden, "access-denied")
 	stranger.patch(nacmPath, auditorRules).want(http.StatusForbidden)
 	stranger.delete(nacmPath).want(http.StatusForbidden)
 	stranger.rpc("kill-subscription", sub.idMember()).want(http.StatusForbidden, "access-denied")

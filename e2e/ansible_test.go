@@ -21,8 +21,10 @@ func TestAnsibleCreatesReadsUpdatesAndDeletes(t *testing.T) {
 	wantEqual(t, "the status of user add", status, 0)
 
 	port := n.url[strings.LastIndex(n.url, ":")+1:]
-	play := exec.CommandContext(t.Context(), ansible, "-i", "127.0.0.1,", "-e", "ansible_httpapi_port="+port, "../examples/ansible/playbook.yml")
-	play.Env = append(os.Environ(), "LINECAST_PASSWORD="+password, "SSL_CERT_FILE="+n.file("ca.pem"), "LC_ALL=C.UTF-8", "ANSIBLE_HOME="+tempDir(t),
+	play := exec.CommandContext(t.Context(), ansible, "-i", "127.0.0.1,", "-e", "ansible_httpapi_port="+port,
+		"../examples/ansible/playbook.yml")
+	play.Env = append(os.Environ(), "LINECAST_PASSWORD="+password, "SSL_CERT_FILE="+n.file("ca.pem"), "LC_ALL=C.UTF-8",
+		"ANSIBLE_HOME="+tempDir(t),
 		"ANSIBLE_PERSISTENT_CONNECT_TIMEOUT=120", "ANSIBLE_PERSISTENT_COMMAND_TIMEOUT=120")
 	output, err := play.CombinedOutput()
 	if err != nil {

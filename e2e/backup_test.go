@@ -13,7 +13,8 @@ func TestABackupOfARunningParentRestoresIt(t *testing.T) {
 	n := newNode(t, 1)
 	collector := n.addCollector(collectorOptions{})
 	n.configure(1, allInterfaces)
-	config, backup := n.get(dataPath+"?content=config").body, filepath.Join(tempDir(t), "monday")
+	config := n.get(dataPath + "?content=config").body
+	backup := filepath.Join(tempDir(t), "monday")
 	n.command("backup", backup)
 	start(t, linecast("backup", backup, "--dir", n.dir)).wantFailure("is there already")
 	start(t, linecast("backup", backup+"2", "--dir", t.TempDir())).wantFailure("no parent has run")

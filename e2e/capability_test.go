@@ -18,13 +18,20 @@ func TestTheGlobalCapabilityIsShownAndEnforced(t *testing.T) {
 	wantContains(t, stream.next(suspended).text, "period-unsupported")
 
 	shown := n.get(capabilitiesPath).want(http.StatusOK).body
-	wantContains(t, compact(shown), `{"node-selector":"/ietf-interfaces:interfaces/interface[name='xe-2/0/0']","ietf-notification-capabilities:subscription-capabilities":{"minimum-update-period":50,"minimum-dampening-period":100`,
+	wantContains(t, compact(shown),
+		`{"node-selector":"/ietf-interfaces:interfaces/interface[name='xe-2/0/0']",`+
+			`"ietf-notification-capabilities:subscription-capabilities":{"minimum-update-period":50,`+
+			`"minimum-dampening-period":100`,
 		`interface/statistics","ietf-notification-capabilities:subscription-capabilities":{"on-change-supported":""`)
-	validate(t, "data", shown, n.get(publishersPath).want(http.StatusOK, `"state": "up"`, "clock-offset", `"minimum-update-period": 50`).body)
+	validate(t, "data", shown,
+		n.get(publishersPath).want(http.StatusOK, `"state": "up"`, "clock-offset", `"minimum-update-period": 50`).body)
 
-	n.rpc("establish-subscription", terms(allInterfaces, 49)).want(http.StatusBadRequest, "period-unsupported", `"period-hint": 50`)
-	n.rpc("establish-subscription", onChange(allInterfaces, "")).want(http.StatusBadRequest, "period-unsupported", `"period-hint": 100`)
-	n.patch(subscriptionsPath, subscriptionConfig(1, "collector", terms(allInterfaces, 49))).want(http.StatusBadRequest, "period-unsupported")
+	n.rpc("establish-subscription", terms(allInterfaces, 49)).
+		want(http.StatusBadRequest, "period-unsupported", `"period-hint": 50`)
+	n.rpc("establish-subscription", onChange(allInterfaces, "")).
+		want(http.StatusBadRequest, "period-unsupported", `"period-hint": 100`)
+	n.patch(subscriptionsPath, subscriptionConfig(1, "collector", terms(allInterfaces, 49))).
+		want(http.StatusBadRequest, "period-unsupported")
 	n.rpc("establish-subscription", terms(allInterfaces, 50)).want(http.StatusOK)
 	n.establish(allInterfaces + "[name='xe-1/0/0']")
 
@@ -43,7 +50,8 @@ func TestTheParentPushesForAnAgentThatDoesNotExport(t *testing.T) {
 	collector := n.addCollector(collectorOptions{})
 	n.configure(1, allInterfaces)
 	collector.wantList(started, 0, 2)
-	wantEqual(t, "the parent's piece", collector.nextFrom(0).interfaces, []string{"xe-3/0/0", "xe-3/0/1", "xe-4/0/0", "xe-4/0/1"})
+	wantEqual(t, "the parent's piece", collector.nextFrom(0).interfaces,
+		[]string{"xe-3/0/0", "xe-3/0/1", "xe-4/0/0", "xe-4/0/1"})
 	n.wantSourcePorts(collector.feed)
 	wantLacks(t, n.get(publishersPath+"/publisher=3").want(http.StatusOK, `"exports": false`).body, "component")
 
@@ -51,17 +59,21 @@ func TestTheParentPushesForAnAgentThatDoesNotExport(t *testing.T) {
 	_, stream := n.subscribe(onChange("/shelf", ""))
 	wantContains(t, stream.following(update).text, `"rpm":10`)
 	shelf.send(fans(`{"id": 1, "rpm": 11}`))
-	wantEqual(t, "the publisher", stream.wantPatch("0", `replace /shelf:shelf/fan=1/rpm {"shelf:rpm":11}`).publishers, []uint32{0})
+	wantEqual(t, "the publisher", stream.wantPatch("0", `replace /shelf:shelf/fan=1/rpm {"shelf:rpm":11}`).publishers,
+		[]uint32{0})
 
 	n.agents[4].signal(syscall.SIGSTOP)
-	collector.until("an incomplete update", func(e event) bool { return e.isFrom(0) && strings.Contains(e.text, "incomplete-update") })
+	collector.until("an incomplete update", func(e event) bool {
+		return e.isFrom(0) && strings.Contains(e.text, "incomplete-update")
+	})
 }
 
 func TestExplainShowsTheDecompositionAndSubscribesToNothing(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 2)
 	explain := func(c client, filter string) reply {
-		return c.post("/restconf/operations/linecast:explain", `{"linecast:input": {"datastore-xpath-filter": "`+filter+`"}}`)
+		return c.post("/restconf/operations/linecast:explain",
+			`{"linecast:input": {"datastore-xpath-filter": "`+filter+`"}}`)
 	}
 	const filter = "/interfaces/interface[name='xe-2/0/1']"
 	explain(n.client, filter).wantJSON(`{"linecast:output": {"filter": "` + filter + `", "minimum-period": 1,

@@ -14,7 +14,8 @@ import (
 
 func TestAnEventStreamRefusesCBOR(t *testing.T) {
 	t.Parallel()
-	newNode(t, 0).rpc("establish-subscription", terms(allInterfaces, 10)+`, "encoding": "ietf-udp-notif-transport:encode-cbor"`).
+	newNode(t, 0).rpc("establish-subscription",
+		terms(allInterfaces, 10)+`, "encoding": "ietf-udp-notif-transport:encode-cbor"`).
 		want(http.StatusBadRequest, "ietf-subscribed-notifications:encoding-unsupported", "cannot carry CBOR")
 }
 
@@ -23,7 +24,9 @@ func TestAReceiverThatOffersOnlyCBORGetsIt(t *testing.T) {
 	var seen sync.Map
 	server := httptest.NewTLSServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method == http.MethodGet {
-			fmt.Fprint(w, `{"receiver-capabilities": {"receiver-capability": ["urn:ietf:capability:https-notif-receiver:encoding:cbor"]}}`)
+			fmt.Fprint(w,
+				`{"receiver-capabilities": {"receiver-capability": `+
+					`["urn:ietf:capability:https-notif-receiver:encoding:cbor"]}}`)
 			return
 		}
 		body, err := io.ReadAll(r.Body)
@@ -34,14 +37,18 @@ func TestAReceiverThatOffersOnlyCBORGetsIt(t *testing.T) {
 		if err != nil || r.Header.Get("Content-Type") != "application/cbor" {
 			t.Errorf("got %s: %v", r.Header.Get("Content-Type"), err)
 		}
-		for kind, part := range map[string]string{started: `"encoding": "ietf-udp-notif-transport:encode-cbor"`, update: `"oper-status": 1`} {
+		for kind, part := range map[string]string{
+			started: `"encoding": "ietf-udp-notif-transport:encode-cbor"`,
+			update:  `"oper-status": 1`,
+		} {
 			if strings.Contains(text, kind) && strings.Contains(text, part) {
 				seen.Store(kind, true)
 			}
 		}
 	}))
 	t.Cleanup(server.Close)
-	n, c := newNode(t, 1), &collector{server: server}
+	n := newNode(t, 1)
+	c := &collector{server: server}
 	n.patch(truststorePath, truststore(c.certData())).want(http.StatusNoContent)
 	n.patch(subscriptionsPath, instanceConfig("collector", c.port())).want(http.StatusNoContent)
 	n.configure(1, allInterfaces)

@@ -18,7 +18,9 @@ import (
 func (n *node) withCertificate(certificate tls.Certificate) client {
 	c := client{n.t, n.url, trusting(n.t, n.file("ca.pem"), certificate), http.Header{}}
 	config := c.http.Transport.(*http.Transport).TLSClientConfig
-	config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &config.Certificates[0], nil }
+	config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+		return &config.Certificates[0], nil
+	}
 	return c
 }
 
@@ -35,13 +37,17 @@ func TestClientCertificates(t *testing.T) {
 	user.withToken("x").probe().want(http.StatusUnauthorized)
 	stranger.probe().want(http.StatusUnauthorized, "not from a CA")
 	wantEqual(t, "the user of an untrusted certificate", n.lastAuditEntry().User, "")
-	n.withCertificate(certify(x509.Certificate{Subject: pkix.Name{CommonName: "sam", Organization: []string{"admin"}}}, ca)).probe().want(http.StatusNotFound)
-	n.withCertificate(certify(x509.Certificate{DNSNames: []string{"a.example"}}, ca)).probe().want(http.StatusUnauthorized, "no common-name")
+	n.withCertificate(certify(x509.Certificate{
+		Subject: pkix.Name{CommonName: "sam", Organization: []string{"admin"}},
+	}, ca)).probe().want(http.StatusNotFound)
+	n.withCertificate(certify(x509.Certificate{DNSNames: []string{"a.example"}}, ca)).probe().
+		want(http.StatusUnauthorized, "no common-name")
 	forServers := x509.Certificate{Subject: olga, ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth}}
 	n.withCertificate(certify(forServers, ca)).probe().want(http.StatusUnauthorized, "clientAuth")
 	withoutCertificate := n.open(http.MethodGet, n.url+nacmPath, "")
 	defer withoutCertificate.Body.Close()
-	wantEqual(t, "the answer to a token alone", withoutCertificate.Proto+" "+withoutCertificate.Status, "HTTP/2.0 200 OK")
+	wantEqual(t, "the answer to a token alone", withoutCertificate.Proto+" "+withoutCertificate.Status,
+		"HTTP/2.0 200 OK")
 
 	withoutKey := certify(x509.Certificate{Subject: olga}, ca)
 	withoutKey.PrivateKey = newSigningKey()
@@ -70,7 +76,11 @@ func TestAClientCertificateIsMappedAsTheFlagsSay(t *testing.T) {
 		"192.0.2.1":                        {IPAddresses: []net.IP{net.ParseIP("192.0.2.1")}},
 		"20010db8000000000000000000000001": {IPAddresses: []net.IP{net.ParseIP("2001:db8::1")}},
 	} {
-		template.Subject = pkix.Name{CommonName: "unused", Organization: []string{"ops"}, OrganizationalUnit: []string{"admin"}}
+		template.Subject = pkix.Name{
+			CommonName:         "unused",
+			Organization:       []string{"ops"},
+			OrganizationalUnit: []string{"admin"},
+		}
 		n.withCertificate(certify(template, ca)).establish(allInterfaces)
 		entry := n.lastAuditEntry()
 		wantEqual(t, "the identity", append(entry.Groups, entry.User, entry.Auth), []string{"ops", want, "certificate"})
@@ -79,12 +89,16 @@ func TestAClientCertificateIsMappedAsTheFlagsSay(t *testing.T) {
 
 func TestTheOperatorsCertificateIsReloadedUnlessItIsBad(t *testing.T) {
 	t.Parallel()
-	dir, ca := tempDir(t), certifyCA("operator", nil)
+	dir := tempDir(t)
+	ca := certifyCA("operator", nil)
 	issue := func(expiry time.Time) tls.Certificate {
 		return certify(x509.Certificate{IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, NotAfter: expiry}, ca)
 	}
-	first, second, expired := issue(time.Time{}), issue(time.Time{}), issue(time.Now().Add(-time.Minute))
-	certificateFile, keyFile := putFile(t, filepath.Join(dir, "cert.pem"), chainAsPEM(first.Leaf.Raw)), putFile(t, filepath.Join(dir, "key.pem"), keyAsPEM(first))
+	first := issue(time.Time{})
+	second := issue(time.Time{})
+	expired := issue(time.Now().Add(-time.Minute))
+	certificateFile := putFile(t, filepath.Join(dir, "cert.pem"), chainAsPEM(first.Leaf.Raw))
+	keyFile := putFile(t, filepath.Join(dir, "key.pem"), keyAsPEM(first))
 	caFile := putFile(t, filepath.Join(dir, "ca.pem"), chainAsPEM(ca.Leaf.Raw))
 	n := newNode(t, 0, "--tls-cert", certificateFile, "--tls-key", keyFile, "--client-ca", caFile)
 	wantServed := func(want tls.Certificate) {
@@ -92,7 +106,8 @@ func TestTheOperatorsCertificateIsReloadedUnlessItIsBad(t *testing.T) {
 		n.http = trusting(t, caFile)
 		response := n.open(http.MethodGet, n.url+"/healthz", "")
 		defer response.Body.Close()
-		wantEqual(t, "the serial number", response.TLS.PeerCertificates[0].SerialNumber.String(), want.Leaf.SerialNumber.String())
+		wantEqual(t, "the serial number", response.TLS.PeerCertificates[0].SerialNumber.String(),
+			want.Leaf.SerialNumber.String())
 	}
 	wantServed(first)
 	stream := n.flowingStream()
@@ -130,7 +145,9 @@ func TestTheParentNamesABadAccessFlag(t *testing.T) {
 		"discovery document":            issuerArgs(discovery),
 		"the URL must start with https": issuerArgs("ftp://127.0.0.1/keys"),
 	} {
-		p, status := run(t, linecast(append([]string{"parent", "--dir", dir, "--listen", "127.0.0.1:0", "--source-port", decimal(testenv.Port(t))}, args...)...))
+		p, status := run(t, linecast(append([]string{
+			"parent", "--dir", dir, "--listen", "127.0.0.1:0", "--source-port", decimal(testenv.Port(t)),
+		}, args...)...))
 		if wantContains(t, p.stderr.String(), want); status == 0 {
 			t.Errorf("%v: the exit status is 0", args)
 		}

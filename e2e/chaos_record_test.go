@@ -32,7 +32,8 @@ func (m *mayhem) recordOf(receiver *victim) (records []record) {
 		sender
 		number uint32
 	}
-	publisherAt, seen := map[uint16]uint32{}, map[numbered]string{}
+	publisherAt := map[uint16]uint32{}
+	seen := map[numbered]string{}
 	for id, port := range m.ports {
 		publisherAt[port] = id
 	}
@@ -44,7 +45,8 @@ func (m *mayhem) recordOf(receiver *victim) (records []record) {
 		life, _ := slices.BinarySearchFunc(m.publishers[id].births, e.time, time.Time.Compare)
 		key := numbered{sender{id, life}, e.sequence}
 		if first, repeated := seen[key]; !repeated {
-			seen[key], records = e.text, append(records, record{e, key.sender})
+			seen[key] = e.text
+			records = append(records, record{e, key.sender})
 		} else if first != e.text {
 			m.t.Fatalf("two messages have one number:\n%s\n%s", first, e.text)
 		}
@@ -107,7 +109,8 @@ func (tree replica) take(publisher uint32, text string) {
 
 // truth is what one publisher with all the data would have for a subscription.
 func (m *mayhem) truth(id uint32) replica {
-	tree, filter := replica{}, rackFilter.FindStringSubmatch(m.get(subscriptionPath(id)).body)
+	tree := replica{}
+	filter := rackFilter.FindStringSubmatch(m.get(subscriptionPath(id)).body)
 	shown := id == samsSteady || strings.Contains(m.get(secretRule).want(http.StatusOK).body, "permit")
 	for card := uint32(1); card <= chaosCards && filter != nil; card++ {
 		for _, leaf := range rackLeaves {

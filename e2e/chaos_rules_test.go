@@ -13,7 +13,9 @@ import (
 // a receiver that wakes from SIGSTOP reads its connections in any order.
 func (m *mayhem) judge(receiver *victim) {
 	records := m.recordOf(receiver)
-	cutOff, changes, judged := m.cutOffs(records), map[uint32][]arrival{}, 0
+	cutOff := m.cutOffs(records)
+	changes := map[uint32][]arrival{}
+	judged := 0
 	for place, r := range records {
 		if !r.isUpdate() {
 			changes[r.id] = append(changes[r.id], arrival{r, place})
@@ -33,7 +35,8 @@ func (m *mayhem) judge(receiver *victim) {
 		}
 	}
 	gaps := m.wantGapsAnnounced(receiver, records)
-	m.t.Logf("%s has %d messages, with %d gaps; %d are updates of publishers that were not cut off", receiver.name, len(records), gaps, judged)
+	m.t.Logf("%s has %d messages, with %d gaps; %d are updates of publishers that were not cut off",
+		receiver.name, len(records), gaps, judged)
 	if judged == 0 {
 		m.t.Error("there was nothing to judge")
 	}
@@ -69,7 +72,8 @@ func disorder(u arrival, changes []arrival) (complaint string) {
 		if c.time.After(u.time) {
 			continue
 		}
-		if complaint = conflict(u, c, changes); complaint == "" || c.time.Before(u.time) {
+		complaint = conflict(u, c, changes)
+		if complaint == "" || c.time.Before(u.time) {
 			break
 		}
 	}
@@ -81,7 +85,9 @@ func conflict(u, c arrival, changes []arrival) string {
 	case started, modified:
 	case resumed:
 		// It has no terms of its own, and so leaves those of the last that had.
-		return disorder(u, slices.DeleteFunc(slices.Clone(changes), func(other arrival) bool { return other.kind != started && other.kind != modified }))
+		return disorder(u, slices.DeleteFunc(slices.Clone(changes), func(other arrival) bool {
+			return other.kind != started && other.kind != modified
+		}))
 	default:
 		return "rule 3: it follows " + c.text
 	}
@@ -107,13 +113,16 @@ func (m *mayhem) leak(r record) string {
 	return ""
 }
 
-var linkEvent = regexp.MustCompile(`time=(\S+) .*msg="(cut off|starting without|agent registered).* publishers?="?\[?([\d ]+)`)
+var linkEvent = regexp.MustCompile(
+	`time=(\S+) .*msg="(cut off|starting without|agent registered).* publishers?="?\[?([\d ]+)`)
 
 // cutOffs returns when each agent was exempt from rules 3, 4 and 7: from when the parent's log gives
 // up on it until a state change lists it after a new registration, and so proves that it has the new terms.
 func (m *mayhem) cutOffs(records []record) map[uint32][]span {
-	spans, unregistered := map[uint32][]span{}, map[uint32][]time.Time{}
-	for _, match := range linkEvent.FindAllStringSubmatch(m.publishers[0].output(func(p *process) *transcript { return &p.stderr }), -1) {
+	spans := map[uint32][]span{}
+	unregistered := map[uint32][]time.Time{}
+	parentsLog := m.publishers[0].output(func(p *process) *transcript { return &p.stderr })
+	for _, match := range linkEvent.FindAllStringSubmatch(parentsLog, -1) {
 		at := must(time.Parse(time.RFC3339, match[1]))
 		for field := range strings.FieldsSeq(match[3]) {
 			id := uint32(must(strconv.Atoi(field)))
@@ -149,9 +158,11 @@ func listedAfter(records []record, id uint32, after time.Time) time.Time {
 // wantGapsAnnounced checks rule 6: a number that never came is followed by a state change that tells of a loss.
 func (m *mayhem) wantGapsAnnounced(receiver *victim, records []record) (gaps int) {
 	last := map[sender]record{}
-	for _, r := range slices.SortedFunc(slices.Values(records), func(a, b record) int { return cmp.Compare(a.sequence, b.sequence) }) {
+	bySequence := func(a, b record) int { return cmp.Compare(a.sequence, b.sequence) }
+	for _, r := range slices.SortedFunc(slices.Values(records), bySequence) {
 		before := last[r.sender]
-		if last[r.sender] = r; r.sequence == before.sequence+1 {
+		last[r.sender] = r
+		if r.sequence == before.sequence+1 {
 			continue
 		}
 		gaps++
@@ -173,7 +184,8 @@ func (m *mayhem) wantGapsAnnounced(receiver *victim, records []record) (gaps int
 	return gaps
 }
 
-// tellsOfLoss takes any state change for the parent, whose lost messages are state changes that a later one has replaced.
+// tellsOfLoss takes any state change for the parent, whose lost messages are state changes
+// that a later one has replaced.
 func tellsOfLoss(c record, publisher uint32) bool {
 	gone := c.kind == modified && c.id != samsSteady && !slices.Contains(c.publishers, publisher)
 	return publisher == 0 || gone || c.kind == suspended || c.kind == started || c.kind == terminated

@@ -49,7 +49,8 @@ func (v *victim) start(t *testing.T) {
 	if v.leaves != nil {
 		v.input = must(cmd.StdinPipe())
 	}
-	v.births, v.lives = append(v.births, time.Now()), append(v.lives, start(t, cmd))
+	v.births = append(v.births, time.Now())
+	v.lives = append(v.lives, start(t, cmd))
 	v.feed()
 }
 
@@ -62,7 +63,8 @@ func (v *victim) feed() {
 }
 
 func (v *victim) heal(t *testing.T) {
-	if v.recovery = 0; v.fault == syscall.SIGSTOP {
+	v.recovery = 0
+	if v.fault == syscall.SIGSTOP {
 		v.current().signal(syscall.SIGCONT)
 	} else {
 		v.current().wait()
@@ -89,10 +91,18 @@ type mayhem struct {
 func newMayhem(t *testing.T) *mayhem {
 	n := newNode(t, 0, "--yang-dir", yangDir(t, rackModule), "--hostname", "chaos")
 	m := &mayhem{node: n}
-	m.publishers = []*victim{{name: "the parent", command: func() *exec.Cmd { return linecast(n.args...) }, lives: []*process{n.parent}, births: []time.Time{{}}}}
+	m.publishers = []*victim{
+		{
+			name:    "the parent",
+			command: func() *exec.Cmd { return linecast(n.args...) },
+			lives:   []*process{n.parent},
+			births:  []time.Time{{}},
+		},
+	}
 	for id := uint32(1); id <= chaosCards; id++ {
 		n.ports[id] = testenv.Port(t)
-		args := n.agentArgs(id, n.ports[id], "--source", "feed", "--feed", "-", "--simulated", "--owns", fmt.Sprintf("/rack/card[id='%d']", id))
+		args := n.agentArgs(id, n.ports[id], "--source", "feed", "--feed", "-", "--simulated",
+			"--owns", fmt.Sprintf("/rack/card[id='%d']", id))
 		agent := &victim{name: "agent " + decimal(id), command: func() *exec.Cmd { return linecast(args...) }}
 		agent.leaves = map[string]string{"id": decimal(id), "level": "level", "mode": "mode", "secret": "secret"}
 		agent.start(t)
@@ -101,7 +111,9 @@ func newMayhem(t *testing.T) *mayhem {
 	dir := tempDir(t)
 	for _, name := range chaosReceivers {
 		at := netip.MustParseAddrPort("127.0.0.1:" + decimal(testenv.Port(t)))
-		receiver := &victim{name: name, command: func() *exec.Cmd { return linecast("receive", "--dir", dir, "--listen", at.String()) }}
+		receiver := &victim{name: name, command: func() *exec.Cmd {
+			return linecast("receive", "--dir", dir, "--listen", at.String())
+		}}
 		receiver.start(t)
 		receiver.current().await("msg=ready")
 		n.useReceiver(name, dir, at)
@@ -123,12 +135,14 @@ func (m *mayhem) rage(dice *rand.Rand) {
 				v.heal(m.t)
 			}
 		}
-		agent, leaf := m.publishers[1+dice.IntN(chaosCards)], rackLeaves[dice.IntN(len(rackLeaves))]
+		agent := m.publishers[1+dice.IntN(chaosCards)]
+		leaf := rackLeaves[dice.IntN(len(rackLeaves))]
 		agent.leaves[leaf] = fmt.Sprint(leaf, "-", tick)
 		agent.feed()
 		if v := victims[dice.IntN(len(victims))]; dice.IntN(8) == 0 && v.recovery == 0 {
 			v.fault = []syscall.Signal{syscall.SIGKILL, syscall.SIGTERM, syscall.SIGSTOP}[dice.IntN(3)]
-			if v.recovery = tick + 1 + dice.IntN(10); v.fault == syscall.SIGSTOP && dice.IntN(3) == 0 {
+			v.recovery = tick + 1 + dice.IntN(10)
+			if v.fault == syscall.SIGSTOP && dice.IntN(3) == 0 {
 				v.recovery += 45 // That is beyond the parent's patience.
 			}
 			m.t.Logf("%s: %s is %s for %d ticks", time.Now().Format("15:04:05.000"), v.name, v.fault, v.recovery-tick)

@@ -30,24 +30,45 @@ func TestTheFirstStartFillsTheDirectory(t *testing.T) {
 func TestCommandsSayWhatToChange(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 1)
-	address, free := strings.TrimPrefix(n.url, "https://"), fmt.Sprint("127.0.0.1:", testenv.Port(t))
+	address := strings.TrimPrefix(n.url, "https://")
+	free := fmt.Sprint("127.0.0.1:", testenv.Port(t))
 	for name, c := range map[string]struct {
 		args []string
 		want string
 	}{
-		"an agent's id":            {n.agentArgs(1, testenv.Port(t), "--source", "sim"), "publisher id 1 is taken"},
-		"the parent's id":          {n.agentArgs(0, testenv.Port(t), "--source", "sim"), "publisher id 0 is taken by the parent"},
-		"an agent's port":          {n.agentArgs(2, n.ports[1], "--source", "sim"), "source port " + decimal(n.ports[1]) + " is taken"},
-		"the parent's port":        {n.agentArgs(2, n.ports[0], "--source", "sim"), "choose another with --source-port"},
-		"an unknown source":        {n.agentArgs(2, 1, "--source", "snmp"), "--source is linux, sim or feed"},
-		"another source's flag":    {n.agentArgs(2, 1, "--source", "sim", "--interfaces", "lo"), "--interfaces is for --source linux"},
-		"a port out of range":      {[]string{"agent", "--source-port", "70000"}, "--source-port: expected a number from 1 to 65535"},
-		"a missing flag":           {[]string{"parent"}, "--dir is required"},
-		"a second parent":          {[]string{"parent", "--dir", n.dir, "--listen", free}, "another parent is running"},
-		"a parent's address":       {[]string{"parent", "--dir", tempDir(t), "--listen", address}, "choose another port with --listen"},
-		"a receiver's address":     {[]string{"receive", "--dir", tempDir(t), "--listen", address}, "choose another port with --listen"},
-		"the demo's address":       {[]string{"demo", "--listen", address}, "choose another port with --listen"},
-		"the demo's receiver":      {[]string{"demo", "--listen", "127.0.0.1:0", "--receiver-listen", address}, "choose another port with --receiver-listen"},
+		"an agent's id": {n.agentArgs(1, testenv.Port(t), "--source", "sim"), "publisher id 1 is taken"},
+		"the parent's id": {
+			n.agentArgs(0, testenv.Port(t), "--source", "sim"), "publisher id 0 is taken by the parent",
+		},
+		"an agent's port": {
+			n.agentArgs(2, n.ports[1], "--source", "sim"), "source port " + decimal(n.ports[1]) + " is taken",
+		},
+		"the parent's port": {
+			n.agentArgs(2, n.ports[0], "--source", "sim"), "choose another with --source-port",
+		},
+		"an unknown source": {n.agentArgs(2, 1, "--source", "snmp"), "--source is linux, sim or feed"},
+		"another source's flag": {
+			n.agentArgs(2, 1, "--source", "sim", "--interfaces", "lo"), "--interfaces is for --source linux",
+		},
+		"a port out of range": {
+			[]string{"agent", "--source-port", "70000"},
+			"--source-port: expected a number from 1 to 65535",
+		},
+		"a missing flag":  {[]string{"parent"}, "--dir is required"},
+		"a second parent": {[]string{"parent", "--dir", n.dir, "--listen", free}, "another parent is running"},
+		"a parent's address": {
+			[]string{"parent", "--dir", tempDir(t), "--listen", address},
+			"choose another port with --listen",
+		},
+		"a receiver's address": {
+			[]string{"receive", "--dir", tempDir(t), "--listen", address},
+			"choose another port with --listen",
+		},
+		"the demo's address": {[]string{"demo", "--listen", address}, "choose another port with --listen"},
+		"the demo's receiver": {
+			[]string{"demo", "--listen", "127.0.0.1:0", "--receiver-listen", address},
+			"choose another port with --receiver-listen",
+		},
 		"a token without a parent": {[]string{"token", "--dir", tempDir(t), "--user", "u"}, "no parent has run"},
 		"an unknown command":       {[]string{"serve"}, "usage: linecast"},
 	} {
@@ -74,7 +95,9 @@ func TestAFlagWinsOverItsVariable(t *testing.T) {
 
 func TestReceivePrintsXMLAndJSONAlike(t *testing.T) {
 	t.Parallel()
-	n, dir, port := newNode(t, 1), tempDir(t), testenv.Port(t)
+	n := newNode(t, 1)
+	dir := tempDir(t)
+	port := testenv.Port(t)
 	receive := start(t, linecast("receive", "--dir", dir, "--listen", "127.0.0.1:"+decimal(port)))
 	receive.await("msg=ready")
 	n.patch(truststorePath, testenv.Read(t, filepath.Join(dir, "truststore.json"))).want(http.StatusNoContent)
@@ -83,7 +106,9 @@ func TestReceivePrintsXMLAndJSONAlike(t *testing.T) {
 	var contents []string
 	for id, encoding := range []string{"json", "xml"} {
 		members := terms("/interfaces/interface/type | /interfaces/interface/if-index", 10)
-		n.patch(subscriptionsPath, subscriptionConfig(uint32(id), "collector", members+`, "encoding": "encode-`+encoding+`"`)).want(http.StatusNoContent)
+		n.patch(subscriptionsPath,
+			subscriptionConfig(uint32(id), "collector", members+`, "encoding": "encode-`+encoding+`"`)).
+			want(http.StatusNoContent)
 		line := receive.await(fmt.Sprintf(`(?m)^.*push-update":\{"id":%d.*\n`, id))[0]
 		var record struct {
 			Source  string `json:"source"`
@@ -105,7 +130,10 @@ func TestReceivePrintsXMLAndJSONAlike(t *testing.T) {
 	wantEqual(t, "the contents that came as XML", contents[1], contents[0])
 
 	sender := client{t, "https://127.0.0.1:" + decimal(port), trusting(t, filepath.Join(dir, "ca.pem")), http.Header{}}
-	sender.do(http.MethodPost, "/relay-notification", `{"ietf-https-notif:notification": {`).want(http.StatusBadRequest, "invalid JSON")
-	sender.do(http.MethodPost, "/relay-notification", `{"other": {"a": {}}}`).want(http.StatusBadRequest, "expected one notification")
-	sender.with("Accept", "application/xml").get("/any/prefix/capabilities").want(http.StatusOK, "<receiver-capability>urn:")
+	sender.do(http.MethodPost, "/relay-notification", `{"ietf-https-notif:notification": {`).
+		want(http.StatusBadRequest, "invalid JSON")
+	sender.do(http.MethodPost, "/relay-notification", `{"other": {"a": {}}}`).
+		want(http.StatusBadRequest, "expected one notification")
+	sender.with("Accept", "application/xml").get("/any/prefix/capabilities").
+		want(http.StatusOK, "<receiver-capability>urn:")
 }

@@ -16,7 +16,8 @@ func TestShellsCompleteCommandsFlagsAndValues(t *testing.T) {
 	t.Parallel()
 	// Bash and zsh complete only at a terminal, so these set what the line editor would.
 	for shell, script := range map[string]string{
-		"bash": `source <(linecast completion bash); read -ra COMP_WORDS <<<"$LINE"; COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
+		"bash": `source <(linecast completion bash); read -ra COMP_WORDS <<<"$LINE"
+			COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
 			_linecast linecast "${COMP_WORDS[COMP_CWORD]}"; printf '%s\n' "${COMPREPLY[@]}"`,
 		"zsh": `compdef() { :; }; _describe() { print -rl -- "${(@P)2}"; }; source <(linecast completion zsh)
 			words=(${=LINE}); CURRENT=$#words; _linecast`,
@@ -24,7 +25,8 @@ func TestShellsCompleteCommandsFlagsAndValues(t *testing.T) {
 	} {
 		t.Run(shell, func(t *testing.T) {
 			t.Parallel()
-			program, home := testenv.Program(t, shell), tempDir(t)
+			program := testenv.Program(t, shell)
+			home := tempDir(t)
 			// Without this folder, fish starts a process of its own to read all manual pages.
 			if err := os.MkdirAll(filepath.Join(home, ".local/share/fish/generated_completions"), 0o700); err != nil {
 				t.Fatal(err)
@@ -37,7 +39,9 @@ func TestShellsCompleteCommandsFlagsAndValues(t *testing.T) {
 				"linecast agent --source=l":            "--source=linux",
 			} {
 				cmd := exec.Command(program, "-c", script)
-				cmd.Env = []string{"LINE=" + line, "HOME=" + home, "PATH=" + filepath.Dir(must(build())) + ":" + os.Getenv("PATH")}
+				cmd.Env = []string{
+					"LINE=" + line, "HOME=" + home, "PATH=" + filepath.Dir(must(build())) + ":" + os.Getenv("PATH"),
+				}
 				p, _ := run(t, cmd)
 				got := regexp.MustCompile(`(?m)^[\w=-]+`).FindAllString(p.stdout.String(), -1)
 				slices.Sort(got)

@@ -15,7 +15,11 @@ func TestConfiguredSubscriptionFromPatchToDelete(t *testing.T) {
 		options         collectorOptions
 		protocol, start string
 	}{
-		"HTTP/2":                    {collectorOptions{encoding: "json"}, "HTTP/2.0", `{"ietf-https-notif:notification"`},
+		"HTTP/2": {
+			collectorOptions{encoding: "json"},
+			"HTTP/2.0",
+			`{"ietf-https-notif:notification"`,
+		},
 		"HTTP/1.1 and XML only":     {collectorOptions{http1: true, encoding: "xml"}, "HTTP/1.1", "<notification"},
 		"a connection each request": {collectorOptions{http1: true, closes: true}, "HTTP/1.1", "{"},
 		"GOAWAY after each request": {collectorOptions{closes: true}, "HTTP/2.0", "{"},
@@ -31,12 +35,15 @@ func TestConfiguredSubscriptionFromPatchToDelete(t *testing.T) {
 				wantEqual(t, "card 2's interfaces", collector.nextFrom(2).interfaces, []string{"xe-2/0/0", "xe-2/0/1"})
 			}
 
-			eventually(t, "acknowledgements are counted", func() bool { return n.receiver(39).Delivery.Acknowledged >= 6 })
+			eventually(t, "acknowledgements are counted", func() bool {
+				return n.receiver(39).Delivery.Acknowledged >= 6
+			})
 			state := n.subscription(39)
 			receiver := state.Receivers.List[0]
 			wantEqual(t, "the states", []string{state.State, receiver.State}, []string{"valid", "active"})
 			wantEqual(t, "the publishers", state.Publishers, []uint32{1, 2})
-			if arrived := uint64(len(collector.all())); receiver.Sent < receiver.Delivery.Acknowledged || receiver.Delivery.Acknowledged >= arrived {
+			arrived := uint64(len(collector.all()))
+			if receiver.Sent < receiver.Delivery.Acknowledged || receiver.Delivery.Acknowledged >= arrived {
 				t.Errorf("the counts are %+v, and %d messages arrived", receiver, arrived)
 			}
 
@@ -97,7 +104,9 @@ func TestNothingGoesToAReceiverThatIsNotTrusted(t *testing.T) {
 	otherCA := strings.Join(strings.Split(testenv.Read(t, n.file("ca.pem")), "-----")[2:3], "")
 	n.patch(truststorePath, truststore(otherCA)).want(http.StatusNoContent)
 	n.configure(1, allInterfaces)
-	eventually(t, "the cause is shown", func() bool { return strings.Contains(n.receiver(1).Delivery.LastError, "unknown authority") })
+	eventually(t, "the cause is shown", func() bool {
+		return strings.Contains(n.receiver(1).Delivery.LastError, "unknown authority")
+	})
 	wantEqual(t, "the state", n.receiver(1).State, "connecting")
 	wantEqual(t, "the number of messages", len(collector.all()), 0)
 

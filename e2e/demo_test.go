@@ -17,14 +17,17 @@ import (
 
 func demoCommand(t *testing.T, args ...string) *exec.Cmd {
 	t.Helper()
-	cmd := linecast(slices.Concat([]string{"demo", "--listen", "127.0.0.1:0", "--receiver-listen", "127.0.0.1:0"}, args)...)
+	cmd := linecast(slices.Concat([]string{
+		"demo", "--listen", "127.0.0.1:0", "--receiver-listen", "127.0.0.1:0",
+	}, args)...)
 	cmd.Env = append(cmd.Env, "TMPDIR="+tempDir(t))
 	return cmd
 }
 
 func processesMentioning(t *testing.T, text string) (count int) {
 	t.Helper()
-	for line := range strings.Lines(string(must(exec.CommandContext(t.Context(), testenv.Program(t, "ps"), "axww", "-o", "args").Output()))) {
+	ps := exec.CommandContext(t.Context(), testenv.Program(t, "ps"), "axww", "-o", "args")
+	for line := range strings.Lines(string(must(ps.Output()))) {
 		if strings.Contains(line, "linecast agent") && strings.Contains(line, text) {
 			count++
 		}
@@ -46,7 +49,8 @@ func TestTheDemoFlowsAndItsCommandsWorkAsPasted(t *testing.T) {
 	invited.signIn().get(publishersPath).want(http.StatusOK)
 	invited.do(http.MethodPost, "/session", "").want(http.StatusUnauthorized, "has been used")
 
-	publishers := regexp.MustCompile(`publisher ([1-9]) +source port (\d+) +(.*)`).FindAllStringSubmatch(introduction, -1)
+	publishers := regexp.MustCompile(`publisher ([1-9]) +source port (\d+) +(.*)`).
+		FindAllStringSubmatch(introduction, -1)
 	wantEqual(t, "the number of agent processes", processesMentioning(t, dir), len(publishers))
 	var ids []string
 	for _, p := range publishers {
@@ -54,7 +58,8 @@ func TestTheDemoFlowsAndItsCommandsWorkAsPasted(t *testing.T) {
 			continue // This host may have none.
 		}
 		line := demo.await(fmt.Sprintf(`publisher %s +port %s +subscription 1 .*in-octets.*\n`, p[1], p[2]))[0]
-		wantEqual(t, "whether "+line+" is labelled", strings.Contains(line, "simulated"), strings.Contains(p[3], "simulated"))
+		wantEqual(t, "whether "+line+" is labelled", strings.Contains(line, "simulated"),
+			strings.Contains(p[3], "simulated"))
 		ids = append(ids, p[1])
 	}
 

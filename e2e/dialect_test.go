@@ -20,9 +20,30 @@ import (
 type earlierForm struct{ name, extension, module, namespace, revision, node string }
 
 var earlierForms = []earlierForm{
-	{"distributed-notif-05", ".xml", "ietf-distributed-notif", "ietf-distributed-notif", "2021-05-07", "message-observation-domain-id"},
-	{"distributed-notif-02", ".txt", "ietf-distributed-notif", "ietf-distributed-notifications", "2020-05-09", "message-observation-domain-id"},
-	{"multi-stream-originators-00", ".txt", "ietf-multiple-stream-originators", "ietf-multiple-stream-originators", "2020-02-26", "message-generator-id"},
+	{
+		name:      "distributed-notif-05",
+		extension: ".xml",
+		module:    "ietf-distributed-notif",
+		namespace: "ietf-distributed-notif",
+		revision:  "2021-05-07",
+		node:      "message-observation-domain-id",
+	},
+	{
+		name:      "distributed-notif-02",
+		extension: ".txt",
+		module:    "ietf-distributed-notif",
+		namespace: "ietf-distributed-notifications",
+		revision:  "2020-05-09",
+		node:      "message-observation-domain-id",
+	},
+	{
+		name:      "multi-stream-originators-00",
+		extension: ".txt",
+		module:    "ietf-multiple-stream-originators",
+		namespace: "ietf-multiple-stream-originators",
+		revision:  "2020-02-26",
+		node:      "message-generator-id",
+	},
 }
 
 var (
@@ -34,18 +55,30 @@ var (
 func (f earlierForm) lint(t *testing.T, kind, extension, document string) {
 	t.Helper()
 	draft := testenv.Read(t, testenv.Shared(t, "specs/"+f.name+f.extension))
-	dir, published := t.TempDir(), testenv.Shared(t, "yang")
+	dir := t.TempDir()
+	published := testenv.Shared(t, "yang")
 	args := []string{"-Q", "-D", "-p", published, "-t", kind}
-	for _, name := range []string{"ietf-datastores", "ietf-subscribed-notifications", "ietf-yang-push", "ietf-restconf-subscribed-notifications", "ietf-interfaces", "ietf-yang-push-revision"} {
+	for _, name := range []string{
+		"ietf-datastores",
+		"ietf-subscribed-notifications",
+		"ietf-yang-push",
+		"ietf-restconf-subscribed-notifications",
+		"ietf-interfaces",
+		"ietf-yang-push-revision",
+	} {
 		args = append(args, must(filepath.Glob(filepath.Join(published, name+"@*")))...)
 	}
-	for _, file := range [][2]string{{f.module + ".yang", pageBreak.ReplaceAllString(moduleInDraft.FindStringSubmatch(draft)[1], "")}, {"document" + extension, document}} {
+	for _, file := range [][2]string{
+		{f.module + ".yang", pageBreak.ReplaceAllString(moduleInDraft.FindStringSubmatch(draft)[1], "")},
+		{"document" + extension, document},
+	} {
 		args = append(args, filepath.Join(dir, file[0]))
 		if err := os.WriteFile(args[len(args)-1], []byte(file[1]), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if output, err := exec.CommandContext(t.Context(), testenv.Program(t, "yanglint"), args...).CombinedOutput(); err != nil {
+	yanglint := exec.CommandContext(t.Context(), testenv.Program(t, "yanglint"), args...)
+	if output, err := yanglint.CombinedOutput(); err != nil {
 		t.Errorf("%v: %s\n%s", err, output, document)
 	}
 }
@@ -58,8 +91,10 @@ func TestEarlierFormsOfTheDraft(t *testing.T) {
 			// The directory has the default dialect's module too.
 			n := newNode(t, 2, "--dialect", form.name, "--yang-dir", testenv.Shared(t, "yang"))
 			member := form.module + ":" + form.node
-			output := n.rpc("establish-subscription", terms(allInterfaces, 10)+`, "encoding": "encode-xml"`).want(http.StatusOK)
-			wantEqual(t, "the publishers", string(must(json.Marshal(decode[map[string]json.RawMessage](output)[member]))), `["1","2"]`)
+			output := n.rpc("establish-subscription",
+				terms(allInterfaces, 10)+`, "encoding": "encode-xml"`).want(http.StatusOK)
+			wantEqual(t, "the publishers",
+				string(must(json.Marshal(decode[map[string]json.RawMessage](output)[member]))), `["1","2"]`)
 			form.lint(t, "reply", ".json", strings.Replace(output.body, ":output", ":establish-subscription", 1))
 
 			sub := decode[established](output)
@@ -67,7 +102,8 @@ func TestEarlierFormsOfTheDraft(t *testing.T) {
 			wantLacks(t, stream.next(update).text, "message-")
 			n.addCard(3)
 			change := stream.next(modified).text
-			wantContains(t, change, fmt.Sprintf(`<%s xmlns="urn:ietf:params:xml:ns:yang:%s">3<`, form.node, form.namespace))
+			wantContains(t, change, fmt.Sprintf(`<%s xmlns="urn:ietf:params:xml:ns:yang:%s">3<`,
+				form.node, form.namespace))
 			form.lint(t, "nc-notif", ".xml", change)
 			n.get(subscriptionPath(sub.ID)+"/"+member).want(http.StatusOK, `"3"`)
 			n.get(dataPath+"/ietf-yang-library:modules-state/module="+form.module+","+form.revision).
@@ -78,8 +114,12 @@ func TestEarlierFormsOfTheDraft(t *testing.T) {
 			own := decode[established](hidden)
 			events := user.stream(own.URI)
 			user.rpc("modify-subscription", own.idMember()+","+terms(allInterfaces, 20)).want(http.StatusNoContent)
-			wantLacks(t, hidden.body+events.next(modified).text+user.get(subscriptionPath(own.ID)).want(http.StatusOK).body, form.node)
-			n.patch(nacmPath, rulesFor("g", `{"name": "ids", "module-name": "`+form.module+`", "action": "permit"}`)).want(http.StatusNoContent)
+			wantLacks(t,
+				hidden.body+events.next(modified).text+user.get(subscriptionPath(own.ID)).want(http.StatusOK).body,
+				form.node)
+			n.patch(nacmPath,
+				rulesFor("g", `{"name": "ids", "module-name": "`+form.module+`", "action": "permit"}`)).
+				want(http.StatusNoContent)
 			user.rpc("establish-subscription", terms(allInterfaces, 10)).want(http.StatusOK, member)
 		})
 	}
@@ -90,7 +130,8 @@ func TestStoredRulesPermitNoMoreUnderAnotherDialect(t *testing.T) {
 	n := newNode(t, 0)
 	n.addCollector(collectorOptions{})
 	n.configure(1, allInterfaces)
-	const ids, rest = "/subscriptions/subscription/ietf-distributed-notif:" + publisherID, `, {"name": "rest", "action": "permit"}`
+	const ids = "/subscriptions/subscription/ietf-distributed-notif:" + publisherID
+	const rest = `, {"name": "rest", "action": "permit"}`
 	for group, rules := range map[string]string{
 		"path":   `{"name": "ids", "path": "` + ids + ` | /nacm", "action": "deny"}` + rest,
 		"module": `{"name": "ids", "module-name": "ietf-distributed-notif", "action": "deny"}` + rest,
@@ -103,8 +144,14 @@ func TestStoredRulesPermitNoMoreUnderAnotherDialect(t *testing.T) {
 		n.parent.stop(syscall.SIGTERM)
 		n.args = slices.Concat(original, []string{"--dialect", form.name})
 		n.startParent()
-		eventually(t, "the subscription has its publisher", func() bool { return strings.Contains(n.get(subscriptionPath(1)).body, form.node) })
-		for group, status := range map[string]int{"path": http.StatusNotFound, "module": http.StatusOK, "permit": http.StatusNotFound} {
+		eventually(t, "the subscription has its publisher", func() bool {
+			return strings.Contains(n.get(subscriptionPath(1)).body, form.node)
+		})
+		for group, status := range map[string]int{
+			"path":   http.StatusNotFound,
+			"module": http.StatusOK,
+			"permit": http.StatusNotFound,
+		} {
 			user := n.as("gail", "--group", group)
 			wantLacks(t, user.get(subscriptionPath(1)).want(http.StatusOK).body, form.node)
 			user.get(nacmPath).want(status)
@@ -117,7 +164,9 @@ func TestStoredRulesPermitNoMoreUnderAnotherDialect(t *testing.T) {
 
 func TestAnUnknownDialectIsRefusedWithTheList(t *testing.T) {
 	t.Parallel()
-	p, status := run(t, linecast("parent", "--dir", tempDir(t), "--listen", "127.0.0.1:0", "--dialect", "distributed-notif-99"))
+	p, status := run(t,
+		linecast("parent", "--dir", tempDir(t), "--listen", "127.0.0.1:0", "--dialect", "distributed-notif-99"))
 	wantEqual(t, "the status", status, 2)
-	wantContains(t, p.stderr.String(), `"distributed-notif-99"`, "distributed-notif-17", earlierForms[0].name, earlierForms[1].name, earlierForms[2].name)
+	wantContains(t, p.stderr.String(), `"distributed-notif-99"`, "distributed-notif-17", earlierForms[0].name,
+		earlierForms[1].name, earlierForms[2].name)
 }

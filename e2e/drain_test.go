@@ -17,7 +17,8 @@ func refuseUpdates(w http.ResponseWriter, v visit) bool {
 // newBacklog returns a station that has been refusing the updates of card 1.
 func newBacklog(t *testing.T, drain string) (*node, *station) {
 	t.Helper()
-	n, s := newNode(t, 0), newStation(t)
+	n := newNode(t, 0)
+	s := newStation(t)
 	n.addCard(1, "--drain", drain)
 	s.follow(refuseUpdates)
 	s.listen()
@@ -54,7 +55,8 @@ func TestWhatSIGTERMCannotDeliverInTimeIsCountedAndAnnounced(t *testing.T) {
 
 func TestAParentThatStopsDeliversItsLastWordAndKeepsTheList(t *testing.T) {
 	t.Parallel()
-	n, s := newNode(t, 1, "--drain", "40s"), newStation(t)
+	n := newNode(t, 1, "--drain", "40s")
+	s := newStation(t)
 	s.listen()
 	n.useStation(s, instance{})
 	n.configure(1, allInterfaces)

@@ -23,7 +23,8 @@ func TestDynamicSubscriptionFromEstablishToDelete(t *testing.T) {
 	wantContains(t, second.text, "in-octets")
 	wantLacks(t, second.text, "oper-status")
 
-	n.rpc("modify-subscription", sub.idMember()+","+terms(allInterfaces+"[name='xe-2/0/1']/oper-status", 10)).want(http.StatusNoContent)
+	n.rpc("modify-subscription",
+		sub.idMember()+","+terms(allInterfaces+"[name='xe-2/0/1']/oper-status", 10)).want(http.StatusNoContent)
 	wantContains(t, stream.wantList(modified, 2).text, "xe-2/0/1")
 	wantEqual(t, "the interfaces after the change", stream.nextFrom(2).interfaces, []string{"xe-2/0/1"})
 
@@ -59,11 +60,14 @@ func TestUpdatesFallOnTheAnchorsGrid(t *testing.T) {
 	n := newNode(t, 2)
 	const period = 700 * time.Millisecond
 	anchor := time.Date(2001, 2, 3, 4, 5, 6, 170e6, time.UTC)
-	members := strings.Replace(terms(allInterfaces+"/name", 70), `"period"`, fmt.Sprintf(`"anchor-time": %q, "period"`, anchor.Format(time.RFC3339Nano)), 1)
+	members := strings.Replace(terms(allInterfaces+"/name", 70), `"period"`, fmt.Sprintf(`"anchor-time": %q, "period"`,
+		anchor.Format(time.RFC3339Nano)), 1)
 	stream := n.stream(decode[established](n.rpc("establish-subscription", members).want(http.StatusOK)).URI)
 	// A busy machine makes a sample late, so wait for punctual ones. On another grid none would come.
 	for _, publisher := range []uint32{1, 2, 1, 2} {
-		stream.until("an update on the grid", func(e event) bool { return e.isFrom(publisher) && e.time.Sub(anchor)%period < 10*time.Millisecond })
+		stream.until("an update on the grid", func(e event) bool {
+			return e.isFrom(publisher) && e.time.Sub(anchor)%period < 10*time.Millisecond
+		})
 	}
 }
 
@@ -84,7 +88,8 @@ func TestTheParentPublishesWhatNoAgentOwns(t *testing.T) {
 func TestAUnionSpansTheParentAndAnAgent(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 2)
-	sub := n.establish("/nacm/groups | /if:interfaces/interface[name='xe-1/0/1']/speed | /interfaces/interface[name='xe-1/0/1']")
+	sub := n.establish(
+		"/nacm/groups | /if:interfaces/interface[name='xe-1/0/1']/speed | /interfaces/interface[name='xe-1/0/1']")
 	wantEqual(t, "the publishers", sub.Publishers, []uint32{0, 1})
 	stream := n.stream(sub.URI)
 	wantContains(t, stream.nextFrom(0).text, `"user-name":["admin"]`)
@@ -99,6 +104,8 @@ func TestAStreamHasOneReaderAndExpiresWithout(t *testing.T) {
 	path := strings.TrimPrefix(sub.URI, n.url)
 	n.get(path).want(http.StatusConflict, "in-use")
 	stream.stop()
-	eventually(t, "the subscription expires", func() bool { return n.get(subscriptionPath(sub.ID)).status == http.StatusNotFound })
+	eventually(t, "the subscription expires", func() bool {
+		return n.get(subscriptionPath(sub.ID)).status == http.StatusNotFound
+	})
 	n.get(path).want(http.StatusNotFound)
 }

@@ -22,7 +22,8 @@ func (c client) put(path, body string) reply {
 // yangPatch takes the JSON of the edits.
 func (c client) yangPatch(path, edits string) reply {
 	c.t.Helper()
-	return c.with("Content-Type", "application/yang-patch+json").patch(path, `{"ietf-yang-patch:yang-patch": {"patch-id": "p", "edit": [`+edits+`]}}`)
+	return c.with("Content-Type", "application/yang-patch+json").patch(path,
+		`{"ietf-yang-patch:yang-patch": {"patch-id": "p", "edit": [`+edits+`]}}`)
 }
 
 func group(name, members string) string {
@@ -55,7 +56,12 @@ func TestEachMethodOnAnEntry(t *testing.T) {
 		n.put(path, group("other", "")).want(http.StatusBadRequest, "key")
 		n.delete(path + "/name").want(http.StatusBadRequest)
 		n.delete(path).want(http.StatusNoContent)
-		for _, gone := range []reply{n.get(path), n.delete(path), n.patch(path, group(name, "")), n.post(path, `{"ietf-netconf-acm:user-name": ["z"]}`)} {
+		for _, gone := range []reply{
+			n.get(path),
+			n.delete(path),
+			n.patch(path, group(name, "")),
+			n.post(path, `{"ietf-netconf-acm:user-name": ["z"]}`),
+		} {
 			gone.want(http.StatusNotFound, "invalid-value")
 		}
 		n.put(path, group(name, `"v"`)).want(http.StatusCreated)
@@ -67,7 +73,8 @@ func TestEachMethodOnAnEntry(t *testing.T) {
 	n.put(groupsPath+"/group=x", "").want(http.StatusBadRequest, "invalid-value")
 	n.delete(groupsPath+"/group").want(http.StatusBadRequest, "group=")
 	n.get(groupsPath+"/group=a,b").want(http.StatusBadRequest, "%2C")
-	n.post(groupsPath, `{"ietf-netconf-acm:group": [{"name": "1"}, {"name": "2"}]}`).want(http.StatusBadRequest, "exactly one")
+	n.post(groupsPath, `{"ietf-netconf-acm:group": [{"name": "1"}, {"name": "2"}]}`).
+		want(http.StatusBadRequest, "exactly one")
 	n.post(groupsPath, `{"ietf-netconf-acm:groups": {}}`).want(http.StatusBadRequest, "POST to its parent")
 }
 
@@ -92,7 +99,8 @@ func TestWhatWasReadCanBePutBack(t *testing.T) {
 	collector.next(started)
 	saved := n.get(runningPath).body
 	for _, backup := range []string{saved, n.with("Accept", yangXML).get(runningPath).body} {
-		n.put(dataPath, `{"ietf-restconf:data": `+n.get(runningPath+"/ietf-netconf-acm:nacm").body+`}`).want(http.StatusNoContent)
+		n.put(dataPath, `{"ietf-restconf:data": `+n.get(runningPath+"/ietf-netconf-acm:nacm").body+`}`).
+			want(http.StatusNoContent)
 		collector.next(terminated)
 		n.get(truststorePath).wantJSON(`{"ietf-truststore:truststore": {}}`)
 		n.put(dataPath, backup).want(http.StatusNoContent)
@@ -118,7 +126,8 @@ func TestInsertAndPointPlaceAnEntry(t *testing.T) {
 	n.post(nacmPath+"?insert=after", ruleList("c")).want(http.StatusBadRequest, "needs a point")
 	n.post(nacmPath+"?insert=first"+point("z"), ruleList("c")).want(http.StatusBadRequest, "only with")
 	n.post(nacmPath+"?insert=after"+point("none"), ruleList("c")).want(http.StatusBadRequest, "missing-instance")
-	n.post(nacmPath+"?insert=after&point=/ietf-netconf-acm:nacm/groups/group=admin", ruleList("c")).want(http.StatusBadRequest, "same list")
+	n.post(nacmPath+"?insert=after&point=/ietf-netconf-acm:nacm/groups/group=admin", ruleList("c")).
+		want(http.StatusBadRequest, "same list")
 	n.post(groupsPath+"?insert=first", group("g", "")).want(http.StatusBadRequest, "ordered-by user")
 	n.parent.stop(syscall.SIGKILL)
 	n.startParent()
@@ -129,7 +138,8 @@ func TestAYANGPatchIsAllOrNothing(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0)
 	edits := `{"edit-id": "1", "operation": "create", "target": "/rule-list=a", "value": ` + ruleList("a") + `},
-		{"edit-id": "2", "operation": "insert", "target": "/rule-list=b", "where": "before", "point": "/rule-list=a", "value": {"rule-list": [{"name": "b"}]}},
+		{"edit-id": "2", "operation": "insert", "target": "/rule-list=b", "where": "before", "point": "/rule-list=a",
+			"value": {"rule-list": [{"name": "b"}]}},
 		{"edit-id": "3", "operation": "move", "target": "/rule-list=admin"},
 		{"edit-id": "4", "operation": "merge", "target": "/groups/group=g", "value": ` + group("g", `"x"`) + `},
 		{"edit-id": "5", "operation": "replace", "target": "/groups/group=g", "value": ` + group("g", `"y", "z"`) + `},
@@ -147,21 +157,30 @@ func TestAYANGPatchIsAllOrNothing(t *testing.T) {
 		`"operation": "delete", "target": "/colour"`:                                 {400, "colour"},
 		`"operation": "erase", "target": "/groups"`:                                  {400, "erase"},
 	} {
-		n.yangPatch(nacmPath, edits+`, {"edit-id": "last", `+last+`}`).want(c.status, "yang-patch-status", `"edit-id": "last"`, c.cause)
+		n.yangPatch(nacmPath, edits+`, {"edit-id": "last", `+last+`}`).
+			want(c.status, "yang-patch-status", `"edit-id": "last"`, c.cause)
 	}
-	invalid := `, {"edit-id": "8", "operation": "merge", "target": "/rule-list=a/rule=r", "value": {"rule": [{"name": "r"}]}}`
-	wantLacks(t, n.yangPatch(nacmPath, edits+invalid).want(http.StatusBadRequest, `"patch-id": "p"`, "action is mandatory").body, "edit-status")
+	invalid := `, {"edit-id": "8", "operation": "merge", "target": "/rule-list=a/rule=r", ` +
+		`"value": {"rule": [{"name": "r"}]}}`
+	wantLacks(t,
+		n.yangPatch(nacmPath, edits+invalid).want(http.StatusBadRequest, `"patch-id": "p"`, "action is mandatory").body,
+		"edit-status")
 	n.as("sam").yangPatch(nacmPath, edits).want(http.StatusForbidden, "access-denied")
 	n.yangPatch(groupsPath+"/group=none", "").want(http.StatusNotFound, "ietf-restconf:errors")
-	n.patch(nacmPath, `{"ietf-yang-patch:yang-patch": {}}`).want(http.StatusUnsupportedMediaType, "application/yang-patch+json")
+	n.patch(nacmPath, `{"ietf-yang-patch:yang-patch": {}}`).
+		want(http.StatusUnsupportedMediaType, "application/yang-patch+json")
 	wantEqual(t, "the configuration", n.get(runningPath).body, before)
 
 	n.yangPatch(nacmPath, edits).wantJSON(`{"ietf-yang-patch:yang-patch-status": {"patch-id": "p", "ok": [null]}}`)
 	n.wantRuleLists("b", "a", "admin")
 	n.get(groupsPath + "/group=g").wantJSON(group("g", `"z"`))
-	n.with("Content-Type", "application/yang-patch+xml").patch(dataPath, `<yang-patch xmlns="urn:ietf:params:xml:ns:yang:ietf-yang-patch"><patch-id>x</patch-id>
-		<edit><edit-id>1</edit-id><operation>insert</operation><target>/ietf-netconf-acm:nacm/rule-list=c</target><where>first</where>
-		<value><rule-list xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-acm"><name>c</name></rule-list></value></edit></yang-patch>`).want(http.StatusOK, "<patch-id>x</patch-id><ok/>")
+	n.with("Content-Type", "application/yang-patch+xml").patch(dataPath,
+		`<yang-patch xmlns="urn:ietf:params:xml:ns:yang:ietf-yang-patch"><patch-id>x</patch-id>
+		<edit><edit-id>1</edit-id><operation>insert</operation><target>/ietf-netconf-acm:nacm/rule-list=c</target>`+
+			`<where>first</where>
+		<value><rule-list xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-acm"><name>c</name></rule-list>`+
+			`</value></edit></yang-patch>`).
+		want(http.StatusOK, "<patch-id>x</patch-id><ok/>")
 	n.wantRuleLists("c", "b", "a", "admin")
 }
 
@@ -172,7 +191,8 @@ func TestTwoEditorsCannotOverwriteEachOther(t *testing.T) {
 	n.with("If-Match", "*").put(path, group("g", "")).want(http.StatusPreconditionFailed)
 	n.with("If-None-Match", "*").put(path, group("g", "")).want(http.StatusCreated)
 	n.with("If-None-Match", "*").put(path, group("g", `"x"`)).want(http.StatusPreconditionFailed)
-	read, whole := n.get(path).header, n.get(dataPath).header.Get("ETag")
+	read := n.get(path).header
+	whole := n.get(dataPath).header.Get("ETag")
 	tag := read.Get("ETag")
 	wantLacks(t, n.with("Accept", yangXML).get(path).header.Get("ETag"), tag)
 
@@ -181,15 +201,19 @@ func TestTwoEditorsCannotOverwriteEachOther(t *testing.T) {
 	n.startParent()
 	wantEqual(t, "the datastore's ETag", n.get(dataPath).header.Get("ETag"), whole)
 	n.with("If-Modified-Since", read.Get("Last-Modified")).get(path).want(http.StatusNotModified)
-	n.with("If-Unmodified-Since", "Mon, 01 Jan 2001 00:00:00 GMT").delete(path).want(http.StatusPreconditionFailed, "operation-failed")
-	n.with("If-Unmodified-Since", read.Get("Last-Modified")).post(groupsPath, group("other", "")).want(http.StatusCreated)
+	n.with("If-Unmodified-Since", "Mon, 01 Jan 2001 00:00:00 GMT").delete(path).
+		want(http.StatusPreconditionFailed, "operation-failed")
+	n.with("If-Unmodified-Since", read.Get("Last-Modified")).post(groupsPath, group("other", "")).
+		want(http.StatusCreated)
 	wantLacks(t, n.get(dataPath).header.Get("ETag"), whole)
 	n.with("If-None-Match", `"other", W/`+tag).get(path).want(http.StatusNotModified)
 
 	statuses := make([]int, 8)
 	var editors sync.WaitGroup
 	for i := range statuses {
-		editors.Go(func() { statuses[i] = n.with("If-Match", tag).put(path, group("g", `"`+decimal(uint32(i))+`"`)).status })
+		editors.Go(func() {
+			statuses[i] = n.with("If-Match", tag).put(path, group("g", `"`+decimal(uint32(i))+`"`)).status
+		})
 	}
 	editors.Wait()
 	counts := map[int]int{}

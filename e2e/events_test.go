@@ -29,14 +29,17 @@ func TestAStreamCarriesEditsAndTheEventsOfSources(t *testing.T) {
 	sub, all := n.subscribe(netconfStream)
 	wantEqual(t, "the publishers", sub.Publishers, []uint32{0})
 	filtered, byXPath := n.subscribe(netconfStream + `, "stream-xpath-filter": "/shelf:opened[door='back']"`)
-	_, bySubtree := n.subscribe(netconfStream + `, "stream-subtree-filter": {"shelf:shelf": {"fan": [{"id": 2}]}}, "encoding": "encode-xml"`)
+	_, bySubtree := n.subscribe(
+		netconfStream + `, "stream-subtree-filter": {"shelf:shelf": {"fan": [{"id": 2}]}}, "encoding": "encode-xml"`)
 	user := n.as("gail", "--group", "g")
 	_, restricted := user.subscribe(netconfStream)
 	_, leaving := n.subscribe(netconfStream)
 
-	n.patch(nacmPath, rulesFor("g", `{"name": "r", "notification-name": "opened", "action": "deny"}`)).want(http.StatusNoContent)
+	n.patch(nacmPath, rulesFor("g", `{"name": "r", "notification-name": "opened", "action": "deny"}`)).
+		want(http.StatusNoContent)
 	edit := all.following(configChange).text
-	wantContains(t, edit, `"username":"admin"`, `{"target":"/ietf-netconf-acm:nacm/rule-list[name='g']","operation":"create"}`)
+	wantContains(t, edit, `"username":"admin"`,
+		`{"target":"/ietf-netconf-acm:nacm/rule-list[name='g']","operation":"create"}`)
 
 	stalled := func(id string) string { return fans(`{"id": ` + id + `, "stalled": {"seconds": 3}}`) }
 	shelf.send(opened("front"))
@@ -61,8 +64,10 @@ func TestAStreamCarriesEditsAndTheEventsOfSources(t *testing.T) {
 
 	n.rpc("establish-subscription", `"stream": "SYSLOG"`).want(http.StatusBadRequest, "only NETCONF")
 	n.rpc("establish-subscription", netconfStream+`, "stream-xpath-filter": "/shelf:closed"`).
-		want(http.StatusBadRequest, "filter-unsupported", "establish-subscription-stream-error-info", "filter-failure-hint")
-	n.rpc("modify-subscription", sub.idMember()+","+terms("/shelf", 10)).want(http.StatusBadRequest, "between a stream and a datastore")
+		want(http.StatusBadRequest, "filter-unsupported", "establish-subscription-stream-error-info",
+			"filter-failure-hint")
+	n.rpc("modify-subscription", sub.idMember()+","+terms("/shelf", 10)).
+		want(http.StatusBadRequest, "between a stream and a datastore")
 }
 
 func TestReplayComesFromABoundedLogThatOutlastsARestart(t *testing.T) {
@@ -75,7 +80,8 @@ func TestReplayComesFromABoundedLogThatOutlastsARestart(t *testing.T) {
 	n.startParent()
 	validate(t, "data", n.get(streamsPath).want(http.StatusOK, "replay-log-aged-time").body)
 
-	output := n.rpc("establish-subscription", netconfStream+","+longAgo).want(http.StatusOK, "replay-start-time-revision")
+	output := n.rpc("establish-subscription", netconfStream+","+longAgo).
+		want(http.StatusOK, "replay-start-time-revision")
 	stream := n.stream(decode[established](output).URI)
 	var last event
 	for _, name := range []string{"b", "c", "d"} {
@@ -88,13 +94,15 @@ func TestReplayComesFromABoundedLogThatOutlastsARestart(t *testing.T) {
 	n.post(groupsPath, group("e", "")).want(http.StatusCreated)
 	stream.following(configChange)
 
-	sub, past := n.subscribe(fmt.Sprintf(`%s, "replay-start-time": %q, "stop-time": %q`, netconfStream, stamp(last.time), stamp(stop)))
+	sub, past := n.subscribe(fmt.Sprintf(`%s, "replay-start-time": %q, "stop-time": %q`,
+		netconfStream, stamp(last.time), stamp(stop)))
 	past.until("the last event", func(e event) bool { return e.text == last.text })
 	past.following(replayCompleted)
 	validate(t, "notification", past.following(completed).text)
 	past.awaitEnd()
 	n.get(subscriptionPath(sub.ID)).want(http.StatusNotFound)
-	n.rpc("establish-subscription", netconfStream+`, "replay-start-time": "2999-01-01T00:00:00Z"`).want(http.StatusBadRequest, "in the past")
+	n.rpc("establish-subscription", netconfStream+`, "replay-start-time": "2999-01-01T00:00:00Z"`).
+		want(http.StatusBadRequest, "in the past")
 }
 
 func TestAConfiguredReplayBeginsAtTheLastStart(t *testing.T) {
@@ -104,7 +112,8 @@ func TestAConfiguredReplayBeginsAtTheLastStart(t *testing.T) {
 	n.parent.stop(syscall.SIGTERM)
 	n.startParent()
 	n.post(groupsPath, group("early", "")).want(http.StatusCreated)
-	n.patch(subscriptionsPath, subscriptionConfig(1, "collector", netconfStream+`, "configured-replay": [null]`)).want(http.StatusNoContent)
+	n.patch(subscriptionsPath,
+		subscriptionConfig(1, "collector", netconfStream+`, "configured-replay": [null]`)).want(http.StatusNoContent)
 	start := collector.following(started).text
 	wantContains(t, start, "replay-start-time", "replay-previous-event-time")
 	validate(t, "notification", start)
@@ -120,7 +129,8 @@ func TestAStreamHasLocationsThatNeedNoSubscription(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0)
 	location := func(encoding string) string {
-		return decode[string](n.get(dataPath + "/ietf-restconf-monitoring:restconf-state/streams/stream=NETCONF/access=" + encoding + "/location").want(http.StatusOK))
+		const access = dataPath + "/ietf-restconf-monitoring:restconf-state/streams/stream=NETCONF/access="
+		return decode[string](n.get(access + encoding + "/location").want(http.StatusOK))
 	}
 	n.post(groupsPath, group("a", "")).want(http.StatusCreated)
 	live := n.stream(location("xml") + "?filter=" + url.PathEscape("/netconf-config-change/edit[operation='delete']"))
@@ -131,7 +141,13 @@ func TestAStreamHasLocationsThatNeedNoSubscription(t *testing.T) {
 	past := n.stream(location("json") + "?start-time=2001-01-01T00:00:00Z&stop-time=" + stamp(time.Now()))
 	past.awaitEnd()
 	wantEqual(t, "the number of events", len(past.all()), 3)
-	for _, query := range []string{"filter=/none", "start-time=noon", "start-time=2999-01-01T00:00:00Z", "stop-time=2001-01-01T00:00:00Z", "depth=1"} {
+	for _, query := range []string{
+		"filter=/none",
+		"start-time=noon",
+		"start-time=2999-01-01T00:00:00Z",
+		"stop-time=2001-01-01T00:00:00Z",
+		"depth=1",
+	} {
 		n.get("/restconf/streams/NETCONF/json?" + query).want(http.StatusBadRequest)
 	}
 	n.get("/restconf/streams/SYSLOG/json").want(http.StatusNotFound)

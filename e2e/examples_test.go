@@ -17,9 +17,11 @@ import (
 // buildOutside builds an example as a module of its own, to which the compiler denies all that is internal.
 func buildOutside(t *testing.T, example string) string {
 	t.Helper()
-	root, dir := testenv.Root(t), t.TempDir()
+	root := testenv.Root(t)
+	dir := t.TempDir()
 	const module = "github.com/linecast/linecast"
-	requirements := strings.Replace(testenv.Read(t, filepath.Join(root, "go.mod")), "module "+module, "module example.com/outside", 1)
+	requirements := strings.Replace(testenv.Read(t, filepath.Join(root, "go.mod")), "module "+module,
+		"module example.com/outside", 1)
 	for name, text := range map[string]string{
 		"go.mod":  fmt.Sprintf("%s\nrequire %s v0.0.0\nreplace %[2]s => %q\n", requirements, module, root),
 		"go.sum":  testenv.Read(t, filepath.Join(root, "go.sum")),
@@ -29,7 +31,8 @@ func buildOutside(t *testing.T, example string) string {
 			t.Fatal(err)
 		}
 	}
-	if output, err := exec.Command("go", "-C", dir, "build", "-buildvcs=false", "-o", example).CombinedOutput(); err != nil {
+	compile := exec.Command("go", "-C", dir, "build", "-buildvcs=false", "-o", example)
+	if output, err := compile.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	return filepath.Join(dir, example)
@@ -37,9 +40,11 @@ func buildOutside(t *testing.T, example string) string {
 
 func TestAPortMovesBetweenTwoAgentsOfAnOutsideProgram(t *testing.T) {
 	t.Parallel()
-	program, n := buildOutside(t, "source"), newNode(t, 0)
+	program := buildOutside(t, "source")
+	n := newNode(t, 0)
 	card := func(id uint32) func(ports string) {
-		cmd := exec.Command(program, "-parent", n.file("agents.sock"), "-id", decimal(id), "-source-port", decimal(testenv.Port(t)))
+		cmd := exec.Command(program, "-parent", n.file("agents.sock"), "-id", decimal(id),
+			"-source-port", decimal(testenv.Port(t)))
 		input := must(cmd.StdinPipe())
 		start(t, cmd)
 		return func(ports string) { must(io.WriteString(input, ports+"\n")) }
@@ -50,13 +55,17 @@ func TestAPortMovesBetweenTwoAgentsOfAnOutsideProgram(t *testing.T) {
 	stream := n.stream(n.establish(allInterfaces).URI)
 	await := func(publisher uint32, ports ...string) {
 		t.Helper()
-		stream.until(fmt.Sprint(ports), func(e event) bool { return e.isFrom(publisher) && slices.Equal(e.interfaces, ports) })
+		stream.until(fmt.Sprint(ports), func(e event) bool {
+			return e.isFrom(publisher) && slices.Equal(e.interfaces, ports)
+		})
 	}
 	await(1, "p1", "p2")
 	await(2, "p3")
 
 	second("p2 p3")
-	eventually(t, "the claim waits", func() bool { return strings.Contains(n.get(publishersPath+"/publisher=2").body, "refused-claim") })
+	eventually(t, "the claim waits", func() bool {
+		return strings.Contains(n.get(publishersPath+"/publisher=2").body, "refused-claim")
+	})
 	first("p1")
 	await(2, "p2", "p3")
 	await(1, "p1")
@@ -65,11 +74,13 @@ func TestAPortMovesBetweenTwoAgentsOfAnOutsideProgram(t *testing.T) {
 
 func TestThePythonFeedPublishesOpenConfigBesideIETFInterfaces(t *testing.T) {
 	t.Parallel()
-	python, sysfs := testenv.Program(t, "python3"), t.TempDir()
+	python := testenv.Program(t, "python3")
+	sysfs := t.TempDir()
 	for _, name := range []string{"eth0", "eth,1"} {
 		files := map[string]string{"flags": "0x1003", "ifindex": "2", "operstate": "lowerlayerdown"}
 		for _, counter := range []string{"bytes", "packets", "errors", "dropped"} {
-			files["statistics/rx_"+counter], files["statistics/tx_"+counter] = "18446744073709551615", "7"
+			files["statistics/rx_"+counter] = "18446744073709551615"
+			files["statistics/tx_"+counter] = "7"
 		}
 		for file, text := range files {
 			path := filepath.Join(sysfs, name, file)
@@ -79,11 +90,13 @@ func TestThePythonFeedPublishesOpenConfigBesideIETFInterfaces(t *testing.T) {
 		}
 	}
 	n := newNode(t, 1, "--yang-dir", testenv.Shared(t, "device-yang"))
-	agent := linecast(n.agentArgs(2, testenv.Port(t), "--source", "feed", "--feed", "-", "--owns", "/oc-if:interfaces/interface")...)
+	agent := linecast(n.agentArgs(2, testenv.Port(t), "--source", "feed", "--feed", "-",
+		"--owns", "/oc-if:interfaces/interface")...)
 	pipe := must(agent.StdinPipe())
 	running := start(t, agent)
 	script := exec.Command(python, "../examples/feed/openconfig_interfaces.py", "--sysfs", sysfs, "--interval", "0.05")
-	script.Stdout, script.Stderr = pipe, os.Stderr
+	script.Stdout = pipe
+	script.Stderr = os.Stderr
 	if err := script.Start(); err != nil {
 		t.Fatal(err)
 	}

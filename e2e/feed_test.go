@@ -45,9 +45,16 @@ func TestAFeedPublishesGoodLinesAndAnswersBadOnes(t *testing.T) {
 		fans(`{"id": 1, "rpm": 12, "mac": "none"}`),
 		`{"shelf:shelf": {"label": "`+strings.Repeat("x", 10_000)+`"}}`,
 		`{"shelf:shelf": `,
-		patchOf(`"operation": "remove", "target": "/shelf:shelf/fan=1/rpm"`, `"operation": "delete", "target": "/shelf:shelf/label"`),
+		patchOf(`"operation": "remove", "target": "/shelf:shelf/fan=1/rpm"`,
+			`"operation": "delete", "target": "/shelf:shelf/label"`),
 	) + `{"shelf:shelf": {"label": "top"}}`)
-	causes := []string{"fan[id='2'] is outside", "/shelf:shelf/fan[id='1']/mac", "limit of 300 bytes", "invalid JSON at column", `edit "2": /shelf:shelf/label: there is no such label`}
+	causes := []string{
+		"fan[id='2'] is outside",
+		"/shelf:shelf/fan[id='1']/mac",
+		"limit of 300 bytes",
+		"invalid JSON at column",
+		`edit "2": /shelf:shelf/label: there is no such label`,
+	}
 	if len(refused) != len(causes) {
 		t.Fatalf("got %v", refused)
 	}
@@ -62,7 +69,8 @@ func TestAFeedPublishesGoodLinesAndAnswersBadOnes(t *testing.T) {
 	wantEqual(t, "the publishers", sub.Publishers, []uint32{1, 2})
 	stream := n.stream(sub.URI)
 	wantContains(t, stream.nextFrom(1).text, `{"id":1,"rpm":10}`)
-	first.send(patchOf(`"operation": "replace", "target": "/shelf:shelf/fan=1", "value": {"shelf:fan": [{"id": 1, "rpm": 13}]}`))
+	first.send(patchOf(
+		`"operation": "replace", "target": "/shelf:shelf/fan=1", "value": {"shelf:fan": [{"id": 1, "rpm": 13}]}`))
 	stream.until("the new speed", func(e event) bool { return strings.Contains(e.text, `"rpm":13`) })
 }
 
@@ -73,7 +81,9 @@ func TestAWriterThatReadsNoAnswersDoesNotStallTheFeed(t *testing.T) {
 	defer conn.Close()
 	_ = conn.SetDeadline(time.Now().Add(patience))
 	must(conn.Write([]byte(strings.Repeat("not JSON\n", 3000) + asLines(fans(`{"id": 7}`)))))
-	eventually(t, "the last line is published", func() bool { return n.get(shelfPath+"/fan=7").status == http.StatusOK })
+	eventually(t, "the last line is published", func() bool {
+		return n.get(shelfPath+"/fan=7").status == http.StatusOK
+	})
 }
 
 func TestAFeedOutlivesItsInputAndAChangeOfSchema(t *testing.T) {
@@ -81,7 +91,8 @@ func TestAFeedOutlivesItsInputAndAChangeOfSchema(t *testing.T) {
 	n := newNode(t, 1, "--yang-dir", yangDir(t, shelfModule))
 	n.parent.stop(syscall.SIGTERM)
 	cmd := linecast(n.agentArgs(2, testenv.Port(t), "--source", "feed", "--feed", "-", "--owns", "/shelf/fan")...)
-	cmd.Stdin = strings.NewReader(asLines(fans(`{"id": 1, "rpm": 10, "totals": {"turns": "5"}}, {"id": 2, "rpm": 2000}, {"id": 200}`)))
+	cmd.Stdin = strings.NewReader(
+		asLines(fans(`{"id": 1, "rpm": 10, "totals": {"turns": "5"}}, {"id": 2, "rpm": 2000}, {"id": 200}`)))
 	agent := start(t, cmd)
 	agent.await("waiting for the parent")
 	restart := func(want string) {
@@ -96,7 +107,8 @@ func TestAFeedOutlivesItsInputAndAChangeOfSchema(t *testing.T) {
 	restart(all)
 	wantLacks(t, agent.stderr.String(), "another schema")
 
-	narrower := strings.NewReplacer("type uint16;", "type uint8;", "id { type uint8; }", "id { type int8; }").Replace(shelfModule)
+	narrower := strings.NewReplacer("type uint16;", "type uint8;", "id { type uint8; }",
+		"id { type int8; }").Replace(shelfModule)
 	rival := `module rack { namespace "urn:example:rack"; prefix r; container shelf; }`
 	n.args[len(n.args)-1] = yangDir(t, narrower, rival)
 	restart(fans(`{"id": 1, "rpm": 10, "totals": {"turns": "5"}}, {"id": 2}`))
@@ -117,12 +129,15 @@ func TestAFeedSaysWhyItCannotStart(t *testing.T) {
 		"another process listens": {"--feed", "unix:" + taken, "--owns", "/shelf"},
 		"whole centiseconds":      {"--feed", "-", "--owns", "/shelf", "--min-period", "15ms"},
 	} {
-		p, status := run(t, linecast(n.agentArgs(2, testenv.Port(t), append([]string{"--source", "feed"}, args...)...)...))
+		p, status := run(t,
+			linecast(n.agentArgs(2, testenv.Port(t), append([]string{"--source", "feed"}, args...)...)...))
 		if wantContains(t, p.stderr.String(), cause); status == 0 {
 			t.Errorf("%v ended well", args)
 		}
 	}
 	n.agents[1].stop(syscall.SIGKILL)
-	eventually(t, "the agent has left", func() bool { return n.get(publishersPath+"/publisher=1").status == http.StatusNotFound })
+	eventually(t, "the agent has left", func() bool {
+		return n.get(publishersPath+"/publisher=1").status == http.StatusNotFound
+	})
 	n.addFeed(1, "--owns", "/shelf/label").send(`{"shelf:shelf": {"label": "again"}}`)
 }

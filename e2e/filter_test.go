@@ -20,7 +20,8 @@ func wantCounters(t *testing.T, c client, sub established, byCard ...[]string) {
 		publishers = append(publishers, uint32(i+1))
 		update := stream.nextFrom(uint32(i + 1))
 		wantEqual(t, "the interfaces", update.interfaces, interfaces)
-		wantEqual(t, "how often a counter is sent", strings.Count(update.text, `"in-octets"`)+strings.Count(update.text, "<in-octets>"), len(interfaces))
+		wantEqual(t, "how often a counter is sent",
+			strings.Count(update.text, `"in-octets"`)+strings.Count(update.text, "<in-octets>"), len(interfaces))
 		wantLacks(t, update.text, "oper-status")
 	}
 	wantEqual(t, "the publishers", sub.Publishers, publishers)
@@ -36,8 +37,9 @@ func TestEachSpellingOfAFilterSelectsTheSame(t *testing.T) {
 		"prefix on the first": "/if:interfaces/interface/statistics",
 		"no prefix":           "/interfaces/interface/statistics",
 		"identity":            "/if:interfaces/if:interface[if:type='ianaift:ethernetCsmacd']/if:statistics",
-		"overlapping union":   strings.Repeat("//if:in-octets | /interfaces/interface/statistics/* | /if:interfaces/*/statistics | ", 4) + "/absent:module",
-		"general expression":  "//if:in-octets[count(../../name) = 1]/..",
+		"overlapping union": strings.Repeat("//if:in-octets | /interfaces/interface/statistics/* | "+
+			"/if:interfaces/*/statistics | ", 4) + "/absent:module",
+		"general expression": "//if:in-octets[count(../../name) = 1]/..",
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := n.in(t)
@@ -50,11 +52,14 @@ func TestEachKindOfFilterInvolvesOnlyTheCardWithItsKeys(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 2)
 	inXML := func(c client, filter string) established {
-		return decode[established](c.with("Content-Type", "application/yang-data+xml").with("Accept", "application/yang-data+json").do(http.MethodPost, operationsPath+"establish-subscription",
-			`<input xmlns="urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications" xmlns:yp="urn:ietf:params:xml:ns:yang:ietf-yang-push">
+		c = c.with("Content-Type", "application/yang-data+xml").with("Accept", "application/yang-data+json")
+		input := `<input xmlns="urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications"
+				xmlns:yp="urn:ietf:params:xml:ns:yang:ietf-yang-push">
 				<yp:datastore xmlns:ds="urn:ietf:params:xml:ns:yang:ietf-datastores">
 					ds:operational
-				</yp:datastore>`+filter+`<yp:periodic><yp:period>10</yp:period></yp:periodic></input>`).want(http.StatusOK))
+				</yp:datastore>` + filter + `<yp:periodic><yp:period>10</yp:period></yp:periodic></input>`
+		output := c.do(http.MethodPost, operationsPath+"establish-subscription", input)
+		return decode[established](output.want(http.StatusOK))
 	}
 	for name, establish := range map[string]func(client) established{
 		"function of a key": func(c client) established {
@@ -70,8 +75,10 @@ func TestEachKindOfFilterInvolvesOnlyTheCardWithItsKeys(t *testing.T) {
 				<interface><name> xe-2/0/1 </name><statistics/></interface></interfaces></yp:datastore-subtree-filter>`)
 		},
 		"subtree in JSON": func(c client) established {
-			return decode[established](c.rpc("establish-subscription", `"ietf-yang-push:datastore": "ietf-datastores:operational",
-				"ietf-yang-push:datastore-subtree-filter": {"ietf-interfaces:interfaces": {"interface": [{"name": "xe-2/0/1", "statistics": {}}]}},
+			return decode[established](c.rpc("establish-subscription",
+				`"ietf-yang-push:datastore": "ietf-datastores:operational",
+				"ietf-yang-push:datastore-subtree-filter": {"ietf-interfaces:interfaces":
+					{"interface": [{"name": "xe-2/0/1", "statistics": {}}]}},
 				"ietf-yang-push:periodic": {"period": 10}`).want(http.StatusOK))
 		},
 	} {

@@ -23,11 +23,13 @@ type browser struct {
 // openBrowser shows the node's UI in a browser that trusts the node's key and no other.
 func openBrowser(t *testing.T, n *node) browser {
 	t.Helper()
-	key := sha256.Sum256(must(tls.LoadX509KeyPair(n.file("server.pem"), n.file("server.key"))).Leaf.RawSubjectPublicKeyInfo)
+	key := sha256.Sum256(
+		must(tls.LoadX509KeyPair(n.file("server.pem"), n.file("server.key"))).Leaf.RawSubjectPublicKeyInfo)
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testenv.Program(t, "chromium", "chromium-browser", "google-chrome")),
 		chromedp.UserDataDir(tempDir(t)), chromedp.WSURLReadTimeout(patience), chromedp.DisableGPU,
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 		chromedp.Flag("ignore-certificate-errors-spki-list", base64.StdEncoding.EncodeToString(key[:])))
 	ctx, expire := context.WithTimeout(t.Context(), 10*patience)
@@ -63,7 +65,8 @@ func (b browser) visit(route string) {
 // fill replaces what a field holds, as pasting does.
 func (b browser) fill(id, text string) {
 	b.t.Helper()
-	b.until(fmt.Sprintf(`(field => !!field && (field.value = %q, field.dispatchEvent(new Event("input"))))(document.getElementById(%q))`, text, id))
+	b.until(fmt.Sprintf(`(field => !!field && (field.value = %q, field.dispatchEvent(new Event("input"))))`+
+		`(document.getElementById(%q))`, text, id))
 }
 
 // enter types into a field, and presses Enter.
@@ -77,7 +80,8 @@ func (b browser) enter(id, text string) {
 func (b browser) press(label string) {
 	b.t.Helper()
 	b.until(fmt.Sprintf(`(control => (control?.click(), !!control))([...document.querySelectorAll("a, button, summary")]
-		.findLast(control => (control.ariaLabel ?? control.textContent) === %q && control.checkVisibility() && !control.disabled))`, label))
+		.findLast(control => (control.ariaLabel ?? control.textContent) === %q &&
+			control.checkVisibility() && !control.disabled))`, label))
 }
 
 func (b browser) until(condition string) {

@@ -35,7 +35,9 @@ func newCollector(t *testing.T, options collectorOptions) *collector {
 	mux.HandleFunc("GET /notif/capabilities", func(w http.ResponseWriter, _ *http.Request) {
 		c.asked.Store(true)
 		if options.encoding != "" {
-			fmt.Fprintf(w, `{"receiver-capabilities": {"receiver-capability": ["urn:ietf:capability:https-notif-receiver:encoding:%s"]}}`, options.encoding)
+			fmt.Fprintf(w,
+				`{"receiver-capabilities": {"receiver-capability": `+
+					`["urn:ietf:capability:https-notif-receiver:encoding:%s"]}}`, options.encoding)
 		}
 	})
 	mux.HandleFunc("POST /notif/relay-notification", func(w http.ResponseWriter, r *http.Request) {
@@ -45,7 +47,8 @@ func newCollector(t *testing.T, options collectorOptions) *collector {
 		w.WriteHeader(c.take(r))
 	})
 	c.server = httptest.NewUnstartedServer(mux)
-	c.server.EnableHTTP2, c.server.Config.ErrorLog = !options.http1, log.New(io.Discard, "", 0)
+	c.server.EnableHTTP2 = !options.http1
+	c.server.Config.ErrorLog = log.New(io.Discard, "", 0)
 	c.server.StartTLS()
 	t.Cleanup(c.server.Close)
 	return c
@@ -87,17 +90,20 @@ func truststore(certData string) string {
 }
 
 func instanceConfig(name string, port uint16) string {
-	return fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions": {"ietf-subscribed-notif-receivers:receiver-instances":
+	return fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions":
+		{"ietf-subscribed-notif-receivers:receiver-instances":
 		{"receiver-instance": [{"name": %q, "ietf-https-notif-transport:https-receiver": {"tls": {
 			"tcp-client-parameters": {"remote-address": "127.0.0.1", "remote-port": %d},
-			"tls-client-parameters": {"server-authentication": {"ca-certs": {"central-truststore-reference": "collectors"}}},
+			"tls-client-parameters": {"server-authentication":
+				{"ca-certs": {"central-truststore-reference": "collectors"}}},
 			"http-client-parameters": {"path": "/notif"}}}}]}}}`, name, port)
 }
 
 func subscriptionConfig(id uint32, instance, members string) string {
 	return fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions": {"subscription": [{"id": %d, %s,
 		"transport": "ietf-https-notif-transport:https",
-		"receivers": {"receiver": [{"name": "primary", "ietf-subscribed-notif-receivers:receiver-instance-ref": %q}]}}]}}`, id, members, instance)
+		"receivers": {"receiver": [{"name": "primary",
+			"ietf-subscribed-notif-receivers:receiver-instance-ref": %q}]}}]}}`, id, members, instance)
 }
 
 // addCollector starts a collector and makes it the receiver instance "collector".

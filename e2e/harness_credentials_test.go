@@ -135,15 +135,25 @@ func certify(template x509.Certificate, signer *tls.Certificate) tls.Certificate
 	if signer == nil {
 		signer = &tls.Certificate{Leaf: &template, PrivateKey: key}
 	}
-	if template.NotBefore = time.Now().Add(-time.Hour); template.NotAfter.IsZero() {
+	template.NotBefore = time.Now().Add(-time.Hour)
+	if template.NotAfter.IsZero() {
 		template.NotAfter = time.Now().Add(time.Hour)
 	}
 	der := must(x509.CreateCertificate(rand.Reader, &template, signer.Leaf, key.Public(), signer.PrivateKey))
-	return tls.Certificate{Certificate: slices.Concat([][]byte{der}, signer.Certificate), PrivateKey: key, Leaf: must(x509.ParseCertificate(der))}
+	return tls.Certificate{
+		Certificate: slices.Concat([][]byte{der}, signer.Certificate),
+		PrivateKey:  key,
+		Leaf:        must(x509.ParseCertificate(der)),
+	}
 }
 
 func certifyCA(name string, signer *tls.Certificate) *tls.Certificate {
-	return new(certify(x509.Certificate{Subject: pkix.Name{CommonName: name}, IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign}, signer))
+	return new(certify(x509.Certificate{
+		Subject:               pkix.Name{CommonName: name},
+		IsCA:                  true,
+		BasicConstraintsValid: true,
+		KeyUsage:              x509.KeyUsageCertSign,
+	}, signer))
 }
 
 func chainAsPEM(chain ...[]byte) string {
@@ -155,5 +165,8 @@ func chainAsPEM(chain ...[]byte) string {
 }
 
 func keyAsPEM(certificate tls.Certificate) string {
-	return string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(certificate.PrivateKey))}))
+	return string(pem.EncodeToMemory(&pem.Block{
+		Type:  "PRIVATE KEY",
+		Bytes: must(x509.MarshalPKCS8PrivateKey(certificate.PrivateKey)),
+	}))
 }

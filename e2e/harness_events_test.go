@@ -79,7 +79,9 @@ func parseEvent(text string) (event, error) {
 			}
 		}
 	}
-	e.id, e.observed, e.interfaces = body.ID, body.Observed, names(body.Contents.Interfaces.List)
+	e.id = body.ID
+	e.observed = body.Observed
+	e.interfaces = names(body.Contents.Interfaces.List)
 	return e, json.Unmarshal([]byte("["+strings.Trim(string(body.Publishers), "[]")+"]"), &e.publishers)
 }
 
@@ -117,11 +119,19 @@ func parseXMLEvent(text string) (event, error) {
 	err := xml.Unmarshal([]byte(text), &top)
 	body := top.Event
 	if top.Time.IsZero() {
-		body, top.Time = top.Contents.Event, top.EnvelopeTime
+		body = top.Contents.Event
+		top.Time = top.EnvelopeTime
 	}
 	return event{
-		kind: body.XMLName.Local, text: text, time: top.Time, id: body.ID, publishers: body.Publishers, interfaces: names(body.Interfaces),
-		hostname: top.Hostname, sequence: top.Sequence, observed: body.Observed,
+		kind:       body.XMLName.Local,
+		text:       text,
+		time:       top.Time,
+		id:         body.ID,
+		publishers: body.Publishers,
+		interfaces: names(body.Interfaces),
+		hostname:   top.Hostname,
+		sequence:   top.Sequence,
+		observed:   body.Observed,
 	}, err
 }
 
@@ -152,7 +162,8 @@ func (f *feed) add(text string, port uint16, protocol string) {
 	if err != nil {
 		f.t.Errorf("%v in %s", err, text)
 	}
-	e.port, e.protocol = port, protocol
+	e.port = port
+	e.protocol = protocol
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.events = append(f.events, e)
@@ -172,7 +183,8 @@ func (f *feed) until(what string, matches func(event) bool) (found event) {
 	f.t.Helper()
 	eventually(f.t, what+" arrives", func() bool {
 		for _, found = range f.all()[f.read:] {
-			if f.read++; matches(found) {
+			f.read++
+			if matches(found) {
 				return true
 			}
 		}
@@ -214,7 +226,8 @@ func (f *feed) wantOrder(id uint32, listed ...uint32) {
 			listed = e.publishers
 		case e.kind == terminated:
 			listed = nil
-		case (e.kind == update || e.kind == change) && (len(e.publishers) != 1 || !slices.Contains(listed, e.publishers[0])):
+		case (e.kind == update || e.kind == change) &&
+			(len(e.publishers) != 1 || !slices.Contains(listed, e.publishers[0])):
 			f.t.Fatalf("message %d is an update of %v, but the list then was %v", i, e.publishers, listed)
 		}
 	}
@@ -222,7 +235,8 @@ func (f *feed) wantOrder(id uint32, listed ...uint32) {
 
 func (c client) stream(uri string) *feed {
 	c.t.Helper()
-	response := c.with("Accept", "text/event-stream").open(http.MethodGet, uri, "") //nolint:bodyclose // stop closes it.
+	//nolint:bodyclose // stop closes it.
+	response := c.with("Accept", "text/event-stream").open(http.MethodGet, uri, "")
 	if response.StatusCode != http.StatusOK || response.Header.Get("Content-Type") != "text/event-stream" {
 		c.t.Fatalf("%s: %s", response.Status, must(io.ReadAll(response.Body)))
 	}

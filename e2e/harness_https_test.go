@@ -57,14 +57,17 @@ func newStation(t *testing.T) *station {
 
 func (s *station) certificateFor(name string) tls.Certificate {
 	return certify(x509.Certificate{
-		Subject: pkix.Name{CommonName: name}, DNSNames: []string{name + ".Example.NET"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
+		Subject:     pkix.Name{CommonName: name},
+		DNSNames:    []string{name + ".Example.NET"},
+		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
 	}, s.ca)
 }
 
 func (s *station) listen() {
 	config := &tls.Config{Certificates: []tls.Certificate{s.certificate}}
 	if s.clientCA != nil {
-		config.ClientAuth, config.ClientCAs = tls.RequireAndVerifyClientCert, x509.NewCertPool()
+		config.ClientAuth = tls.RequireAndVerifyClientCert
+		config.ClientCAs = x509.NewCertPool()
 		config.ClientCAs.AddCert(s.clientCA.Leaf)
 	}
 	server := &http.Server{
@@ -127,7 +130,8 @@ type instance struct{ tls, http, receiver string }
 
 func (i instance) config(name string, port uint16) string {
 	return strings.NewReplacer(
-		`"server-authentication"`, i.tls+`"server-authentication"`, `"path"`, i.http+`"path"`, `"tls":`, i.receiver+`"tls":`,
+		`"server-authentication"`, i.tls+`"server-authentication"`, `"path"`, i.http+`"path"`, `"tls":`,
+		i.receiver+`"tls":`,
 	).Replace(instanceConfig(name, port))
 }
 
@@ -143,7 +147,9 @@ func (n *node) useStation(s *station, i instance) {
 
 func (c client) awaitLastError(id uint32, part string) {
 	c.t.Helper()
-	eventually(c.t, "last-error has "+part, func() bool { return strings.Contains(c.receiver(id).Delivery.LastError, part) })
+	eventually(c.t, "last-error has "+part, func() bool {
+		return strings.Contains(c.receiver(id).Delivery.LastError, part)
+	})
 }
 
 // wantNoGap waits until every number up to the highest so far has come from the port, and
@@ -160,7 +166,8 @@ func wantNoGap(t *testing.T, port uint16, events func() []event) {
 		t.Fatalf("nothing with a number came from port %d", port)
 	}
 	eventually(t, fmt.Sprintf("port %d has sent 1 to %d", port, highest), func() bool {
-		seen, latest := map[uint32]bool{}, map[uint32]time.Time{}
+		seen := map[uint32]bool{}
+		latest := map[uint32]time.Time{}
 		for _, e := range events() {
 			if e.port != port || e.sequence > highest || seen[e.sequence] {
 				continue
@@ -168,7 +175,8 @@ func wantNoGap(t *testing.T, port uint16, events func() []event) {
 			if e.time.Before(latest[e.id]) {
 				t.Fatalf("number %d, made at %v, came after one made at %v", e.sequence, e.time, latest[e.id])
 			}
-			seen[e.sequence], latest[e.id] = true, e.time
+			seen[e.sequence] = true
+			latest[e.id] = e.time
 		}
 		return len(seen) == int(highest)
 	})

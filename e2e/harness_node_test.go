@@ -30,7 +30,9 @@ func newNode(t *testing.T, cards uint32, parentArgs ...string) *node {
 	t.Helper()
 	n := &node{dir: tempDir(t), agents: map[uint32]*process{}, ports: map[uint32]uint16{0: testenv.Port(t)}}
 	address := fmt.Sprint("127.0.0.1:", testenv.Port(t))
-	n.args = slices.Concat([]string{"parent", "--dir", n.dir, "--listen", address, "--source-port", decimal(n.ports[0])}, parentArgs)
+	n.args = slices.Concat([]string{
+		"parent", "--dir", n.dir, "--listen", address, "--source-port", decimal(n.ports[0]),
+	}, parentArgs)
 	n.t = t
 	n.startParent()
 	n.client = clientOf(t, n.dir, "https://"+address)
@@ -45,14 +47,22 @@ func decimal[N uint16 | uint32](n N) string { return strconv.Itoa(int(n)) }
 func clientOf(t *testing.T, dir, url string) client {
 	t.Helper()
 	token := strings.TrimSpace(testenv.Read(t, filepath.Join(dir, "admin.token")))
-	return client{t: t, url: url, http: trusting(t, filepath.Join(dir, "ca.pem")), header: http.Header{"Authorization": {"Bearer " + token}}}
+	return client{
+		t:      t,
+		url:    url,
+		http:   trusting(t, filepath.Join(dir, "ca.pem")),
+		header: http.Header{"Authorization": {"Bearer " + token}},
+	}
 }
 
 func trusting(t *testing.T, caFile string, identity ...tls.Certificate) *http.Client {
 	t.Helper()
 	roots := x509.NewCertPool()
 	roots.AppendCertsFromPEM([]byte(testenv.Read(t, caFile)))
-	transport := &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots, Certificates: identity}, ForceAttemptHTTP2: true}
+	transport := &http.Transport{
+		TLSClientConfig:   &tls.Config{RootCAs: roots, Certificates: identity},
+		ForceAttemptHTTP2: true,
+	}
 	t.Cleanup(transport.CloseIdleConnections)
 	return &http.Client{Transport: transport, Timeout: 2 * patience}
 }
@@ -69,7 +79,9 @@ func (n *node) startParent() {
 }
 
 func (n *node) agentArgs(id uint32, port uint16, source ...string) []string {
-	return slices.Concat([]string{"agent", "--parent", n.file("agents.sock"), "--id", decimal(id), "--source-port", decimal(port)}, source)
+	return slices.Concat([]string{
+		"agent", "--parent", n.file("agents.sock"), "--id", decimal(id), "--source-port", decimal(port),
+	}, source)
 }
 
 func (n *node) addCard(id uint32, args ...string) {

@@ -28,7 +28,8 @@ var buildDir string
 
 func TestMain(m *testing.M) {
 	var err error
-	if buildDir, err = os.MkdirTemp("", "linecast-build-"); err != nil {
+	buildDir, err = os.MkdirTemp("", "linecast-build-")
+	if err != nil {
 		panic(err)
 	}
 	defer os.RemoveAll(buildDir)
@@ -50,7 +51,8 @@ var build = sync.OnceValues(func() (string, error) {
 	}
 	path := filepath.Join(buildDir, "linecast")
 	args := []string{"build", "-buildvcs=false", "-o", path}
-	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	info, _ := debug.ReadBuildInfo()
+	if slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		args = append(args, "-race")
 	}
 	if output, err := exec.Command("go", append(args, "../cmd/linecast")...).CombinedOutput(); err != nil {
@@ -69,7 +71,8 @@ func must[T any](value T, err error) T {
 // eventually polls for a condition that nothing announces.
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
-	deadline, poll := time.After(patience), time.Tick(20*time.Millisecond)
+	deadline := time.After(patience)
+	poll := time.Tick(20 * time.Millisecond)
 	for !holds() {
 		select {
 		case <-poll:
@@ -84,7 +87,8 @@ func rebind[Socket any](t *testing.T, bind func() (Socket, error)) (socket Socke
 	t.Helper()
 	eventually(t, "the port is free", func() bool {
 		var err error
-		if socket, err = bind(); err != nil && !errors.Is(err, syscall.EADDRINUSE) {
+		socket, err = bind()
+		if err != nil && !errors.Is(err, syscall.EADDRINUSE) {
 			t.Fatal(err)
 		}
 		return err == nil
@@ -127,7 +131,8 @@ type process struct {
 
 func linecast(args ...string) *exec.Cmd {
 	cmd := exec.Command(must(build()), args...)
-	cmd.Env = append(os.Environ(), "GORACE=atexit_sleep_ms=0", "LINECAST_DRAIN=100ms") // Many tests end with their receiver gone.
+	// Many tests end with their receiver gone.
+	cmd.Env = append(os.Environ(), "GORACE=atexit_sleep_ms=0", "LINECAST_DRAIN=100ms")
 	return cmd
 }
 
@@ -135,7 +140,9 @@ func linecast(args ...string) *exec.Cmd {
 func start(t *testing.T, cmd *exec.Cmd) *process {
 	t.Helper()
 	p := &process{t: t, cmd: cmd, ended: make(chan struct{})}
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &p.stdout, &p.stderr, patience
+	cmd.Stdout = &p.stdout
+	cmd.Stderr = &p.stderr
+	cmd.WaitDelay = patience
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -188,7 +195,8 @@ func (p *process) await(pattern string) (match []string) {
 	expression := regexp.MustCompile(pattern)
 	eventually(p.t, "the output has "+pattern, func() bool {
 		over := isClosed(p.ended)
-		if match = expression.FindStringSubmatch(p.stdout.String() + p.stderr.String()); match == nil && over {
+		match = expression.FindStringSubmatch(p.stdout.String() + p.stderr.String())
+		if match == nil && over {
 			p.t.Fatalf("the process ended without printing %s", pattern)
 		}
 		return match != nil

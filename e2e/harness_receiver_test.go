@@ -26,7 +26,8 @@ func printed(t *testing.T, output string) (events []event) {
 		if err != nil {
 			t.Fatalf("%v in %s", err, line)
 		}
-		e.address, e.port = wrapper.Source.Addr().String(), wrapper.Source.Port()
+		e.address = wrapper.Source.Addr().String()
+		e.port = wrapper.Source.Port()
 		events = append(events, e)
 	}
 	return events
@@ -37,10 +38,14 @@ func (c client) useReceiver(name, dir string, at netip.AddrPort) {
 	c.t.Helper()
 	c.patch(truststorePath, testenv.Read(c.t, filepath.Join(dir, "truststore.json"))).want(http.StatusNoContent)
 	c.numberMessages()
-	c.patch(subscriptionsPath, strings.NewReplacer("127.0.0.1", at.Addr().String(), "/notif", "").Replace(instanceConfig(name, at.Port()))).want(http.StatusNoContent)
+	c.patch(subscriptionsPath,
+		strings.NewReplacer("127.0.0.1", at.Addr().String(), "/notif", "").Replace(instanceConfig(name,
+			at.Port()))).want(http.StatusNoContent)
 }
 
 func (c client) numberMessages() {
 	c.t.Helper()
-	c.patch(subscriptionsPath, `{"ietf-subscribed-notifications:subscriptions": {"ietf-yp-notification:enable-notification-envelope": true}}`).want(http.StatusNoContent)
+	c.patch(subscriptionsPath,
+		`{"ietf-subscribed-notifications:subscriptions": `+
+			`{"ietf-yp-notification:enable-notification-envelope": true}}`).want(http.StatusNoContent)
 }

@@ -40,7 +40,12 @@ type udpCollector struct {
 
 func newUDPCollector(t *testing.T, secure bool) *udpCollector {
 	t.Helper()
-	c := &udpCollector{feed: &feed{t: t}, port: testenv.Port(t), partial: map[uint32][]byte{}, ids: map[uint32][]uint32{}}
+	c := &udpCollector{
+		feed:    &feed{t: t},
+		port:    testenv.Port(t),
+		partial: map[uint32][]byte{},
+		ids:     map[uint32][]uint32{},
+	}
 	if secure {
 		c.certificate = newCollector(t, collectorOptions{}).server.TLS.Certificates[0]
 		c.listenDTLS()
@@ -109,15 +114,19 @@ func (c *udpCollector) readSession(ctx context.Context, session net.Conn) {
 func (c *udpCollector) take(segment []byte, port uint16) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	publisher, id := binary.BigEndian.Uint32(segment[4:]), binary.BigEndian.Uint32(segment[8:])
-	if segment[0]>>4 != 2 || int(binary.BigEndian.Uint16(segment[2:])) != len(segment) || (segment[1] != 12 && !bytes.HasPrefix(segment[12:], []byte{1, 4})) {
+	publisher := binary.BigEndian.Uint32(segment[4:])
+	id := binary.BigEndian.Uint32(segment[8:])
+	if segment[0]>>4 != 2 || int(binary.BigEndian.Uint16(segment[2:])) != len(segment) ||
+		(segment[1] != 12 && !bytes.HasPrefix(segment[12:], []byte{1, 4})) {
 		c.t.Errorf("a bad header: %x", segment[:16])
 	}
-	c.longest, c.bytes = max(c.longest, len(segment)), c.bytes+len(segment)
+	c.longest = max(c.longest, len(segment))
+	c.bytes += len(segment)
 	if segment[1] == 12 || binary.BigEndian.Uint16(segment[14:])>>1 == 0 {
 		c.partial[publisher] = nil
 	}
-	if c.partial[publisher] = append(c.partial[publisher], segment[segment[1]:]...); segment[1] == 12 || segment[15]&1 == 1 {
+	c.partial[publisher] = append(c.partial[publisher], segment[segment[1]:]...)
+	if segment[1] == 12 || segment[15]&1 == 1 {
 		c.ids[publisher] = append(c.ids[publisher], id)
 		encoding := [...]string{1: "json", 2: "xml", 3: "cbor"}[segment[0]&15]
 		c.add(asText(c.t, c.partial[publisher], encoding), port, encoding)
@@ -138,12 +147,14 @@ func asText(t *testing.T, message []byte, encoding string) string {
 	return string(must(json.Marshal(value)))
 }
 
-// addUDPCollector starts a collector and makes it the receiver instance "collector", with more members if they begin with a comma.
+// addUDPCollector starts a collector and makes it the receiver instance "collector",
+// with more members if they begin with a comma.
 func (n *node) addUDPCollector(secure bool, members string) *udpCollector {
 	n.t.Helper()
 	c := newUDPCollector(n.t, secure)
 	if secure {
-		n.patch(truststorePath, truststore(base64.StdEncoding.EncodeToString(c.certificate.Certificate[0]))).want(http.StatusNoContent)
+		n.patch(truststorePath,
+			truststore(base64.StdEncoding.EncodeToString(c.certificate.Certificate[0]))).want(http.StatusNoContent)
 		members += `, "dtls": {"server-authentication": {"ca-certs": {"central-truststore-reference": "collectors"}}}`
 	}
 	n.patch(subscriptionsPath, udpInstance(c.port, members)).want(http.StatusNoContent)
@@ -151,8 +162,10 @@ func (n *node) addUDPCollector(secure bool, members string) *udpCollector {
 }
 
 func udpInstance(port uint16, members string) string {
-	return fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions": {"ietf-subscribed-notif-receivers:receiver-instances": {"receiver-instance":
-		[{"name": "collector", "ietf-udp-notif-transport:udp-notif-receiver": {"remote-address": "127.0.0.1", "remote-port": %d %s}}]}}}`, port, members)
+	return fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions":
+		{"ietf-subscribed-notif-receivers:receiver-instances": {"receiver-instance":
+		[{"name": "collector", "ietf-udp-notif-transport:udp-notif-receiver":
+			{"remote-address": "127.0.0.1", "remote-port": %d %s}}]}}}`, port, members)
 }
 
 func overUDP(config string) string {

@@ -31,7 +31,8 @@ func TestHistoryIsBoundedAndOutlastsTheParent(t *testing.T) {
 	wantLacks(t, n.as("olga").get(historyPath(1)).want(http.StatusOK, `"active"`).body, `"publisher"`)
 
 	for period := range 60 {
-		n.patch(subscriptionsPath, subscriptionConfig(1, "collector", terms(allInterfaces, 100+period))).want(http.StatusNoContent)
+		n.patch(subscriptionsPath, subscriptionConfig(1, "collector", terms(allInterfaces, 100+period))).
+			want(http.StatusNoContent)
 	}
 	n.delete(subscriptionPath(1)).want(http.StatusNoContent)
 	n.parent.stop(syscall.SIGTERM)
@@ -41,7 +42,8 @@ func TestHistoryIsBoundedAndOutlastsTheParent(t *testing.T) {
 	wantEqual(t, "the number of changes", strings.Count(history, `"number"`), 50)
 
 	n.patch(nacmPath, `{"ietf-netconf-acm:nacm": {"rule-list": [{"name": "guests", "group": ["guests"], "rule": [
-		{"name": "one", "path": "/ietf-subscribed-notifications:subscriptions/subscription[id='1']", "action": "deny"}]}]}}`).want(http.StatusNoContent)
+		{"name": "one", "path": "/ietf-subscribed-notifications:subscriptions/subscription[id='1']", "action": "deny"}
+		]}]}}`).want(http.StatusNoContent)
 	n.as("gus", "--group", "guests").get(historyPath(1)).want(http.StatusNotFound)
 }
 
@@ -86,7 +88,8 @@ func TestBrowseListsWhatTheCallerMayRead(t *testing.T) {
 		return c.post("/restconf/operations/linecast:browse", `{"linecast:input": {"path": "`+path+`"}}`)
 	}
 	browse(n.client, "/").want(http.StatusOK, "ietf-interfaces:interfaces", "linecast:publishers")
-	wantLacks(t, browse(n.as("olga"), "/").want(http.StatusOK, "ietf-interfaces:interfaces").body, "linecast:publishers")
+	wantLacks(t, browse(n.as("olga"), "/").want(http.StatusOK, "ietf-interfaces:interfaces").body,
+		"linecast:publishers")
 	browse(n.client, "/ietf-interfaces:interfaces").want(http.StatusOK, `"interface"`, `"list"`, `"key"`)
 	browse(n.client, "/ietf-interfaces:interfaces/nothing").want(http.StatusBadRequest, "nothing")
 }

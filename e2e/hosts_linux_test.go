@@ -59,7 +59,9 @@ func (ns netns) dial(ctx context.Context, network, address string) (conn net.Con
 // drop makes the namespace lose the packets that match at a hook, until heal.
 func (ns netns) drop(hook, match string) {
 	ns.t.Helper()
-	ns.run("nft", fmt.Sprintf("add table ip faults; add chain ip faults lose { type filter hook %s priority 0; }; add rule ip faults lose %s counter drop", hook, match))
+	ns.run("nft",
+		fmt.Sprintf("add table ip faults; add chain ip faults lose { type filter hook %s priority 0; }; "+
+			"add rule ip faults lose %s counter drop", hook, match))
 }
 
 func (ns netns) awaitDrops() {
@@ -88,23 +90,34 @@ const (
 )
 
 func newChassis(t *testing.T, cards uint32) chassis {
-	c := chassis{gateway: newNetns(t), node: &node{dir: tempDir(t), agents: map[uint32]*process{}, ports: map[uint32]uint16{}}}
+	c := chassis{
+		gateway: newNetns(t),
+		node:    &node{dir: tempDir(t), agents: map[uint32]*process{}, ports: map[uint32]uint16{}},
+	}
 	outside := newNetns(t)
 	c.gateway.ip("link add backplane type bridge", "address add 192.0.2.1/24 dev backplane", "link set backplane up",
-		"link add uplink type veth peer name eth0 netns "+outside.name, "address add "+chassisAddress+"/24 dev uplink", "link set uplink up")
+		"link add uplink type veth peer name eth0 netns "+outside.name, "address add "+chassisAddress+"/24 dev uplink",
+		"link set uplink up")
 	outside.ip("address add 198.51.100.2/24 dev eth0", "link set eth0 up")
 	c.gateway.run("sysctl", "-w", "net.ipv4.ip_forward=1")
 	c.gateway.run("nft", "-f", "../examples/one-address.nft")
 	for id := range cards + 1 {
-		host, slot := newNetns(t), fmt.Sprint("slot", id)
-		c.gateway.ip("link add "+slot+" type veth peer name eth0 netns "+host.name, "link set "+slot+" master backplane up")
-		host.ip(fmt.Sprintf("address add 192.0.2.%d/24 dev eth0", 10+id), "link set eth0 up", "link set lo up", "route add default via 192.0.2.1")
-		c.hosts, c.ports[id] = append(c.hosts, host), uint16(28400+id)
+		host := newNetns(t)
+		slot := fmt.Sprint("slot", id)
+		c.gateway.ip("link add "+slot+" type veth peer name eth0 netns "+host.name,
+			"link set "+slot+" master backplane up")
+		host.ip(fmt.Sprintf("address add 192.0.2.%d/24 dev eth0", 10+id),
+			"link set eth0 up", "link set lo up", "route add default via 192.0.2.1")
+		c.hosts = append(c.hosts, host)
+		c.ports[id] = uint16(28400 + id)
 	}
 
-	dir, at := tempDir(t), netip.MustParseAddrPort("198.51.100.2:9443")
+	dir := tempDir(t)
+	at := netip.MustParseAddrPort("198.51.100.2:9443")
 	c.receiver = start(t, outside.inside(linecast("receive", "--dir", dir, "--listen", at.String())))
-	c.parent = start(t, c.hosts[0].inside(linecast("parent", "--dir", c.dir, "--source-port", "28400", "--agent-listen", parentAddress+":8444")))
+	c.parent = start(t,
+		c.hosts[0].inside(linecast("parent", "--dir", c.dir, "--source-port", "28400",
+			"--agent-listen", parentAddress+":8444")))
 	c.receiver.await("msg=ready")
 	c.parent.await("msg=ready")
 	c.client = clientOf(t, c.dir, "https://127.0.0.1:8443")
@@ -117,7 +130,8 @@ func newChassis(t *testing.T, cards uint32) chassis {
 }
 
 func (c chassis) startCard(id uint32) {
-	c.agents[id] = start(c.t, c.hosts[id].inside(linecast("agent", "--parent", "https://"+parentAddress+":8444", "--credentials", c.issue(id, "--replace"),
+	c.agents[id] = start(c.t, c.hosts[id].inside(linecast("agent", "--parent", "https://"+parentAddress+":8444",
+		"--credentials", c.issue(id, "--replace"),
 		"--id", decimal(id), "--source-port", decimal(c.ports[id]), "--source", "sim", "--ports", "2")))
 	c.awaitData(publishersPath, "xe-"+decimal(id))
 }
@@ -139,7 +153,9 @@ func (c chassis) awaitUpdate(id uint32) {
 
 func (c chassis) awaitList(after func(), ids ...uint32) {
 	c.t.Helper()
-	c.awaitNew(fmt.Sprint("the list ", ids), after, func(e event) bool { return e.kind != update && slices.Equal(e.publishers, ids) })
+	c.awaitNew(fmt.Sprint("the list ", ids), after, func(e event) bool {
+		return e.kind != update && slices.Equal(e.publishers, ids)
+	})
 }
 
 func TestCardsOnOtherHostsShareOneAddressThroughLossAndPartitions(t *testing.T) {

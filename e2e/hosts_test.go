@@ -103,10 +103,15 @@ func TestCredentialsSpeakForOneIDOfOneParent(t *testing.T) {
 		}
 		return response.StatusCode, response.Body.Close()
 	}
-	wantEqual(t, "its own events", must(post(link.EventsRoute, `{"publisher": 1}`, config.Certificates)), http.StatusNoContent)
-	wantEqual(t, "another's events", must(post(link.EventsRoute, `{"publisher": 2}`, config.Certificates)), http.StatusConflict)
+	wantEqual(t, "its own events", must(post(link.EventsRoute, `{"publisher": 1}`, config.Certificates)),
+		http.StatusNoContent)
+	wantEqual(t, "another's events", must(post(link.EventsRoute, `{"publisher": 2}`, config.Certificates)),
+		http.StatusConflict)
 	wantEqual(t, "another's update", must(post(link.RelayRoute+"2/1", "{}", config.Certificates)), http.StatusConflict)
-	for name, certificates := range map[string][]tls.Certificate{"no": nil, "another parent's": must(pki.AgentConfig(foreign)).Certificates} {
+	for name, certificates := range map[string][]tls.Certificate{
+		"no":               nil,
+		"another parent's": must(pki.AgentConfig(foreign)).Certificates,
+	} {
 		if status, err := post(link.SchemaRoute, "", certificates); err == nil {
 			t.Errorf("%s certificate got an answer, with status %d", name, status)
 		}

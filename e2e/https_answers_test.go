@@ -33,7 +33,8 @@ func (s *station) answerOnce(answer func(http.ResponseWriter, visit)) (answered,
 
 func flowingStation(t *testing.T, http1 bool) (*node, *station) {
 	t.Helper()
-	n, s := newNode(t, 1), newStation(t)
+	n := newNode(t, 1)
+	s := newStation(t)
 	s.http1 = http1
 	s.listen()
 	n.useStation(s, instance{})
@@ -66,7 +67,10 @@ func TestEachClassOfStatusHasItsConsequence(t *testing.T) {
 		return delivery.Retried == 4 && delivery.Rejected == 4 && delivery.Dropped == 0
 	})
 
-	for status, reason := range map[int]string{422: `422 Unprocessable Entity: "no such card"`, 308: `to "/elsewhere"; redirects are not followed`} {
+	for status, reason := range map[int]string{
+		422: `422 Unprocessable Entity: "no such card"`,
+		308: `to "/elsewhere"; redirects are not followed`,
+	} {
 		s.follow(func(w http.ResponseWriter, _ visit) bool {
 			w.Header().Set("Location", "/elsewhere")
 			http.Error(w, "no such card", status)
@@ -121,7 +125,8 @@ func TestAStalledOrAbortedRequestIsRepeated(t *testing.T) {
 func TestAnAgentAsksForCapabilitiesOnceAndNeedsNone(t *testing.T) {
 	t.Parallel()
 	for _, status := range []int{http.StatusNotFound, http.StatusNotImplemented} {
-		n, s := newNode(t, 1), newStation(t)
+		n := newNode(t, 1)
+		s := newStation(t)
 		s.follow(func(w http.ResponseWriter, v visit) bool {
 			if v.Method == http.MethodGet {
 				w.WriteHeader(status)

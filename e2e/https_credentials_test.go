@@ -19,7 +19,8 @@ import (
 
 const (
 	keystorePath = dataPath + "/ietf-keystore:keystore"
-	fromKeystore = `"client-identity": {"certificate": {"central-keystore-reference": {"asymmetric-key": "k", "certificate": "c"}}},`
+	fromKeystore = `"client-identity": {"certificate": {"central-keystore-reference": {"asymmetric-key": "k", ` +
+		`"certificate": "c"}}},`
 )
 
 // A clientKey is what the keystore holds, in DER.
@@ -30,11 +31,14 @@ type clientKey struct {
 
 func newClientKey(name string, ca *tls.Certificate) clientKey {
 	c := certify(x509.Certificate{Subject: pkix.Name{CommonName: name}}, ca)
-	return clientKey{"ec-private-key-format", must(x509.MarshalECPrivateKey(c.PrivateKey.(*ecdsa.PrivateKey))), c.Leaf.Raw}
+	return clientKey{
+		"ec-private-key-format", must(x509.MarshalECPrivateKey(c.PrivateKey.(*ecdsa.PrivateKey))), c.Leaf.Raw,
+	}
 }
 
 func (k clientKey) members() string {
-	return fmt.Sprintf(`"private-key-format": "ietf-crypto-types:%s", "cleartext-private-key": %q`, k.format, inBase64(k.key))
+	return fmt.Sprintf(`"private-key-format": "ietf-crypto-types:%s", "cleartext-private-key": %q`,
+		k.format, inBase64(k.key))
 }
 
 func (k clientKey) keystore() string {
@@ -43,11 +47,15 @@ func (k clientKey) keystore() string {
 }
 
 func (k clientKey) inline() instance {
-	return instance{tls: fmt.Sprintf(`"client-identity": {"certificate": {"inline-definition": {%s, "cert-data": %q}}},`, k.members(), inBase64(k.certData))}
+	return instance{
+		tls: fmt.Sprintf(`"client-identity": {"certificate": {"inline-definition": {%s, "cert-data": %q}}},`,
+			k.members(), inBase64(k.certData)),
+	}
 }
 
 func basic(user, password string) instance {
-	return instance{http: fmt.Sprintf(`"client-identity": {"basic": {"user-id": %q, "cleartext-password": %s}},`, user, password)}
+	return instance{http: fmt.Sprintf(`"client-identity": {"basic": {"user-id": %q, "cleartext-password": %s}},`,
+		user, password)}
 }
 
 // awaitClient waits until the parent and the card have both presented the certificate of that name.
@@ -64,7 +72,8 @@ func (n *node) awaitClient(s *station, name string) {
 func (n *node) wantKeptSecret(secrets ...string) {
 	n.t.Helper()
 	for _, text := range []string{
-		n.parent.stderr.String(), n.agents[1].stderr.String(), testenv.Read(n.t, n.file("audit.log")), n.as("guest").get(dataPath).want(http.StatusOK).body,
+		n.parent.stderr.String(), n.agents[1].stderr.String(), testenv.Read(n.t, n.file("audit.log")),
+		n.as("guest").get(dataPath).want(http.StatusOK).body,
 	} {
 		wantLacks(n.t, text, secrets...)
 	}
@@ -72,13 +81,15 @@ func (n *node) wantKeptSecret(secrets ...string) {
 
 func TestEachFormOfClientCertificateIsPresented(t *testing.T) {
 	t.Parallel()
-	n, s := newNode(t, 1), newStation(t)
+	n := newNode(t, 1)
+	s := newStation(t)
 	s.clientCA = certifyCA("clients", nil)
 	s.listen()
 	n.useStation(s, instance{})
 	n.configure(1, allInterfaces)
 	n.awaitLastError(1, "the receiver asked for a client certificate, and the instance has none")
-	n.patch(subscriptionsPath, newClientKey("stranger", nil).inline().config("collector", s.port)).want(http.StatusNoContent)
+	n.patch(subscriptionsPath, newClientKey("stranger", nil).inline().config("collector", s.port)).
+		want(http.StatusNoContent)
 	n.awaitLastError(1, "may have refused the client certificate")
 
 	ec := newClientKey("inline", s.clientCA)
@@ -88,14 +99,19 @@ func TestEachFormOfClientCertificateIsPresented(t *testing.T) {
 	key := must(rsa.GenerateKey(rand.Reader, 2048))
 	template := &x509.Certificate{Subject: pkix.Name{CommonName: "rsa"}, NotAfter: s.clientCA.Leaf.NotAfter}
 	der := must(x509.CreateCertificate(rand.Reader, template, s.clientCA.Leaf, key.Public(), s.clientCA.PrivateKey))
-	n.patch(keystorePath, clientKey{"rsa-private-key-format", x509.MarshalPKCS1PrivateKey(key), der}.keystore()).want(http.StatusNoContent)
+	n.patch(keystorePath, clientKey{
+		"rsa-private-key-format", x509.MarshalPKCS1PrivateKey(key), der,
+	}.keystore()).want(http.StatusNoContent)
 	n.patch(subscriptionsPath, instance{tls: fromKeystore}.config("collector", s.port)).want(http.StatusNoContent)
 	n.awaitClient(s, "rsa")
 
 	// The receiver lacks the intermediate CA, which comes first in this CMS.
-	chained := certify(x509.Certificate{Subject: pkix.Name{CommonName: "chained"}}, certifyCA("intermediate", s.clientCA))
-	chain := putFile(t, filepath.Join(t.TempDir(), "chain.pem"), chainAsPEM(chained.Certificate[1], chained.Certificate[0]))
-	cms := must(exec.Command(testenv.Program(t, "openssl"), "crl2pkcs7", "-nocrl", "-certfile", chain, "-outform", "DER").Output())
+	chained := certify(x509.Certificate{Subject: pkix.Name{CommonName: "chained"}},
+		certifyCA("intermediate", s.clientCA))
+	chain := putFile(t, filepath.Join(t.TempDir(), "chain.pem"),
+		chainAsPEM(chained.Certificate[1], chained.Certificate[0]))
+	cms := must(exec.Command(testenv.Program(t, "openssl"), "crl2pkcs7", "-nocrl", "-certfile", chain,
+		"-outform", "DER").Output())
 	pkcs8 := clientKey{"one-asymmetric-key-format", must(x509.MarshalPKCS8PrivateKey(chained.PrivateKey)), cms}
 	n.patch(keystorePath, pkcs8.keystore()).want(http.StatusNoContent)
 	n.awaitClient(s, "chained")
@@ -108,7 +124,8 @@ func TestEachFormOfClientCertificateIsPresented(t *testing.T) {
 
 func TestBasicCredentialsAreSentAndNeverShown(t *testing.T) {
 	t.Parallel()
-	n, s := newNode(t, 1), newStation(t)
+	n := newNode(t, 1)
+	s := newStation(t)
 	s.follow(func(w http.ResponseWriter, v visit) bool {
 		user, password, _ := v.BasicAuth()
 		if user == "router" && password == "right-secret" {
@@ -133,25 +150,32 @@ func TestBasicCredentialsAreSentAndNeverShown(t *testing.T) {
 
 func TestUnusableCredentialsAreRefusedWithTheCause(t *testing.T) {
 	t.Parallel()
-	n, s := newNode(t, 1), newStation(t)
+	n := newNode(t, 1)
+	s := newStation(t)
 	good, other := newClientKey("good", nil), newClientKey("other", nil)
 	n.useStation(s, good.inline())
 	before := n.get(dataPath + "?content=config").want(http.StatusOK).body
 	second := func(i instance) string { return i.config("second", s.port+1) }
 	otherPublic := must(x509.ParseCertificate(other.certData)).RawSubjectPublicKeyInfo
 	for cause, body := range map[string]string{
-		"not an unencrypted private key":             clientKey{good.format, good.key[:40], good.certData}.keystore(),
-		"the key is in ec-private-key-format":        clientKey{"rsa-private-key-format", good.key, good.certData}.keystore(),
+		"not an unencrypted private key": clientKey{good.format, good.key[:40], good.certData}.keystore(),
+		"the key is in ec-private-key-format": clientKey{
+			"rsa-private-key-format", good.key, good.certData,
+		}.keystore(),
 		"the certificate does not match the private": clientKey{good.format, good.key, other.certData}.keystore(),
-		"public-key: it does not match":              strings.Replace(good.keystore(), `"k",`, `"k", "public-key": "`+inBase64(otherPublic)+`",`, 1),
-		"cert-data: the certificate does not match":  second(clientKey{good.format, good.key, other.certData}.inline()),
-		"needs a key with its cert-data":             second(instance{tls: `"client-identity": {"certificate": {"inline-definition": {` + good.members() + `}}},`}),
-		"share one connection":                       other.inline().config("second", s.port),
-		"the same client certificate, or none":       instance{}.config("second", s.port),
-		"no colon":                                   second(basic("a:b", `"86753090"`)),
-		"no control character":                       second(basic("a", `"86753090\n"`)),
-		"in JSON with quotes":                        second(basic("a", `86753090`)),
-		"an octet that names the hash":               second(certMaps(`"fingerprint": "11:0a:05", "map-type": "ietf-x509-cert-to-name:san-any"`)),
+		"public-key: it does not match": strings.Replace(good.keystore(), `"k",`,
+			`"k", "public-key": "`+inBase64(otherPublic)+`",`, 1),
+		"cert-data: the certificate does not match": second(clientKey{good.format, good.key, other.certData}.inline()),
+		"needs a key with its cert-data": second(instance{
+			tls: `"client-identity": {"certificate": {"inline-definition": {` + good.members() + `}}},`,
+		}),
+		"share one connection":                 other.inline().config("second", s.port),
+		"the same client certificate, or none": instance{}.config("second", s.port),
+		"no colon":                             second(basic("a:b", `"86753090"`)),
+		"no control character":                 second(basic("a", `"86753090\n"`)),
+		"in JSON with quotes":                  second(basic("a", `86753090`)),
+		"an octet that names the hash": second(
+			certMaps(`"fingerprint": "11:0a:05", "map-type": "ietf-x509-cert-to-name:san-any"`)),
 	} {
 		path := subscriptionsPath
 		if strings.HasPrefix(body, `{"ietf-keystore`) {

@@ -24,14 +24,18 @@ func certMaps(entries ...string) instance {
 	for i, entry := range slices.Backward(entries) {
 		numbered = append(numbered, fmt.Sprintf(`{"id": %d, %s}`, i+1, entry))
 	}
-	return instance{receiver: `"receiver-identity": {"cert-maps": {"cert-to-name": [` + strings.Join(numbered, ", ") + `]}},`}
+	return instance{
+		receiver: `"receiver-identity": {"cert-maps": {"cert-to-name": [` + strings.Join(numbered, ", ") + `]}},`,
+	}
 }
 
 // hideInterface denies a user one of the interfaces.
 func (n *node) hideInterface(user, name string) {
 	n.t.Helper()
-	n.patch(nacmPath, fmt.Sprintf(`{"ietf-netconf-acm:nacm": {"groups": {"group": [{"name": %[1]q, "user-name": [%[1]q]}]},
-		"rule-list": [{"name": %[1]q, "group": [%[1]q], "rule": [{"name": "hide", "access-operations": "read", "action": "deny",
+	n.patch(nacmPath,
+		fmt.Sprintf(`{"ietf-netconf-acm:nacm": {"groups": {"group": [{"name": %[1]q, "user-name": [%[1]q]}]},
+		"rule-list": [{"name": %[1]q, "group": [%[1]q],
+		"rule": [{"name": "hide", "access-operations": "read", "action": "deny",
 		"path": "/ietf-interfaces:interfaces/interface[name='%[2]s']"}]}]}}`, user, name)).want(http.StatusNoContent)
 }
 
@@ -45,7 +49,8 @@ func (s *station) wantOnly(name string) {
 
 func TestTheReceiversCertificateDecidesTheRights(t *testing.T) {
 	t.Parallel()
-	n, s := newNode(t, 1), newStation(t)
+	n := newNode(t, 1)
+	s := newStation(t)
 	n.hideInterface("east.example.net", "xe-1/0/0")
 	n.hideInterface("west", "xe-1/0/1")
 	east, west := s.certificateFor("east"), s.certificateFor("other")
@@ -71,8 +76,10 @@ func TestTheReceiversCertificateDecidesTheRights(t *testing.T) {
 
 func TestAReceiverThatMapsToNoUserGetsNothing(t *testing.T) {
 	t.Parallel()
-	n, s := newNode(t, 1), newStation(t)
-	known, unknown := s.certificate, s.certificateFor("unknown")
+	n := newNode(t, 1)
+	s := newStation(t)
+	known := s.certificate
+	unknown := s.certificateFor("unknown")
 	s.listen()
 	n.useStation(s, certMaps(mapping(known.Leaf, "common-name")))
 	n.configure(1, allInterfaces)
@@ -88,6 +95,7 @@ func TestAReceiverThatMapsToNoUserGetsNothing(t *testing.T) {
 	n.agents[1].await(cause)
 	wantEqual(t, "the number of requests", len(replacement.visitsFrom(0)), 0)
 
-	n.patch(subscriptionsPath, certMaps(mapping(unknown.Leaf, "san-any")).config("collector", s.port)).want(http.StatusNoContent)
+	n.patch(subscriptionsPath, certMaps(mapping(unknown.Leaf, "san-any")).config("collector", s.port)).
+		want(http.StatusNoContent)
 	replacement.next(update)
 }

@@ -23,22 +23,31 @@ func TestNghttpdAcknowledgesEveryUpdate(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			n, s, dir := newNode(t, 1), newStation(t), tempDir(t)
+			n := newNode(t, 1)
+			s := newStation(t)
+			dir := tempDir(t)
 			if err := os.Mkdir(filepath.Join(dir, "notif"), 0o700); err != nil {
 				t.Fatal(err)
 			}
 			putFile(t, filepath.Join(dir, "notif", "relay-notification"), "taken")
-			server := start(t, exec.Command(program, append(flags, "--verbose", "--address=127.0.0.1", "--htdocs="+dir, decimal(s.port),
-				putFile(t, filepath.Join(dir, "server.key"), keyAsPEM(s.certificate)),
-				putFile(t, filepath.Join(dir, "server.pem"), chainAsPEM(s.certificate.Certificate...)))...))
-			eventually(t, "nghttpd listens", func() bool { return strings.Contains(server.stdout.String(), "listen 127.0.0.1") })
+			server := start(t,
+				exec.Command(program,
+					append(flags, "--verbose", "--address=127.0.0.1", "--htdocs="+dir, decimal(s.port),
+						putFile(t, filepath.Join(dir, "server.key"), keyAsPEM(s.certificate)),
+						putFile(t, filepath.Join(dir, "server.pem"), chainAsPEM(s.certificate.Certificate...)))...))
+			eventually(t, "nghttpd listens", func() bool {
+				return strings.Contains(server.stdout.String(), "listen 127.0.0.1")
+			})
 
 			n.useStation(s, instance{})
 			n.configureMany(subscriptions, allInterfaces, 10)
 			for id := uint32(1); id <= subscriptions; id++ {
-				eventually(t, "updates are acknowledged", func() bool { return n.receiver(id).Delivery.Acknowledged > updates })
+				eventually(t, "updates are acknowledged", func() bool {
+					return n.receiver(id).Delivery.Acknowledged > updates
+				})
 				delivery := n.receiver(id).Delivery
-				wantEqual(t, "the retries, rejections and drops", delivery.Retried+delivery.Rejected+delivery.Dropped, 0)
+				wantEqual(t, "the retries, rejections and drops",
+					delivery.Retried+delivery.Rejected+delivery.Dropped, 0)
 			}
 			eventually(t, "nghttpd has logged as many", func() bool {
 				return strings.Count(server.stdout.String(), ":path: /notif/relay-notification") > subscriptions*updates

@@ -22,7 +22,8 @@ http {
   client_body_temp_path tmp; proxy_temp_path tmp; fastcgi_temp_path tmp; uwsgi_temp_path tmp; scgi_temp_path tmp;
   client_body_buffer_size 64k;
   log_format requests escape=json
-    '{"Port": $remote_port, "Connection": $connection, "Protocol": "$server_protocol", "Status": "$status", "Body": "$request_body"}';
+    '{"Port": $remote_port, "Connection": $connection, "Protocol": "$server_protocol", '
+    '"Status": "$status", "Body": "$request_body"}';
   access_log requests.log requests;
   server {
     listen 127.0.0.1:%d ssl http2;
@@ -54,7 +55,8 @@ func (l *nginxLog) events() []event {
 		if err := json.Unmarshal([]byte(line), &r); err != nil {
 			l.t.Fatalf("%v in %s", err, line)
 		}
-		if l.offset += len(line); r.Status != "200" || r.Body == "" {
+		l.offset += len(line)
+		if r.Status != "200" || r.Body == "" {
 			continue
 		}
 		if l.add(r.Body, r.Port, r.Protocol); l.connections[r.Port] == nil {
@@ -71,11 +73,19 @@ func TestNginxGetsEveryNumberFromOnePortPerPublisher(t *testing.T) {
 	if _, err := os.Stat(echoModule); err != nil {
 		testenv.Missing(t, "nginx's echo module")
 	}
-	n, s, dir := newNode(t, 2), newStation(t), tempDir(t)
+	n := newNode(t, 2)
+	s := newStation(t)
+	dir := tempDir(t)
 	putFile(t, filepath.Join(dir, "server.pem"), chainAsPEM(s.certificate.Certificate...))
 	putFile(t, filepath.Join(dir, "server.key"), keyAsPEM(s.certificate))
-	log := &nginxLog{feed: feed{t: t}, path: putFile(t, filepath.Join(dir, "requests.log"), ""), connections: map[uint16]map[int]bool{}}
-	start(t, exec.Command(program, "-e", "stderr", "-p", dir, "-c", putFile(t, filepath.Join(dir, "nginx.conf"), fmt.Sprintf(nginxConfig, echoModule, s.port))))
+	log := &nginxLog{
+		feed:        feed{t: t},
+		path:        putFile(t, filepath.Join(dir, "requests.log"), ""),
+		connections: map[uint16]map[int]bool{},
+	}
+	start(t,
+		exec.Command(program, "-e", "stderr", "-p", dir, "-c",
+			putFile(t, filepath.Join(dir, "nginx.conf"), fmt.Sprintf(nginxConfig, echoModule, s.port))))
 
 	n.useStation(s, instance{})
 	n.configureMany(30, allInterfaces+"/oper-status", 10)

@@ -12,7 +12,8 @@ import (
 func (c client) configureMany(count uint32, filter string, period int) {
 	c.t.Helper()
 	for id := range count {
-		c.patch(subscriptionsPath, subscriptionConfig(id+1, "collector", terms(filter, period))).want(http.StatusNoContent)
+		c.patch(subscriptionsPath, subscriptionConfig(id+1, "collector", terms(filter, period))).
+			want(http.StatusNoContent)
 	}
 }
 
@@ -35,7 +36,8 @@ func TestTheSourcePortOutlastsItsConnections(t *testing.T) {
 	for name, http1 := range map[string]bool{"HTTP/2": false, "HTTP/1.1": true} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			n, s := newNode(t, 1), newStation(t)
+			n := newNode(t, 1)
+			s := newStation(t)
 			s.http1 = http1
 			s.listen()
 			n.useStation(s, instance{})

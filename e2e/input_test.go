@@ -17,8 +17,10 @@ func TestABodyMeansTheSameHoweverItWasSaved(t *testing.T) {
 		bag    = truststorePath + "/certificate-bags/certificate-bag=b"
 		asJSON = "// Für später\r\n{\"ietf-truststore:truststore\": /* all */ {\"certificate-bags\":\r\n" +
 			`{"certificate-bag": [{"name": "b", "description": "Zürich // Süd"}]}}}`
-		asXML = "<!-- Für später -->\r\n<truststore xmlns='urn:ietf:params:xml:ns:yang:ietf-truststore'><certificate-bags><certificate-bag>" +
-			"<name> b </name><description>\r\n  Zürich // Süd\r\n</description></certificate-bag></certificate-bags></truststore>"
+		asXML = "<!-- Für später -->\r\n<truststore xmlns='urn:ietf:params:xml:ns:yang:ietf-truststore'>" +
+			"<certificate-bags><certificate-bag>" +
+			"<name> b </name><description>\r\n  Zürich // Süd\r\n</description></certificate-bag>" +
+			"</certificate-bags></truststore>"
 	)
 	utf16 := func(mark unicode.BOMPolicy, text string) string {
 		return must(unicode.UTF16(unicode.LittleEndian, mark).NewEncoder().String(text))
@@ -27,7 +29,9 @@ func TestABodyMeansTheSameHoweverItWasSaved(t *testing.T) {
 		"a byte-order mark": {yangJSON, "\uFEFF" + asJSON},
 		"PowerShell's file": {yangJSON, utf16(unicode.UseBOM, asJSON)},
 		"unmarked UTF-16":   {yangXML, utf16(unicode.IgnoreBOM, asXML)},
-		"declared Latin-1":  {yangXML, must(charmap.ISO8859_1.NewEncoder().String(`<?xml version="1.0" encoding="ISO-8859-1"?>` + asXML))},
+		"declared Latin-1": {
+			yangXML, must(charmap.ISO8859_1.NewEncoder().String(`<?xml version="1.0" encoding="ISO-8859-1"?>` + asXML)),
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			n.in(t).with("Content-Type", c.mediaType).patch(truststorePath, c.body).want(http.StatusNoContent)
@@ -47,13 +51,17 @@ func TestANearMissIsToldWhatToType(t *testing.T) {
 	}
 	pasted := string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: []byte("any")}))
 	for name, c := range map[string]struct{ path, body, node, advice string }{
-		"no wrapper":           {establish, "{" + good + "}", "/input", `{"ietf-subscribed-notifications:input": …}`},
-		"no module on a leaf":  {establish, input("ietf-yang-push:periodic", "periodic"), "/input", "write ietf-yang-push:periodic"},
-		"no module in a value": {establish, input("ietf-datastores:", ""), ":datastore", "write ietf-datastores:operational"},
-		"a misspelt leaf":      {establish, input(`"period"`, `"peroid"`), ":periodic", "did you mean period?"},
-		"a number in quotes":   {establish, input("100", `"100"`), "/period", "write 100, without quotes"},
-		"a trailing comma":     {establish, input("100", "100,"), "", "line 2, column"},
-		"a PEM":                {truststorePath, truststore(pasted), "/cert-data", "openssl x509"},
+		"no wrapper": {establish, "{" + good + "}", "/input", `{"ietf-subscribed-notifications:input": …}`},
+		"no module on a leaf": {
+			establish, input("ietf-yang-push:periodic", "periodic"), "/input", "write ietf-yang-push:periodic",
+		},
+		"no module in a value": {
+			establish, input("ietf-datastores:", ""), ":datastore", "write ietf-datastores:operational",
+		},
+		"a misspelt leaf":    {establish, input(`"period"`, `"peroid"`), ":periodic", "did you mean period?"},
+		"a number in quotes": {establish, input("100", `"100"`), "/period", "write 100, without quotes"},
+		"a trailing comma":   {establish, input("100", "100,"), "", "line 2, column"},
+		"a PEM":              {truststorePath, truststore(pasted), "/cert-data", "openssl x509"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			method := map[bool]string{true: http.MethodPost, false: http.MethodPatch}[c.path == establish]
@@ -69,7 +77,8 @@ func TestTheConstraintsOfTheModulesAreEnforced(t *testing.T) {
 	n := newNode(t, 0)
 	n.addCollector(collectorOptions{})
 	n.configure(7, allInterfaces)
-	const instance = subscriptionsPath + "/ietf-subscribed-notif-receivers:receiver-instances/receiver-instance=collector"
+	const instance = subscriptionsPath +
+		"/ietf-subscribed-notif-receivers:receiver-instances/receiver-instance=collector"
 
 	inUse := n.delete(instance).want(http.StatusConflict).firstError()
 	wantEqual(t, "the message", inUse.Message, `receiver-instance "collector" is in use by subscription 7`)

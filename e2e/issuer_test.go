@@ -30,9 +30,16 @@ func keySet(keys ...jose.JSONWebKey) string {
 
 // outsideToken is for olga in the group admin, unless changes say otherwise. A nil claim is left out.
 func outsideToken[K any](method jwt.SigningMethod, id string, key K, changes jwt.MapClaims) string {
-	claims := jwt.MapClaims{"iss": issuerName, "aud": "node", "sub": "olga", "groups": []string{"admin"}, "exp": time.Now().Add(time.Hour).Unix()}
+	claims := jwt.MapClaims{
+		"iss":    issuerName,
+		"aud":    "node",
+		"sub":    "olga",
+		"groups": []string{"admin"},
+		"exp":    time.Now().Add(time.Hour).Unix(),
+	}
 	for name, value := range changes {
-		if claims[name] = value; value == nil {
+		claims[name] = value
+		if value == nil {
 			delete(claims, name)
 		}
 	}
@@ -45,10 +52,14 @@ func outsideToken[K any](method jwt.SigningMethod, id string, key K, changes jwt
 
 func TestWhichOutsideTokensAreTaken(t *testing.T) {
 	t.Parallel()
-	rsaKey, ecKey, secret := must(rsa.GenerateKey(rand.Reader, 2048)), newSigningKey(), []byte(rand.Text()+rand.Text())
+	rsaKey := must(rsa.GenerateKey(rand.Reader, 2048))
+	ecKey := newSigningKey()
+	secret := []byte(rand.Text() + rand.Text())
 	file := putFile(t, filepath.Join(tempDir(t), "jwks.json"), "\uFEFF"+keySet(
-		jose.JSONWebKey{KeyID: "rsa", Key: rsaKey.Public()}, jose.JSONWebKey{KeyID: "ec", Key: ecKey.Public(), Algorithm: "ES256"},
-		jose.JSONWebKey{KeyID: "enc", Key: rsaKey.Public(), Use: "enc"}, jose.JSONWebKey{KeyID: "oct", Key: secret, Algorithm: "HS256"}))
+		jose.JSONWebKey{KeyID: "rsa", Key: rsaKey.Public()},
+		jose.JSONWebKey{KeyID: "ec", Key: ecKey.Public(), Algorithm: "ES256"},
+		jose.JSONWebKey{KeyID: "enc", Key: rsaKey.Public(), Use: "enc"},
+		jose.JSONWebKey{KeyID: "oct", Key: secret, Algorithm: "HS256"}))
 	n := newNode(t, 0, issuerArgs(file)...)
 	n.probe().want(http.StatusOK)
 	with := func(changes jwt.MapClaims) string { return outsideToken(jwt.SigningMethodES256, "ec", ecKey, changes) }
@@ -57,31 +68,57 @@ func TestWhichOutsideTokensAreTaken(t *testing.T) {
 		status int
 		reason string
 	}{
-		"RSA":                    {outsideToken(jwt.SigningMethodRS256, "rsa", rsaKey, nil), http.StatusOK, ""},
-		"no key id":              {outsideToken(jwt.SigningMethodES256, "", ecKey, nil), http.StatusOK, ""},
-		"one of two audiences":   {with(jwt.MapClaims{"aud": []string{"other", "node"}}), http.StatusOK, ""},
-		"one group as a string":  {with(jwt.MapClaims{"groups": "admin"}), http.StatusOK, ""},
-		"a clock a little ahead": {with(jwt.MapClaims{"nbf": time.Now().Add(50 * time.Second).Unix()}), http.StatusOK, ""},
-		"a claim to recovery":    {with(jwt.MapClaims{"groups": nil, "recovery": true}), http.StatusNotFound, ""},
-		"algorithm none":         {outsideToken(jwt.SigningMethodNone, "rsa", jwt.UnsafeAllowNoneSignatureType, nil), http.StatusUnauthorized, "algorithm"},
-		"HMAC with a public key": {outsideToken(jwt.SigningMethodHS256, "rsa", must(x509.MarshalPKIXPublicKey(rsaKey.Public())), nil), http.StatusUnauthorized, "algorithm"},
-		"another RSA algorithm":  {outsideToken(jwt.SigningMethodPS256, "rsa", rsaKey, nil), http.StatusUnauthorized, "algorithm"},
-		"a shared secret":        {outsideToken(jwt.SigningMethodHS256, "oct", secret, nil), http.StatusUnauthorized, "not among"},
-		"a key for encryption":   {outsideToken(jwt.SigningMethodRS256, "enc", rsaKey, nil), http.StatusUnauthorized, "not among"},
-		"another key":            {outsideToken(jwt.SigningMethodES256, "ec", newSigningKey(), nil), http.StatusUnauthorized, "signature"},
-		"another issuer":         {with(jwt.MapClaims{"iss": issuerName + "/"}), http.StatusUnauthorized, "neither"},
-		"the server as issuer":   {with(jwt.MapClaims{"iss": "linecast", "recovery": true}), http.StatusUnauthorized, "not one that this server issued"},
-		"no audience":            {with(jwt.MapClaims{"aud": nil}), http.StatusUnauthorized, "audience"},
-		"no expiry":              {with(jwt.MapClaims{"exp": nil}), http.StatusUnauthorized, "no exp"},
-		"not yet valid":          {with(jwt.MapClaims{"nbf": time.Now().Add(time.Hour).Unix()}), http.StatusUnauthorized, "not valid yet"},
-		"no user":                {with(jwt.MapClaims{"sub": nil}), http.StatusUnauthorized, "no sub claim"},
-		"numbers as groups":      {with(jwt.MapClaims{"groups": []int{1}}), http.StatusUnauthorized, "groups claim"},
+		"RSA":                   {outsideToken(jwt.SigningMethodRS256, "rsa", rsaKey, nil), http.StatusOK, ""},
+		"no key id":             {outsideToken(jwt.SigningMethodES256, "", ecKey, nil), http.StatusOK, ""},
+		"one of two audiences":  {with(jwt.MapClaims{"aud": []string{"other", "node"}}), http.StatusOK, ""},
+		"one group as a string": {with(jwt.MapClaims{"groups": "admin"}), http.StatusOK, ""},
+		"a clock a little ahead": {
+			with(jwt.MapClaims{"nbf": time.Now().Add(50 * time.Second).Unix()}), http.StatusOK, "",
+		},
+		"a claim to recovery": {with(jwt.MapClaims{"groups": nil, "recovery": true}), http.StatusNotFound, ""},
+		"algorithm none": {
+			outsideToken(jwt.SigningMethodNone, "rsa", jwt.UnsafeAllowNoneSignatureType, nil),
+			http.StatusUnauthorized,
+			"algorithm",
+		},
+		"HMAC with a public key": {
+			outsideToken(jwt.SigningMethodHS256, "rsa", must(x509.MarshalPKIXPublicKey(rsaKey.Public())), nil),
+			http.StatusUnauthorized,
+			"algorithm",
+		},
+		"another RSA algorithm": {
+			outsideToken(jwt.SigningMethodPS256, "rsa", rsaKey, nil), http.StatusUnauthorized, "algorithm",
+		},
+		"a shared secret": {
+			outsideToken(jwt.SigningMethodHS256, "oct", secret, nil), http.StatusUnauthorized, "not among",
+		},
+		"a key for encryption": {
+			outsideToken(jwt.SigningMethodRS256, "enc", rsaKey, nil), http.StatusUnauthorized, "not among",
+		},
+		"another key": {
+			outsideToken(jwt.SigningMethodES256, "ec", newSigningKey(), nil), http.StatusUnauthorized, "signature",
+		},
+		"another issuer": {with(jwt.MapClaims{"iss": issuerName + "/"}), http.StatusUnauthorized, "neither"},
+		"the server as issuer": {
+			with(jwt.MapClaims{"iss": "linecast", "recovery": true}),
+			http.StatusUnauthorized,
+			"not one that this server issued",
+		},
+		"no audience": {with(jwt.MapClaims{"aud": nil}), http.StatusUnauthorized, "audience"},
+		"no expiry":   {with(jwt.MapClaims{"exp": nil}), http.StatusUnauthorized, "no exp"},
+		"not yet valid": {
+			with(jwt.MapClaims{"nbf": time.Now().Add(time.Hour).Unix()}), http.StatusUnauthorized, "not valid yet",
+		},
+		"no user":           {with(jwt.MapClaims{"sub": nil}), http.StatusUnauthorized, "no sub claim"},
+		"numbers as groups": {with(jwt.MapClaims{"groups": []int{1}}), http.StatusUnauthorized, "groups claim"},
 	} {
 		t.Run(name, func(t *testing.T) { n.in(t).withToken(c.token).probe().want(c.status, c.reason) })
 	}
 
 	user := n.withToken(with(nil))
-	wantStreamToExpire(t, user, func(expiry time.Time) client { return n.withToken(with(jwt.MapClaims{"exp": expiry.Unix()})) })
+	wantStreamToExpire(t, user, func(expiry time.Time) client {
+		return n.withToken(with(jwt.MapClaims{"exp": expiry.Unix()}))
+	})
 	stream := user.flowingStream()
 	putFile(t, file, `{"keys": [`)
 	n.parent.await("cannot reload the issuer's keys")
@@ -118,9 +155,14 @@ func startIssuer(t *testing.T, keys string, more ...string) (*mockIssuer, *node)
 
 func TestAnIssuerThatIsDownStopsNothing(t *testing.T) {
 	t.Parallel()
-	issuer, n := startIssuer(t, "", "--jwks-refresh", "1s", "--jwt-user-claim", "email", "--jwt-groups-claim", "realm.roles")
+	issuer, n := startIssuer(t, "", "--jwks-refresh", "1s", "--jwt-user-claim", "email",
+		"--jwt-groups-claim", "realm.roles")
 	key := newSigningKey()
-	claims := jwt.MapClaims{"email": "olga@example.com", "groups": nil, "realm": map[string][]string{"roles": {"admin"}}}
+	claims := jwt.MapClaims{
+		"email":  "olga@example.com",
+		"groups": nil,
+		"realm":  map[string][]string{"roles": {"admin"}},
+	}
 	user := n.withToken(outsideToken(jwt.SigningMethodES256, "a", key, claims))
 	n.probe().want(http.StatusOK)
 	user.probe().want(http.StatusServiceUnavailable, "could not be fetched")
@@ -145,12 +187,16 @@ func TestANewKeyIsFetchedAtOnceButAtABoundedRate(t *testing.T) {
 	n.parent.await("read the issuer's keys")
 	key := newSigningKey()
 	issuer.keys.Store(new(keySet(jose.JSONWebKey{KeyID: "b", Key: key.Public()})))
-	began, before := time.Now(), issuer.fetches.Load()
+	began := time.Now()
+	before := issuer.fetches.Load()
 	n.withToken(outsideToken(jwt.SigningMethodES256, "b", key, nil)).probe().want(http.StatusOK)
 	for i := range 30 {
-		n.withToken(outsideToken(jwt.SigningMethodES256, strconv.Itoa(i), key, nil)).probe().want(http.StatusUnauthorized)
+		n.withToken(outsideToken(jwt.SigningMethodES256, strconv.Itoa(i), key, nil)).probe().
+			want(http.StatusUnauthorized)
 	}
-	if fetches, most := issuer.fetches.Load()-before, 1+int32(time.Since(began)/(10*time.Second)); fetches > most {
+	fetches := issuer.fetches.Load() - before
+	most := 1 + int32(time.Since(began)/(10*time.Second))
+	if fetches > most {
 		t.Errorf("the keys were fetched %d times, want at most %d", fetches, most)
 	}
 }

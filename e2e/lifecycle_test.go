@@ -11,10 +11,12 @@ import (
 const filtersPath = dataPath + "/ietf-subscribed-notifications:filters"
 
 func namedFilter(xpath string) string {
-	return `{"ietf-subscribed-notifications:filters": {"ietf-yang-push:selection-filter": [{"filter-id": "f", "datastore-xpath-filter": "` + xpath + `"}]}}`
+	return `{"ietf-subscribed-notifications:filters": {"ietf-yang-push:selection-filter": [{"filter-id": "f", ` +
+		`"datastore-xpath-filter": "` + xpath + `"}]}}`
 }
 
-const byName = `"ietf-yang-push:datastore": "ietf-datastores:operational", "ietf-yang-push:selection-filter-ref": "f", "ietf-yang-push:periodic": {"period": 10}`
+const byName = `"ietf-yang-push:datastore": "ietf-datastores:operational", ` +
+	`"ietf-yang-push:selection-filter-ref": "f", "ietf-yang-push:periodic": {"period": 10}`
 
 func TestEditingANamedFilterModifiesItsSubscriptions(t *testing.T) {
 	t.Parallel()
@@ -33,7 +35,10 @@ func TestEditingANamedFilterModifiesItsSubscriptions(t *testing.T) {
 		validate(t, "notification", f.wantList(modified, 2).text)
 		wantEqual(t, "the selection", f.next(update).interfaces, []string{"xe-2/0/0"})
 	}
-	n.patch(nacmPath, rulesFor("g", `{"name": "r", "path": "/filters/selection-filter/datastore-xpath-filter", "action": "deny"}`)).want(http.StatusNoContent)
+	n.patch(nacmPath,
+		rulesFor("g",
+			`{"name": "r", "path": "/filters/selection-filter/datastore-xpath-filter", "action": "deny"}`)).
+		want(http.StatusNoContent)
 	n.as("gail", "--group", "g").rpc("establish-subscription", byName).want(http.StatusBadRequest, "no filter")
 
 	n.delete(filtersPath).want(http.StatusConflict, "subscription 1")
@@ -60,7 +65,8 @@ func TestAStopTimeConcludesASubscription(t *testing.T) {
 	for _, f := range []*feed{collector.feed, stream} {
 		end := f.next(completed)
 		wantEqual(t, "what follows the end", len(f.all()), f.read)
-		if end.time.Before(stop.Truncate(time.Millisecond)) || slices.ContainsFunc(f.all(), func(e event) bool { return e.kind == update && e.time.After(stop) }) {
+		if end.time.Before(stop.Truncate(time.Millisecond)) ||
+			slices.ContainsFunc(f.all(), func(e event) bool { return e.kind == update && e.time.After(stop) }) {
 			t.Errorf("the subscription did not end at %s", stop)
 		}
 	}
@@ -77,11 +83,15 @@ func TestAStopTimeConcludesASubscription(t *testing.T) {
 func TestResetRestartsOneReceiver(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 1)
-	first, second := n.addCollector(collectorOptions{}), newCollector(t, collectorOptions{})
+	first := n.addCollector(collectorOptions{})
+	second := newCollector(t, collectorOptions{})
 	n.patch(subscriptionsPath, instanceConfig("other", second.port())).want(http.StatusNoContent)
-	n.patch(subscriptionsPath, subscriptionConfig(1, "collector", onChange(allInterfaces, ""))).want(http.StatusNoContent)
+	n.patch(subscriptionsPath, subscriptionConfig(1, "collector", onChange(allInterfaces, ""))).
+		want(http.StatusNoContent)
 	receivers := subscriptionPath(1) + "/receivers"
-	n.post(receivers, `{"ietf-subscribed-notifications:receiver": [{"name": "spare", "ietf-subscribed-notif-receivers:receiver-instance-ref": "other"}]}`).want(http.StatusCreated)
+	n.post(receivers,
+		`{"ietf-subscribed-notifications:receiver": [{"name": "spare", `+
+			`"ietf-subscribed-notif-receivers:receiver-instance-ref": "other"}]}`).want(http.StatusCreated)
 	for _, c := range []*collector{first, second} {
 		c.following(started)
 		c.following(update)
@@ -91,7 +101,10 @@ func TestResetRestartsOneReceiver(t *testing.T) {
 	second.following(update)
 	n.post(receivers+"/receiver=none/reset", "").want(http.StatusNotFound)
 	n.get(receivers + "/receiver=spare/reset").want(http.StatusMethodNotAllowed)
-	n.patch(nacmPath, rulesFor("g", `{"name": "r", "path": "/subscriptions/subscription/receivers/receiver/reset", "action": "deny"}`)).want(http.StatusNoContent)
+	n.patch(nacmPath,
+		rulesFor("g",
+			`{"name": "r", "path": "/subscriptions/subscription/receivers/receiver/reset", "action": "deny"}`)).
+		want(http.StatusNoContent)
 	n.as("gail", "--group", "g").post(receivers+"/receiver=spare/reset", "").want(http.StatusForbidden)
 
 	n.delete(receivers + "/receiver=spare").want(http.StatusNoContent)
@@ -115,7 +128,8 @@ func TestADynamicSubscriptionCanBePushedByTheAgents(t *testing.T) {
 	wantEqual(t, "the reply", sub, established{ID: sub.ID, Publishers: []uint32{1, 2}})
 	validate(t, "notification", collector.wantList(started, 1, 2).text)
 	collector.nextFrom(2)
-	n.delete(subscriptionsPath+"/ietf-subscribed-notif-receivers:receiver-instances").want(http.StatusConflict, "subscription "+decimal(sub.ID))
+	n.delete(subscriptionsPath+"/ietf-subscribed-notif-receivers:receiver-instances").
+		want(http.StatusConflict, "subscription "+decimal(sub.ID))
 
 	n.parent.stop(syscall.SIGKILL)
 	n.startParent()
@@ -125,7 +139,10 @@ func TestADynamicSubscriptionCanBePushedByTheAgents(t *testing.T) {
 	collector.next(terminated)
 	n.wantSourcePorts(collector.feed)
 
-	n.patch(nacmPath, rulesFor("g", `{"name": "r", "module-name": "linecast", "access-operations": "exec", "action": "permit"}`)).want(http.StatusNoContent)
+	n.patch(nacmPath,
+		rulesFor("g",
+			`{"name": "r", "module-name": "linecast", "access-operations": "exec", "action": "permit"}`)).
+		want(http.StatusNoContent)
 	user.rpc("establish-subscription", pushed("collector")).want(http.StatusOK)
 }
 
@@ -159,5 +176,6 @@ func TestADSCPThatCannotBeSetIsRefused(t *testing.T) {
 	n.rpc("establish-subscription", marked).want(http.StatusBadRequest, "dscp-unavailable")
 	n.patch(subscriptionsPath, subscriptionConfig(1, "collector", marked)).want(http.StatusNoContent)
 	n.patch(subscriptionsPath, subscriptionConfig(2, "collector", marked)).want(http.StatusNoContent)
-	n.patch(subscriptionsPath, subscriptionConfig(3, "collector", terms(allInterfaces, 100))).want(http.StatusBadRequest, "dscp-unavailable", "marked 10")
+	n.patch(subscriptionsPath, subscriptionConfig(3, "collector", terms(allInterfaces, 100))).
+		want(http.StatusBadRequest, "dscp-unavailable", "marked 10")
 }

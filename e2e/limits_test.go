@@ -48,28 +48,56 @@ func (c client) send(method, path string, body io.Reader) reply {
 
 func TestARefusalNamesTheLimitItsValueAndItsFlag(t *testing.T) {
 	t.Parallel()
-	n := newNode(t, 0, "--max-body", "5000", "--max-depth", "12", "--max-nodes", "100", "--max-entries", "5", "--max-edits", "2", "--max-xpath-length", "200")
+	n := newNode(t, 0, "--max-body", "5000", "--max-depth", "12", "--max-nodes", "100", "--max-entries", "5",
+		"--max-edits", "2", "--max-xpath-length", "200")
 	n.patch(nacmPath, groupOf(numbered(`"u%d"`, 5, ","))).want(http.StatusNoContent)
 	before := n.get(runningPath).body
 	input := func(members string) string { return `{"ietf-subscribed-notifications:input": {` + members + `}}` }
 	subtree := `"ietf-yang-push:datastore": "ietf-datastores:operational", "ietf-yang-push:periodic": {"period": 100},
-		"ietf-yang-push:datastore-subtree-filter": {"ietf-interfaces:interfaces": {"interface": [{"name": "` + strings.Repeat("x", 100) + `", "type": {}, "speed": {}}]}}`
+		"ietf-yang-push:datastore-subtree-filter": {"ietf-interfaces:interfaces": {"interface": [{"name": "` +
+		strings.Repeat("x", 100) + `", "type": {}, "speed": {}}]}}`
 	for name, c := range map[string]struct {
 		path, body  string
 		status      int
 		tag, ending string
 	}{
-		"size":                {nacmPath, groupOf("") + strings.Repeat(" ", 5000), 413, "too-big", "5000 bytes (--max-body)"},
-		"depth of JSON":       {nacmPath, strings.Repeat(`{"a":`, 13) + "1" + strings.Repeat("}", 13), 413, "too-big", "12 levels (--max-depth)"},
-		"depth of XML":        {nacmPath, strings.Repeat("<a>", 13), 413, "too-big", "12 levels (--max-depth)"},
-		"items":               {nacmPath, groupOf(numbered("%d", 100, ",")), 413, "too-big", "100 nodes (--max-nodes)"},
-		"attributes":          {nacmPath, "<a " + numbered(`a%d=""`, 100, " ") + "/>", 413, "too-big", "100 nodes (--max-nodes)"},
-		"a list in the body":  {nacmPath, groupOf(numbered(`"u%d"`, 6, ",")), 413, "too-big", "5 entries (--max-entries)"},
-		"a list that grows":   {nacmPath, groupOf(`"another"`), 413, "too-big", "5 entries (--max-entries)"},
-		"an XPath filter":     {establishPath, input(terms(longFilter(200), 100)), 400, "invalid-value", "200 bytes (--max-xpath-length)"},
-		"a pattern's repeats": {establishPath, input(terms(allInterfaces+"[re-match(name, '(ab){150}')]", 100)), 400, "invalid-value", "200 bytes (--max-xpath-length)"},
-		"a subtree filter":    {establishPath, input(subtree), 400, "invalid-value", "200 bytes (--max-xpath-length)"},
-		"a rule's path":       {nacmPath, rulesFor("g", `{"name": "r", "action": "deny", "path": "`+longFilter(200)+`"}`), 413, "too-big", "200 bytes (--max-xpath-length)"},
+		"size": {
+			nacmPath, groupOf("") + strings.Repeat(" ", 5000), 413, "too-big", "5000 bytes (--max-body)",
+		},
+		"depth of JSON": {
+			nacmPath,
+			strings.Repeat(`{"a":`, 13) + "1" + strings.Repeat("}", 13),
+			413,
+			"too-big",
+			"12 levels (--max-depth)",
+		},
+		"depth of XML": {nacmPath, strings.Repeat("<a>", 13), 413, "too-big", "12 levels (--max-depth)"},
+		"items":        {nacmPath, groupOf(numbered("%d", 100, ",")), 413, "too-big", "100 nodes (--max-nodes)"},
+		"attributes": {
+			nacmPath, "<a " + numbered(`a%d=""`, 100, " ") + "/>", 413, "too-big", "100 nodes (--max-nodes)",
+		},
+		"a list in the body": {
+			nacmPath, groupOf(numbered(`"u%d"`, 6, ",")), 413, "too-big", "5 entries (--max-entries)",
+		},
+		"a list that grows": {nacmPath, groupOf(`"another"`), 413, "too-big", "5 entries (--max-entries)"},
+		"an XPath filter": {
+			establishPath, input(terms(longFilter(200), 100)), 400, "invalid-value", "200 bytes (--max-xpath-length)",
+		},
+		"a pattern's repeats": {
+			establishPath,
+			input(terms(allInterfaces+"[re-match(name, '(ab){150}')]", 100)),
+			400,
+			"invalid-value",
+			"200 bytes (--max-xpath-length)",
+		},
+		"a subtree filter": {establishPath, input(subtree), 400, "invalid-value", "200 bytes (--max-xpath-length)"},
+		"a rule's path": {
+			nacmPath,
+			rulesFor("g", `{"name": "r", "action": "deny", "path": "`+longFilter(200)+`"}`),
+			413,
+			"too-big",
+			"200 bytes (--max-xpath-length)",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			method := map[bool]string{true: http.MethodPost, false: http.MethodPatch}[c.path == establishPath]
@@ -78,10 +106,12 @@ func TestARefusalNamesTheLimitItsValueAndItsFlag(t *testing.T) {
 			wantContains(t, e.Message, "the limit is "+c.ending)
 		})
 	}
-	n.send(http.MethodPatch, nacmPath, io.MultiReader(strings.NewReader(strings.Repeat(" ", 5001)))).want(http.StatusRequestEntityTooLarge, "--max-body")
+	n.send(http.MethodPatch, nacmPath, io.MultiReader(strings.NewReader(strings.Repeat(" ", 5001)))).
+		want(http.StatusRequestEntityTooLarge, "--max-body")
 	n.get(eventsPath+"?filter="+strings.Repeat("x", 201)).want(http.StatusBadRequest, "--max-xpath-length")
 	const removal = `"operation": "remove", "target": "/groups"`
-	n.with("Content-Type", "application/yang-patch+json").patch(nacmPath, patchOf(removal, removal, removal)).want(http.StatusRequestEntityTooLarge, "2 edits (--max-edits)")
+	n.with("Content-Type", "application/yang-patch+json").patch(nacmPath,
+		patchOf(removal, removal, removal)).want(http.StatusRequestEntityTooLarge, "2 edits (--max-edits)")
 	wantEqual(t, "the data", n.get(runningPath).body, before)
 }
 
@@ -89,16 +119,20 @@ func TestSubscriptionsAreCountedForEachUserAndInAll(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0, "--max-user-subscriptions", "2", "--max-subscriptions", "3")
 	n.addCollector(collectorOptions{})
-	another, guest := terms(allInterfaces, 100), n.as("guest")
+	another := terms(allInterfaces, 100)
+	guest := n.as("guest")
 	n.configure(1, allInterfaces)
 	own := n.establish(allInterfaces)
-	n.rpc("establish-subscription", another).want(http.StatusConflict, "resource-denied", "insufficient-resources", "2 for each user (--max-user-subscriptions)")
-	n.patch(subscriptionsPath, subscriptionConfig(2, "collector", another)).want(http.StatusConflict, "--max-user-subscriptions")
+	n.rpc("establish-subscription", another).want(http.StatusConflict, "resource-denied", "insufficient-resources",
+		"2 for each user (--max-user-subscriptions)")
+	n.patch(subscriptionsPath, subscriptionConfig(2, "collector", another)).
+		want(http.StatusConflict, "--max-user-subscriptions")
 	n.configure(1, allInterfaces+"/name")
 	n.rpc("modify-subscription", own.idMember()+","+another).want(http.StatusNoContent)
 
 	guest.establish(allInterfaces)
-	guest.rpc("establish-subscription", another).want(http.StatusConflict, "insufficient-resources", "3 in all (--max-subscriptions)")
+	guest.rpc("establish-subscription", another).
+		want(http.StatusConflict, "insufficient-resources", "3 in all (--max-subscriptions)")
 	n.delete(subscriptionPath(1)).want(http.StatusNoContent)
 	guest.establish(allInterfaces)
 }
@@ -115,7 +149,8 @@ func TestAgentsFollowARaisedLimitAndStoredDataOutlivesALoweredOne(t *testing.T) 
 	before := n.get(runningPath).body
 
 	n.parent.stop(syscall.SIGTERM)
-	n.args = append(n.args, "--max-xpath-length", "9", "--max-entries", "1", "--max-subscriptions", "1", "--max-depth", "1", "--max-nodes", "1", "--max-body", "1")
+	n.args = append(n.args, "--max-xpath-length", "9", "--max-entries", "1", "--max-subscriptions", "1",
+		"--max-depth", "1", "--max-nodes", "1", "--max-body", "1")
 	c.skip()
 	n.startParent()
 	wantEqual(t, "the stored data", n.get(runningPath).body, before)
@@ -134,7 +169,9 @@ func TestTheLimitOnEvaluationReachesTheAgents(t *testing.T) {
 	n.parent.stop(syscall.SIGTERM)
 	n.args = append(n.args, "--max-xpath-steps", "5000")
 	n.startParent()
-	eventually(t, "the agent is back", func() bool { return strings.Contains(n.get(publishersPath+"/publisher=1").body, `claim"`) })
+	eventually(t, "the agent is back", func() bool {
+		return strings.Contains(n.get(publishersPath+"/publisher=1").body, `claim"`)
+	})
 	wantContains(t, n.stream(n.establish(filter).URI).nextFrom(1).text, "in-octets")
 }
 
@@ -180,14 +217,16 @@ func TestTextFromUsersStaysText(t *testing.T) {
 	n := newNode(t, 0)
 	const hostile = "x'); DROP TABLE config; --\r\n\r\ndata: forged\nlevel=FORGED\r\nX-Forged: 1"
 	events := n.stream(n.url + eventsPath)
-	created := n.do(http.MethodPost, nacmPath, fmt.Sprintf(`{"ietf-netconf-acm:rule-list": [{"name": %q}]}`, hostile)).want(http.StatusCreated)
+	created := n.do(http.MethodPost, nacmPath, fmt.Sprintf(`{"ietf-netconf-acm:rule-list": [{"name": %q}]}`,
+		hostile)).want(http.StatusCreated)
 	wantEqual(t, "a forged header", created.header.Get("X-Forged"), "")
 	wantContains(t, events.next("netconf-config-change").text, "X-Forged")
 
 	// The harness fails on a frame that is not a whole message.
 	filter := fmt.Sprintf(`%s[name="%s"]`, allInterfaces, hostile)
 	for _, encoding := range []string{"encode-json", "encode-xml"} {
-		sub := decode[established](n.rpc("establish-subscription", terms(allInterfaces, 10)+`, "encoding": "`+encoding+`"`).want(http.StatusOK))
+		sub := decode[established](n.rpc("establish-subscription",
+			terms(allInterfaces, 10)+`, "encoding": "`+encoding+`"`).want(http.StatusOK))
 		stream := n.stream(sub.URI)
 		stream.next(update)
 		n.rpc("modify-subscription", sub.idMember()+","+terms(filter, 10)).want(http.StatusNoContent)
@@ -204,7 +243,8 @@ func TestConnectionsBeyondTheLimitAreClosedUntilOneEnds(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0, "--max-connections", "2")
 	n.get("/restconf").want(http.StatusOK)
-	idle, other := must(net.Dial("tcp", strings.TrimPrefix(n.url, "https://"))), clientOf(t, n.dir, n.url)
+	idle := must(net.Dial("tcp", strings.TrimPrefix(n.url, "https://")))
+	other := clientOf(t, n.dir, n.url)
 	defer idle.Close()
 	if status, _ := other.try(http.MethodGet, "/restconf", ""); status != 0 {
 		t.Errorf("a third connection got the status %d", status)
@@ -220,7 +260,8 @@ func TestConnectionsBeyondTheLimitAreClosedUntilOneEnds(t *testing.T) {
 
 func TestTheParentsOwnQueueHasItsLimit(t *testing.T) {
 	t.Parallel()
-	n, s := newNode(t, 0, "--max-queue-bytes", "1"), newStation(t)
+	n := newNode(t, 0, "--max-queue-bytes", "1")
+	s := newStation(t)
 	s.follow(refuseUpdates)
 	s.listen()
 	n.useStation(s, instance{})

@@ -20,14 +20,16 @@ func filled(start, piece, end string) string {
 }
 
 func TestTheWorstBodiesAreRefusedUnderACapOnMemory(t *testing.T) {
-	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	info, _ := debug.ReadBuildInfo()
+	if slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		t.Skip("the race detector needs many times the memory")
 	}
 	t.Parallel()
 	n := newNode(t, 0)
 	// The cap is on address space, of which each thread's stack takes a part.
 	const memory = 1 << 30
-	if err := unix.Prlimit(n.parent.cmd.Process.Pid, unix.RLIMIT_DATA, &unix.Rlimit{Cur: memory, Max: memory}, nil); err != nil {
+	err := unix.Prlimit(n.parent.cmd.Process.Pid, unix.RLIMIT_DATA, &unix.Rlimit{Cur: memory, Max: memory}, nil)
+	if err != nil {
 		t.Fatal(err)
 	}
 	worst := map[string]string{
@@ -50,7 +52,8 @@ func TestTheWorstBodiesAreRefusedUnderACapOnMemory(t *testing.T) {
 			t.Run(flag, func(t *testing.T) {
 				var last reply
 				eventually(t, "the body has its turn", func() bool {
-					if last = user.in(t).patch(nacmPath, body); last.header.Get("Retry-After") != "" {
+					last = user.in(t).patch(nacmPath, body)
+					if last.header.Get("Retry-After") != "" {
 						wantContains(t, last.body, "--max-bodies")
 						return false
 					}

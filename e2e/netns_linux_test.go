@@ -22,7 +22,8 @@ type netns struct {
 
 func newNetns(t *testing.T) netns {
 	t.Helper()
-	ns, ip := netns{t, "linecast-" + rand.Text()[:8]}, testenv.Program(t, "ip")
+	ns := netns{t, "linecast-" + rand.Text()[:8]}
+	ip := testenv.Program(t, "ip")
 	if output, err := exec.Command(ip, "netns", "add", ns.name).CombinedOutput(); err != nil {
 		testenv.Missing(t, "the right to make a network namespace: "+string(output))
 	}
@@ -44,13 +45,16 @@ func (ns netns) ip(commands ...string) []byte {
 	return output
 }
 
-// joined returns two namespaces with the ends of a veth pair, both called eth0. The link is silent unless a test speaks.
+// joined returns two namespaces with the ends of a veth pair, both called eth0.
+// The link is silent unless a test speaks.
 func joined(t *testing.T) (red, blue netns) {
 	t.Helper()
 	red, blue = newNetns(t), newNetns(t)
-	red.ip("link add eth0 address 02:00:00:00:00:01 type veth peer name eth0 address 02:00:00:00:00:02 netns " + blue.name)
+	red.ip("link add eth0 address 02:00:00:00:00:01 type veth peer name eth0 address 02:00:00:00:00:02 netns " +
+		blue.name)
 	for i, ns := range []netns{red, blue} {
-		ns.ip("link set eth0 addrgenmode none", fmt.Sprintf("address add 192.0.2.%d/24 dev eth0", 1+i), "link set eth0 up", "link set lo up")
+		ns.ip("link set eth0 addrgenmode none", fmt.Sprintf("address add 192.0.2.%d/24 dev eth0", 1+i),
+			"link set eth0 up", "link set lo up")
 	}
 	return red, blue
 }
@@ -88,8 +92,12 @@ func (c client) publishedLink(name string, indexOffset int) kernelLink {
 			OutUnicast  uint64 `json:"out-unicast-pkts,string"`
 		} `json:"statistics"`
 	}](c.get(interfacePath(name)).want(http.StatusOK))[0]
-	l, s := kernelLink{Index: entry.Index - indexOffset, MAC: entry.MAC}, entry.Statistics
-	l.Stats.RX.Bytes, l.Stats.RX.Packets, l.Stats.TX.Bytes, l.Stats.TX.Packets = s.InOctets, s.InUnicast+s.InMulticast, s.OutOctets, s.OutUnicast
+	l := kernelLink{Index: entry.Index - indexOffset, MAC: entry.MAC}
+	s := entry.Statistics
+	l.Stats.RX.Bytes = s.InOctets
+	l.Stats.RX.Packets = s.InUnicast + s.InMulticast
+	l.Stats.TX.Bytes = s.OutOctets
+	l.Stats.TX.Packets = s.OutUnicast
 	return l
 }
 
@@ -109,17 +117,20 @@ func TestOneParentCoversTwoNamespacesAsTheKernelCountsThem(t *testing.T) {
 	red, blue := joined(t)
 	n := newNode(t, 0)
 	n.addAgent(1, "--source", "linux", "--netns", red.name, "--name-prefix", "red/")
-	n.addAgent(2, "--source", "linux", "--netns", "/var/run/netns/"+blue.name, "--name-prefix", "blue/", "--index-offset", "500")
+	n.addAgent(2, "--source", "linux", "--netns", "/var/run/netns/"+blue.name, "--name-prefix", "blue/",
+		"--index-offset", "500")
 	n.awaitData(interfacePath("red/eth0"), `"oper-status":"up"`)
 	n.get(interfacePath("red/eth0")).want(http.StatusOK, `"10000000000"`)
 	n.get(interfacePath("blue/lo")).want(http.StatusOK, "softwareLoopback", "127.0.0.1")
 	wantLacks(t, n.get(publishersPath).body, "refused-claim")
 
-	const send = "import socket\nfor _ in range(50): socket.socket(type=socket.SOCK_DGRAM).sendto(bytes(1000), ('192.0.2.2', 9))"
+	const send = "import socket\nfor _ in range(50): socket.socket(type=socket.SOCK_DGRAM).sendto(bytes(1000), " +
+		"('192.0.2.2', 9))"
 	must(exec.Command("ip", "netns", "exec", red.name, testenv.Program(t, "python3"), "-c", send).Output())
 	eventually(t, "the agents and the kernel agree on 50 kB", func() bool {
 		sender, receiver := red.link("eth0"), blue.link("eth0")
-		return receiver.Stats.RX.Bytes > 50_000 && n.publishedLink("red/eth0", 200_000) == sender && n.publishedLink("blue/eth0", 500) == receiver
+		return receiver.Stats.RX.Bytes > 50_000 && n.publishedLink("red/eth0", 200_000) == sender &&
+			n.publishedLink("blue/eth0", 500) == receiver
 	})
 
 	red.delete()
@@ -139,11 +150,14 @@ func TestTheLinuxSourceFollowsAddressesNamesAndBridges(t *testing.T) {
 	eth0 := interfacePath("eth0")
 
 	ns.ip("link set spare name eth0", "address add 2001:db8::1/64 dev eth0 nodad")
-	n.awaitData(eth0, `"ietf-ip:ipv6":{"address":[{"ip":"2001:db8::1","prefix-length":64,"origin":"static","status":"preferred"}]}`)
-	n.wantData(eth0+"/ietf-ip:ipv4", `{"ietf-ip:ipv4": {"address": [{"ip": "198.51.100.1", "prefix-length": 24, "origin": "static"}]}}`)
+	n.awaitData(eth0,
+		`"ietf-ip:ipv6":{"address":[{"ip":"2001:db8::1","prefix-length":64,"origin":"static","status":"preferred"}]}`)
+	n.wantData(eth0+"/ietf-ip:ipv4",
+		`{"ietf-ip:ipv4": {"address": [{"ip": "198.51.100.1", "prefix-length": 24, "origin": "static"}]}}`)
 
 	// The kernel tells of a port that leaves a bridge with a message that deletes a link.
-	ns.ip("link add br0 type bridge", "link set eth0 master br0", "link set eth0 nomaster", "address delete 198.51.100.1/24 dev eth0")
+	ns.ip("link add br0 type bridge", "link set eth0 master br0", "link set eth0 nomaster",
+		"address delete 198.51.100.1/24 dev eth0")
 	n.awaitAbsence(eth0 + "/ietf-ip:ipv4")
 	n.get(eth0).want(http.StatusOK, "2001:db8::1")
 
@@ -180,7 +194,8 @@ func TestAFlapIsTwoChangesEvenIfTheAgentHearsOfItLate(t *testing.T) {
 	n := newNode(t, 0)
 	n.addAgent(1, "--source", "linux", "--netns", red.name, "--interfaces", "eth*")
 	n.awaitData(interfacePath("eth0"), `"oper-status":"up"`)
-	_, stream := n.subscribe(onChange(allInterfaces+"/admin-status | "+allInterfaces+"/ip:ipv4 | "+allInterfaces+"/statistics", ""))
+	_, stream := n.subscribe(
+		onChange(allInterfaces+"/admin-status | "+allInterfaces+"/ip:ipv4 | "+allInterfaces+"/statistics", ""))
 	_, carrier := n.subscribe(onChange(allInterfaces+"/oper-status", ""))
 	stream.following(update)
 	carrier.following(update)

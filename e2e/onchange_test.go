@@ -44,7 +44,8 @@ func (f *feed) following(kind string) event {
 	return e
 }
 
-// wantPatch checks that the very next event is a patch with that id and those edits, each as "operation target place value".
+// wantPatch checks that the very next event is a patch with that id and those edits,
+// each as "operation target place value".
 func (f *feed) wantPatch(id string, want ...string) event {
 	f.t.Helper()
 	e := f.following(change)
@@ -68,7 +69,9 @@ func (f *feed) wantPatch(id string, want ...string) event {
 	for _, wrapper := range message {
 		wantEqual(f.t, "the patch-id", wrapper.Update.Changes.Patch.ID, id)
 		for _, edit := range wrapper.Update.Changes.Patch.Edits {
-			got = append(got, strings.Join(strings.Fields(fmt.Sprintln(edit.Operation, edit.Target, edit.Where, edit.Point, string(edit.Value))), " "))
+			got = append(got,
+				strings.Join(strings.Fields(fmt.Sprintln(edit.Operation, edit.Target, edit.Where, edit.Point,
+					string(edit.Value))), " "))
 		}
 	}
 	wantEqual(f.t, "the edits", got, want)
@@ -94,12 +97,14 @@ func TestOnChangeSyncsThenPatchesAndIgnoresCounters(t *testing.T) {
 	wantContains(t, sync, `"fan":[{"id":1,"rpm":10}]`)
 	inXML.following(update)
 
-	shelf.send(fans(`{"id": 1, "totals": {"turns": "2"}}`), fans(`{"id": 1, "rpm": 11}`), fans(`{"id": 2, "rpm": 20}`), patchOf(`"operation": "delete", "target": "/shelf:shelf/fan=1"`))
+	shelf.send(fans(`{"id": 1, "totals": {"turns": "2"}}`), fans(`{"id": 1, "rpm": 11}`), fans(`{"id": 2, "rpm": 20}`),
+		patchOf(`"operation": "delete", "target": "/shelf:shelf/fan=1"`))
 	first := stream.wantPatch("0", `replace /shelf:shelf/fan=1/rpm {"shelf:rpm":11}`)
 	wantEqual(t, "the publisher", first.publishers, []uint32{1})
 	second := stream.wantPatch("1", `create /shelf:shelf/fan=2 {"shelf:fan":[{"id":2,"rpm":20}]}`)
 	third := stream.wantPatch("2", "delete /shelf:shelf/fan=1")
-	validate(t, "notification", first.text, second.text, third.text, inXML.following(change).text, inXML.following(change).text)
+	validate(t, "notification", first.text, second.text, third.text, inXML.following(change).text,
+		inXML.following(change).text)
 
 	n.resync(sub).want(http.StatusNoContent)
 	wantContains(t, stream.following(update).text, `"fan":[{"id":2,"rpm":20}]`)
@@ -113,14 +118,16 @@ func TestOnChangeSyncsThenPatchesAndIgnoresCounters(t *testing.T) {
 
 	n.as("sam").resync(sub).want(http.StatusNotFound, "no-such-subscription-resync")
 	n.resync(n.establish("/shelf")).want(http.StatusNotImplemented, "on-change-sync-unsupported")
-	n.rpc("establish-subscription", onChange("/shelf/fan/totals", "")).want(http.StatusNotImplemented, "on-change-unsupported")
+	n.rpc("establish-subscription", onChange("/shelf/fan/totals", "")).
+		want(http.StatusNotImplemented, "on-change-unsupported")
 }
 
 func TestAPredicateCreatesAndDeletesItsEntry(t *testing.T) {
 	t.Parallel()
 	n, shelf := newShelf(t)
 	_, stream := n.subscribe(onChange("/shelf/fan[rpm=0]", `"sync-on-start": false`))
-	_, deletions := n.subscribe(onChange("/shelf/fan", `"sync-on-start": false, "excluded-change": ["create", "replace"]`))
+	_, deletions := n.subscribe(onChange("/shelf/fan",
+		`"sync-on-start": false, "excluded-change": ["create", "replace"]`))
 	shelf.send(fans(`{"id": 1, "rpm": 10}`), fans(`{"id": 1, "rpm": 0}`))
 	stream.wantPatch("0", `create /shelf:shelf/fan=1 {"shelf:fan":[{"id":1,"rpm":0}]}`)
 	shelf.send(fans(`{"id": 1, "rpm": 10}`), patchOf(`"operation": "delete", "target": "/shelf:shelf/fan=1"`))
@@ -134,7 +141,8 @@ func TestAnOrderedLeafListGetsInsertAndMove(t *testing.T) {
 	shelf.send(`{"queue:queue": {"job": ["a/1", "b", "c"]}}`)
 	_, stream := n.subscribe(onChange("/queue", ""))
 	stream.following(update)
-	shelf.send(patchOf(`"operation": "insert", "target": "/queue:queue/job=x", "where": "before", "point": "/queue:queue/job=b", "value": {"job": ["x"]}`))
+	shelf.send(patchOf(`"operation": "insert", "target": "/queue:queue/job=x", "where": "before", ` +
+		`"point": "/queue:queue/job=b", "value": {"job": ["x"]}`))
 	inserted := stream.wantPatch("0", `insert /queue:queue/job=x after /queue:queue/job=a%2F1 {"queue:job":["x"]}`)
 	shelf.send(patchOf(`"operation": "move", "target": "/queue:queue/job=c", "where": "first"`))
 	validate(t, "notification", inserted.text, stream.wantPatch("1", "move /queue:queue/job=c first").text)
@@ -149,11 +157,13 @@ func TestDampeningGathersChangesAndShowsChurn(t *testing.T) {
 	shelf.send(fans(`{"id": 2, "rpm": 21}`))
 	stream.wantPatch("0", `replace /shelf:shelf/fan=2/rpm {"shelf:rpm":21}`)
 	shelf.send(fans(`{"id": 2, "rpm": 22}`))
-	n.rpc("modify-subscription", sub.idMember()+","+onChange("/shelf", `"dampening-period": 200`)).want(http.StatusNoContent)
+	n.rpc("modify-subscription", sub.idMember()+","+onChange("/shelf", `"dampening-period": 200`)).
+		want(http.StatusNoContent)
 	stream.following(modified)
 	before := stream.wantPatch("1", `replace /shelf:shelf/fan=2/rpm {"shelf:rpm":22}`)
 
-	shelf.send(patchOf(`"operation": "merge", "target": "/shelf:shelf/fan=1/rpm", "value": {"rpm": 0}`), fans(`{"id": 1, "rpm": 10}, {"id": 3}`),
+	shelf.send(patchOf(`"operation": "merge", "target": "/shelf:shelf/fan=1/rpm", "value": {"rpm": 0}`),
+		fans(`{"id": 1, "rpm": 10}, {"id": 3}`),
 		patchOf(`"operation": "delete", "target": "/shelf:shelf/fan=3"`))
 	after := stream.wantPatch("2", "delete /shelf:shelf/fan=3", `replace /shelf:shelf/fan=1/rpm {"shelf:rpm":10}`)
 	if gap := after.time.Sub(before.time); gap < 1999*time.Millisecond {
@@ -167,7 +177,8 @@ func TestLostRightsAreDeletions(t *testing.T) {
 	shelf.send(fans(`{"id": 1, "rpm": 10}, {"id": 2}`))
 	_, stream := n.as("gail", "--group", "g").subscribe(onChange("/shelf", ""))
 	stream.following(update)
-	n.patch(nacmPath, rulesFor("g", `{"name": "r", "path": "/shelf/fan[id=1]", "action": "deny"}`)).want(http.StatusNoContent)
+	n.patch(nacmPath, rulesFor("g", `{"name": "r", "path": "/shelf/fan[id=1]", "action": "deny"}`)).
+		want(http.StatusNoContent)
 	wantLacks(t, stream.wantPatch("0", "delete /shelf:shelf/fan=1").text, publisherID)
 	shelf.send(fans(`{"id": 1, "rpm": 11}`), fans(`{"id": 2, "rpm": 20}`))
 	stream.wantPatch("1", `create /shelf:shelf/fan=2/rpm {"shelf:rpm":20}`)
@@ -181,7 +192,8 @@ func TestTheParentReportsItsOwnChanges(t *testing.T) {
 	_, publishers := n.subscribe(onChange("/publishers/publisher/state", ""))
 	publishers.following(update)
 	n.post(groupsPath, group("g", `"x"`)).want(http.StatusCreated)
-	running.wantPatch("0", `create /ietf-netconf-acm:nacm/groups/group=g {"ietf-netconf-acm:group":[{"name":"g","user-name":["x"]}]}`)
+	running.wantPatch("0",
+		`create /ietf-netconf-acm:nacm/groups/group=g {"ietf-netconf-acm:group":[{"name":"g","user-name":["x"]}]}`)
 	n.addCard(1)
 	publishers.wantPatch("0", `create /linecast:publishers/publisher=1 {"linecast:publisher":[{"id":1,"state":"up"}]}`)
 	n.agents[1].signal(syscall.SIGSTOP)
@@ -199,10 +211,14 @@ func TestOnChangeReceiversFollowTheAgents(t *testing.T) {
 
 	n.addCard(2)
 	synced.wantList(modified, 1, 2)
-	wantEqual(t, "the interfaces", slices.Sorted(slices.Values(slices.Concat(synced.following(update).interfaces, synced.following(update).interfaces))),
+	wantEqual(t, "the interfaces",
+		slices.Sorted(slices.Values(slices.Concat(synced.following(update).interfaces,
+			synced.following(update).interfaces))),
 		[]string{"xe-1/0/0", "xe-1/0/1", "xe-2/0/0", "xe-2/0/1"})
 	unsynced.wantList(modified, 2)
-	unsynced.wantPatch("0", `create /ietf-interfaces:interfaces/interface=xe-2%2F0%2F1 {"ietf-interfaces:interface":[{"name":"xe-2/0/1","oper-status":"up"}]}`)
+	unsynced.wantPatch("0",
+		`create /ietf-interfaces:interfaces/interface=xe-2%2F0%2F1 `+
+			`{"ietf-interfaces:interface":[{"name":"xe-2/0/1","oper-status":"up"}]}`)
 
 	n.agents[1].stop(syscall.SIGKILL)
 	synced.wantList(modified, 2)

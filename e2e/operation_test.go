@@ -26,7 +26,8 @@ func metricsOf(p *process) metricsPort {
 
 func (m metricsPort) value(series string) float64 {
 	m.t.Helper()
-	match := regexp.MustCompile(`(?m)^linecast_` + regexp.QuoteMeta(series) + ` (\S+)$`).FindStringSubmatch(m.get("/metrics").want(http.StatusOK).body)
+	match := regexp.MustCompile(`(?m)^linecast_` + regexp.QuoteMeta(series) + ` (\S+)$`).FindStringSubmatch(
+		m.get("/metrics").want(http.StatusOK).body)
 	if match == nil {
 		m.t.Fatalf("there is no series %s", series)
 	}
@@ -47,7 +48,9 @@ func (m metricsPort) awaitGrowth(series string) {
 func TestMetricsFollowTheNodeAndNameNothing(t *testing.T) {
 	t.Parallel()
 	const acknowledged, card = `publisher_messages_total{outcome="acknowledged"}`, 7341
-	n, dir, port := newNode(t, 0, "--metrics-listen", "127.0.0.1:0"), tempDir(t), testenv.Port(t)
+	n := newNode(t, 0, "--metrics-listen", "127.0.0.1:0")
+	dir := tempDir(t)
+	port := testenv.Port(t)
 	n.addCard(card, "--metrics-listen", "127.0.0.1:0", "--pprof")
 	parent, agent := metricsOf(n.parent), metricsOf(n.agents[card])
 	parent.get("/debug/pprof/").want(http.StatusNotFound)
@@ -63,7 +66,8 @@ func TestMetricsFollowTheNodeAndNameNothing(t *testing.T) {
 	n.patch(truststorePath, testenv.Read(t, filepath.Join(dir, "truststore.json"))).want(http.StatusNoContent)
 	n.patch(subscriptionsPath, instanceConfig("collector", port)).want(http.StatusNoContent)
 	subscribe := func() {
-		n.patch(subscriptionsPath, subscriptionConfig(1, "collector", terms(allInterfaces, 10))).want(http.StatusNoContent)
+		n.patch(subscriptionsPath, subscriptionConfig(1, "collector", terms(allInterfaces, 10))).
+			want(http.StatusNoContent)
 		agent.awaitGrowth(acknowledged)
 	}
 	subscribe()
@@ -95,7 +99,8 @@ func TestMetricsFollowTheNodeAndNameNothing(t *testing.T) {
 func TestAnEventStreamFlowsWhileResponsesAreCounted(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 1, "--metrics-listen", "127.0.0.1:0")
-	wantContains(t, n.command("subscribe", "/interfaces/interface/oper-status", "--period", "100ms", "--count", "2"), "xe-1/0/0")
+	wantContains(t, n.command("subscribe", "/interfaces/interface/oper-status", "--period", "100ms", "--count", "2"),
+		"xe-1/0/0")
 }
 
 // startService starts a command as its unit does, and returns what reads its next notification.
@@ -105,7 +110,8 @@ func startService(t *testing.T, command, config string) (p *process, next func()
 	socket := must(net.ListenUnixgram("unixgram", &net.UnixAddr{Name: filepath.Join(dir, "notify")}))
 	t.Cleanup(func() { _ = socket.Close() })
 	file := filepath.Join(dir, "service.toml")
-	if err := os.WriteFile(file, []byte(config+"\nlog-format = 'json'\nmetrics-listen = '127.0.0.1:0'"), 0o600); err != nil {
+	const common = "\nlog-format = 'json'\nmetrics-listen = '127.0.0.1:0'"
+	if err := os.WriteFile(file, []byte(config+common), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	cmd := linecast(command, "--config", file)
@@ -123,13 +129,15 @@ func startService(t *testing.T, command, config string) (p *process, next func()
 
 func TestServicesSayWhenTheyAreReadyAndLogJSON(t *testing.T) {
 	t.Parallel()
-	dir, address := tempDir(t), fmt.Sprint("127.0.0.1:", testenv.Port(t))
+	dir := tempDir(t)
+	address := fmt.Sprint("127.0.0.1:", testenv.Port(t))
 	card := fmt.Sprintf("parent = '%s/agents.sock'\nid = 1\nsource = 'sim'\nsource-port = ", dir)
 	agent, fromAgent := startService(t, "agent", card+decimal(testenv.Port(t)))
 	agent.await("waiting for the parent")
 	wantEqual(t, "whether the agent is connected", metricsOf(agent).value("agent_connected"), 0.0)
 
-	parent, fromParent := startService(t, "parent", fmt.Sprintf("dir = '%s'\nlisten = '%s'\nsource-port = %d", dir, address, testenv.Port(t)))
+	parent, fromParent := startService(t, "parent", fmt.Sprintf("dir = '%s'\nlisten = '%s'\nsource-port = %d",
+		dir, address, testenv.Port(t)))
 	wantEqual(t, "the parent's state", fromParent(), "READY=1")
 	wantEqual(t, "the agent's state", fromAgent(), "READY=1")
 	wantEqual(t, "whether the ready agent is connected", metricsOf(agent).value("agent_connected"), 1.0)
@@ -145,7 +153,8 @@ func TestServicesSayWhenTheyAreReadyAndLogJSON(t *testing.T) {
 	wantEqual(t, "the parent's last state", fromParent(), "STOPPING=1")
 	for line := range strings.Lines(parent.stderr.String() + agent.stderr.String() + twin.stderr.String()) {
 		var record struct{ Time, Level, Msg string }
-		if err := json.Unmarshal([]byte(line), &record); err != nil || record.Time == "" || record.Level == "" || record.Msg == "" {
+		err := json.Unmarshal([]byte(line), &record)
+		if err != nil || record.Time == "" || record.Level == "" || record.Msg == "" {
 			t.Errorf("%q is no record of the log: %v", line, err)
 		}
 	}

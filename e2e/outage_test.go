@@ -39,10 +39,14 @@ func TestALongOutageSuspendsThatReceiverAlone(t *testing.T) {
 	n := newNode(t, 0, "--outage", "500ms")
 	n.addCard(1, "--flap", "100ms")
 	n.switchEnvelope(true)
-	failing, healthy := n.addCollector(collectorOptions{}), newCollector(t, collectorOptions{})
+	failing := n.addCollector(collectorOptions{})
+	healthy := newCollector(t, collectorOptions{})
 	n.patch(subscriptionsPath, instanceConfig("other", healthy.port())).want(http.StatusNoContent)
 	config := subscriptionConfig(1, "collector", onChange(allInterfaces, ""))
-	n.patch(subscriptionsPath, strings.Replace(config, `"receiver": [`, `"receiver": [{"name": "spare", "ietf-subscribed-notif-receivers:receiver-instance-ref": "other"},`, 1)).want(http.StatusNoContent)
+	n.patch(subscriptionsPath,
+		strings.Replace(config, `"receiver": [`,
+			`"receiver": [{"name": "spare", "ietf-subscribed-notif-receivers:receiver-instance-ref": "other"},`,
+			1)).want(http.StatusNoContent)
 	before := failing.next(change)
 
 	failing.updateStatus.Store(http.StatusServiceUnavailable)

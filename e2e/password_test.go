@@ -26,10 +26,14 @@ func TestAUserFromAddToRemove(t *testing.T) {
 		wantEqual(t, "the mode of "+name, must(os.Stat(n.file(name))).Mode().Perm(), fs.FileMode(0o600))
 	}
 	// With --anyauth, curl goes by the challenge.
-	curl, _ := run(t, exec.Command(testenv.Program(t, "curl"), "-sS", "--noproxy", "*", "--cacert", n.file("ca.pem"), "--anyauth", "-u", "olga:first: pass", n.url+nacmPath))
+	curl, _ := run(t,
+		exec.Command(testenv.Program(t, "curl"), "-sS", "--noproxy", "*", "--cacert", n.file("ca.pem"), "--anyauth",
+			"-u", "olga:first: pass", n.url+nacmPath))
 	wantContains(t, curl.stdout.String(), "rule-list")
 
-	olga, sam, samsToken := n.withPassword("olga", "first: pass"), n.withPassword("sam", "cafe\u0301"), n.as("sam")
+	olga := n.withPassword("olga", "first: pass")
+	sam := n.withPassword("sam", "cafe\u0301")
+	samsToken := n.as("sam")
 	olgasStream, samsStream := olga.flowingStream(), sam.flowingStream()
 	n.givePassword("\nsecond\n \n", "passwd", "olga")
 	olga.probe().want(http.StatusUnauthorized)
@@ -49,8 +53,10 @@ func TestAnUnknownUserLooksLikeAWrongPasswordAndBothAreThrottled(t *testing.T) {
 	n.givePassword("right", "add", "olga", "--group", "admin")
 	n.givePassword("right", "add", "sam", "--group", "admin")
 	n.withPassword("olga", "right").probe().want(http.StatusOK)
-	wrong, unknown := n.withPassword("olga", "wrong").probe(), n.withPassword("nobody", "wrong").probe()
-	wantEqual(t, "the answer to an unknown user", unknown.want(http.StatusUnauthorized).body, wrong.want(http.StatusUnauthorized).body)
+	wrong := n.withPassword("olga", "wrong").probe()
+	unknown := n.withPassword("nobody", "wrong").probe()
+	wantEqual(t, "the answer to an unknown user", unknown.want(http.StatusUnauthorized).body,
+		wrong.want(http.StatusUnauthorized).body)
 
 	for _, name := range []string{"nobody", "olga"} {
 		var throttled reply
@@ -74,7 +80,9 @@ func TestManyFirstRequestsAtOnceAreNotThrottled(t *testing.T) {
 	n.givePassword("right", "add", "olga", "--group", "admin")
 	var requests sync.WaitGroup
 	for range 40 {
-		requests.Go(func() { wantEqual(t, "the status", n.withPassword("olga", "right").probe().status, http.StatusOK) })
+		requests.Go(func() {
+			wantEqual(t, "the status", n.withPassword("olga", "right").probe().status, http.StatusOK)
+		})
 	}
 	requests.Wait()
 }
@@ -84,7 +92,8 @@ func TestABrowserIsNeitherPromptedByScriptsNorUsedByOtherSites(t *testing.T) {
 	n := newNode(t, 0)
 	nobody := n.with("Authorization", "")
 	offersBasic := func(c client) bool {
-		return strings.Contains(fmt.Sprint(c.probe().want(http.StatusUnauthorized).header.Values("WWW-Authenticate")), "Basic")
+		return strings.Contains(fmt.Sprint(c.probe().want(http.StatusUnauthorized).header.Values("WWW-Authenticate")),
+			"Basic")
 	}
 	wantEqual(t, "Basic for a program", offersBasic(nobody), true)
 	wantEqual(t, "Basic for the address bar", offersBasic(nobody.with("Sec-Fetch-Mode", "navigate")), true)
@@ -94,7 +103,8 @@ func TestABrowserIsNeitherPromptedByScriptsNorUsedByOtherSites(t *testing.T) {
 	n.givePassword("right", "add", "olga")
 	olga := n.withPassword("olga", "right")
 	olga.with("Sec-Fetch-Site", "same-origin").establish(allInterfaces)
-	olga.with("Sec-Fetch-Site", "cross-site").rpc("establish-subscription", terms(allInterfaces, 10)).want(http.StatusForbidden, "another site")
+	olga.with("Sec-Fetch-Site", "cross-site").rpc("establish-subscription", terms(allInterfaces, 10)).
+		want(http.StatusForbidden, "another site")
 }
 
 func TestCredentialCommandsSayWhatToChangeAndLoseNothing(t *testing.T) {

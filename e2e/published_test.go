@@ -26,7 +26,8 @@ func validate(t *testing.T, kind string, documents ...string) {
 		}
 		args = append(args, path)
 	}
-	if output, err := exec.CommandContext(t.Context(), testenv.Program(t, "python3"), args...).CombinedOutput(); err != nil {
+	python := exec.CommandContext(t.Context(), testenv.Program(t, "python3"), args...)
+	if output, err := python.CombinedOutput(); err != nil {
 		t.Errorf("%s\n%.6000s", output, strings.Join(documents, "\n"))
 	}
 }
@@ -48,12 +49,14 @@ func TestTheReferenceExamplesWork(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 1)
 	n.addHostAgent(2)
-	output := n.do(http.MethodPost, operationsPath+"establish-subscription", example(t, "establish.input.json")).want(http.StatusOK)
+	output := n.do(http.MethodPost, operationsPath+"establish-subscription",
+		example(t, "establish.input.json")).want(http.StatusOK)
 	validate(t, "output:establish-subscription", output.body)
 	wantEqual(t, "the publishers", decode[established](output).Publishers, []uint32{1, 2})
 
 	var sub established
-	output = n.do(http.MethodPost, operationsPath+"establish-subscription", example(t, "establish.input.xml")).want(http.StatusOK)
+	output = n.do(http.MethodPost, operationsPath+"establish-subscription",
+		example(t, "establish.input.xml")).want(http.StatusOK)
 	if err := xml.Unmarshal([]byte(output.body), &sub); err != nil {
 		t.Fatal(err)
 	}
@@ -62,8 +65,12 @@ func TestTheReferenceExamplesWork(t *testing.T) {
 	wantContains(t, e.text, "<name>lo</name>")
 
 	collector := newCollector(t, collectorOptions{})
-	n.patch(truststorePath, regexp.MustCompile(`MII[^"]+`).ReplaceAllLiteralString(example(t, "truststore.config.json"), collector.certData())).want(http.StatusNoContent)
-	n.patch(subscriptionsPath, strings.Replace(example(t, "https.config.json"), "9443", decimal(collector.port()), 1)).want(http.StatusNoContent)
+	n.patch(truststorePath,
+		regexp.MustCompile(`MII[^"]+`).ReplaceAllLiteralString(example(t, "truststore.config.json"),
+			collector.certData())).want(http.StatusNoContent)
+	n.patch(subscriptionsPath,
+		strings.Replace(example(t, "https.config.json"), "9443", decimal(collector.port()), 1)).
+		want(http.StatusNoContent)
 	collector.wantList(started, 1, 2)
 	collector.nextFrom(2)
 
@@ -86,10 +93,13 @@ func TestEveryKindOfMessageFitsThePublishedModules(t *testing.T) {
 			messages := []string{collector.next(started).text, collector.nextFrom(1).text, collector.nextFrom(2).text}
 
 			encoded := `, "encoding": "encode-` + encoding + `"`
-			sub := decode[established](n.rpc("establish-subscription", terms("/subscriptions | /nacm | /truststore | /publishers", 50)+encoded).want(http.StatusOK))
+			sub := decode[established](n.rpc("establish-subscription",
+				terms("/subscriptions | /nacm | /truststore | /publishers", 50)+encoded).want(http.StatusOK))
 			stream := n.stream(sub.URI)
 			messages = append(messages, stream.nextFrom(0).text)
-			n.rpc("modify-subscription", sub.idMember()+","+terms(allInterfaces+"[name='none'][type='ianaift:other']", 10)).want(http.StatusNoContent)
+			n.rpc("modify-subscription",
+				sub.idMember()+","+terms(allInterfaces+"[name='none'][type='ianaift:other']", 10)).
+				want(http.StatusNoContent)
 			messages = append(messages, stream.next(modified).text, stream.nextFrom(0).text)
 
 			reader := n.with("Accept", "application/yang-data+"+encoding)

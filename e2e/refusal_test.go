@@ -28,7 +28,8 @@ func TestBadInputNamesItsCauseAndChangesNothing(t *testing.T) {
 	n.patch(subscriptionsPath, instanceConfig("collector", 1)).want(http.StatusNoContent)
 	before := n.get(runningPath).body
 
-	const establish, entry = operationsPath + "establish-subscription", "/ietf-subscribed-notifications:subscriptions/subscription[id='7']"
+	const establish = operationsPath + "establish-subscription"
+	const entry = "/ietf-subscribed-notifications:subscriptions/subscription[id='7']"
 	good := terms(allInterfaces, 100)
 	input := func(members string) string { return `{"ietf-subscribed-notifications:input": {` + members + `}}` }
 	config := func(members string) string { return subscriptionConfig(7, "collector", members) }
@@ -37,24 +38,83 @@ func TestBadInputNamesItsCauseAndChangesNothing(t *testing.T) {
 		status           int
 		tag, node, cause string
 	}{
-		"broken JSON":         {establish, "{\n  \"a\": ,}", 400, "malformed-message", "", "line 2, column 8"},
-		"broken XML":          {establish, "<input>\n<a></input>", 400, "malformed-message", "", "line 2"},
-		"a DTD":               {establish, `<!DOCTYPE a [<!ENTITY b "c">]><a/>`, 400, "malformed-message", "", "DTD"},
-		"no body":             {subscriptionsPath, "", 400, "malformed-message", "", "empty"},
-		"an unknown node":     {subscriptionsPath, config(good + `, "colour": 1`), 400, "unknown-element", entry, "colour"},
-		"an unknown input":    {establish, input(good + `, "colour": 1`), 400, "unknown-element", "input", "colour"},
-		"a wrong type":        {subscriptionsPath, strings.Replace(config(good), "100", `"fast"`, 1), 400, "invalid-value", "periodic/period", "uint32"},
-		"out of range":        {establish, input(terms(allInterfaces, -1)), 400, "invalid-value", "periodic/period", "0..4294967295"},
-		"an unknown instance": {subscriptionsPath, subscriptionConfig(7, "nowhere", good), 409, "data-missing", "receiver-instance-ref", "nowhere"},
-		"a broken filter":     {establish, input(terms("/interfaces/interface[", 100)), 400, "invalid-value", "datastore-xpath-filter", "XPath"},
-		"a filter of nothing": {subscriptionsPath, config(terms("/interfaces/port", 100)), 400, "invalid-value", "datastore-xpath-filter", `"port"`},
-		"a period of 0":       {establish, input(terms(allInterfaces, 0)), 400, "invalid-value", "periodic/period", "0 is too short"},
-		"a configured 0":      {subscriptionsPath, config(terms(allInterfaces, 0)), 400, "invalid-value", entry, "0 is too short"},
-		"no period":           {establish, input(`"ietf-yang-push:datastore": "ietf-datastores:operational"`), 400, "missing-element", "periodic", "period"},
-		"a dynamic id":        {subscriptionsPath, subscriptionConfig(1<<31, "collector", good), 400, "invalid-value", "/id", "below 2147483648"},
-		"state data":          {subscriptionsPath, config(good + `, "linecast:owner": "x"`), 400, "invalid-value", "owner", "state data"},
-		"not a certificate":   {truststorePath, truststore("AAAA"), 400, "invalid-value", "cert-data", "X.509"},
-		"a misspelt rule":     {nacmPath, rulesFor("g", `{"name": "r", "path": "/interfaces/port", "action": "deny"}`), 400, "invalid-value", "/path", `"port"`},
+		"broken JSON": {establish, "{\n  \"a\": ,}", 400, "malformed-message", "", "line 2, column 8"},
+		"broken XML":  {establish, "<input>\n<a></input>", 400, "malformed-message", "", "line 2"},
+		"a DTD":       {establish, `<!DOCTYPE a [<!ENTITY b "c">]><a/>`, 400, "malformed-message", "", "DTD"},
+		"no body":     {subscriptionsPath, "", 400, "malformed-message", "", "empty"},
+		"an unknown node": {
+			subscriptionsPath, config(good + `, "colour": 1`), 400, "unknown-element", entry, "colour",
+		},
+		"an unknown input": {establish, input(good + `, "colour": 1`), 400, "unknown-element", "input", "colour"},
+		"a wrong type": {
+			subscriptionsPath,
+			strings.Replace(config(good), "100", `"fast"`, 1),
+			400,
+			"invalid-value",
+			"periodic/period",
+			"uint32",
+		},
+		"out of range": {
+			establish, input(terms(allInterfaces, -1)), 400, "invalid-value", "periodic/period", "0..4294967295",
+		},
+		"an unknown instance": {
+			subscriptionsPath,
+			subscriptionConfig(7, "nowhere", good),
+			409,
+			"data-missing",
+			"receiver-instance-ref",
+			"nowhere",
+		},
+		"a broken filter": {
+			establish,
+			input(terms("/interfaces/interface[", 100)),
+			400,
+			"invalid-value",
+			"datastore-xpath-filter",
+			"XPath",
+		},
+		"a filter of nothing": {
+			subscriptionsPath,
+			config(terms("/interfaces/port", 100)),
+			400,
+			"invalid-value",
+			"datastore-xpath-filter",
+			`"port"`,
+		},
+		"a period of 0": {
+			establish, input(terms(allInterfaces, 0)), 400, "invalid-value", "periodic/period", "0 is too short",
+		},
+		"a configured 0": {
+			subscriptionsPath, config(terms(allInterfaces, 0)), 400, "invalid-value", entry, "0 is too short",
+		},
+		"no period": {
+			establish,
+			input(`"ietf-yang-push:datastore": "ietf-datastores:operational"`),
+			400,
+			"missing-element",
+			"periodic",
+			"period",
+		},
+		"a dynamic id": {
+			subscriptionsPath,
+			subscriptionConfig(1<<31, "collector", good),
+			400,
+			"invalid-value",
+			"/id",
+			"below 2147483648",
+		},
+		"state data": {
+			subscriptionsPath, config(good + `, "linecast:owner": "x"`), 400, "invalid-value", "owner", "state data",
+		},
+		"not a certificate": {truststorePath, truststore("AAAA"), 400, "invalid-value", "cert-data", "X.509"},
+		"a misspelt rule": {
+			nacmPath,
+			rulesFor("g", `{"name": "r", "path": "/interfaces/port", "action": "deny"}`),
+			400,
+			"invalid-value",
+			"/path",
+			`"port"`,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			method := map[bool]string{true: http.MethodPost, false: http.MethodPatch}[c.path == establish]
@@ -75,7 +135,8 @@ func TestARefusedModifyLeavesTheSubscriptionFlowing(t *testing.T) {
 	n := newNode(t, 1)
 	sub := n.establish(allInterfaces)
 	stream := n.stream(sub.URI)
-	n.rpc("modify-subscription", sub.idMember()+","+terms(allInterfaces+"/name", 0)).want(http.StatusBadRequest, "period-unsupported", `"period-hint": 1`)
+	n.rpc("modify-subscription", sub.idMember()+","+terms(allInterfaces+"/name", 0)).
+		want(http.StatusBadRequest, "period-unsupported", `"period-hint": 1`)
 	stream.skip()
 	wantContains(t, stream.nextFrom(1).text, "in-octets")
 }

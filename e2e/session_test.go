@@ -8,7 +8,8 @@ import (
 // signIn returns a client that has the session's cookie and no other credential.
 func (c client) signIn() client {
 	c.t.Helper()
-	cookie := must(http.ParseSetCookie(c.do(http.MethodPost, "/session", "").want(http.StatusOK).header.Get("Set-Cookie")))
+	cookie := must(
+		http.ParseSetCookie(c.do(http.MethodPost, "/session", "").want(http.StatusOK).header.Get("Set-Cookie")))
 	if !cookie.HttpOnly || !cookie.Secure || cookie.SameSite != http.SameSiteStrictMode {
 		c.t.Errorf("the cookie is %s, want it HttpOnly, Secure and SameSite=Strict", cookie)
 	}

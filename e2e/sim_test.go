@@ -12,5 +12,6 @@ func TestASimulatedCardFlapsWhenAsked(t *testing.T) {
 	n.get(publishersPath+"/publisher=1").want(http.StatusOK, `"simulated"`)
 	_, stream := n.subscribe(onChange(allInterfaces+"[name='xe-1/0/1']/oper-status", ""))
 	stream.following(update)
-	wantContains(t, stream.following(change).text+stream.following(change).text, `oper-status":"down"`, `oper-status":"up"`)
+	wantContains(t, stream.following(change).text+stream.following(change).text, `oper-status":"down"`,
+		`oper-status":"up"`)
 }

@@ -43,8 +43,15 @@ func faultyCard(fault *atomic.Pointer[func()]) agents.Source {
 func (n *node) embed(source agents.Source) (log *transcript, end func() error) {
 	ctx, cancel := context.WithCancel(n.t.Context())
 	var err error
-	log, ended := new(transcript), make(chan struct{})
-	config := agents.Config{Parent: n.file("agents.sock"), ID: 1, SourcePort: testenv.Port(n.t), Drain: time.Millisecond, Log: slog.New(slog.NewTextHandler(log, nil))}
+	log = new(transcript)
+	ended := make(chan struct{})
+	config := agents.Config{
+		Parent:     n.file("agents.sock"),
+		ID:         1,
+		SourcePort: testenv.Port(n.t),
+		Drain:      time.Millisecond,
+		Log:        slog.New(slog.NewTextHandler(log, nil)),
+	}
 	go func() {
 		defer close(ended)
 		err = agents.Run(ctx, config, source)
@@ -71,12 +78,16 @@ func TestASourceThatPanicsOrBlocksIsReportedAndRecovers(t *testing.T) {
 		fault.Store(nil)
 		collector.skip()
 		collector.until("data of publisher 1", func(e event) bool { return e.isFrom(1) && e.interfaces != nil })
-		eventually(t, "the problem is gone", func() bool { return !strings.Contains(n.get(publishersPath).body, "the source") })
+		eventually(t, "the problem is gone", func() bool {
+			return !strings.Contains(n.get(publishersPath).body, "the source")
+		})
 	}
 
 	fault.Store(new(func() { panic("bad register") }))
 	n.awaitData(publishersPath, "the source panicked: bad register")
-	collector.until("an incomplete update", func(e event) bool { return e.isFrom(1) && strings.Contains(e.text, "incomplete-update") })
+	collector.until("an incomplete update", func(e event) bool {
+		return e.isFrom(1) && strings.Contains(e.text, "incomplete-update")
+	})
 	recovers()
 	wantEqual(t, "the stacks in the log", strings.Count(log.String(), "stack="), 1)
 
@@ -97,14 +108,18 @@ func TestASourceThatPanicsOrBlocksIsReportedAndRecovers(t *testing.T) {
 
 func TestAProgramThatPanicsEndsItsAgentWhichTellsTheParent(t *testing.T) {
 	t.Parallel()
-	n, now := newNode(t, 0), make(chan struct{})
-	log, _ := n.embed(agents.NewSource(agents.Program{Owns: []string{allInterfaces}, Publish: func(ctx context.Context, _ *agents.Store) error {
-		select {
-		case <-now:
-		case <-ctx.Done():
-		}
-		panic("no such slot")
-	}}))
+	n := newNode(t, 0)
+	now := make(chan struct{})
+	log, _ := n.embed(agents.NewSource(agents.Program{
+		Owns: []string{allInterfaces},
+		Publish: func(ctx context.Context, _ *agents.Store) error {
+			select {
+			case <-now:
+			case <-ctx.Done():
+			}
+			panic("no such slot")
+		},
+	}))
 	n.awaitData(publishersPath, allInterfaces)
 	close(now)
 	n.parent.await(`agent left.*no such slot`)

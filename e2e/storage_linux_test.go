@@ -21,7 +21,9 @@ func (n *node) restartAfter(script string) {
 	n.parent.stop(syscall.SIGTERM)
 	n.http.CloseIdleConnections()
 	parent := linecast(n.args...)
-	cmd := exec.Command("unshare", append([]string{"--mount", "sh", "-ec", script + `; exec "$@"`, n.dir}, parent.Args...)...)
+	cmd := exec.Command("unshare", append([]string{
+		"--mount", "sh", "-ec", script + `; exec "$@"`, n.dir,
+	}, parent.Args...)...)
 	cmd.Env = parent.Env
 	n.parent = start(n.t, cmd)
 	n.parent.await("msg=ready")

@@ -18,8 +18,11 @@ func TestRevocationEndsTokensAndTheirStreams(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0)
 	first, piped := n.token("olga"), n.token("olga")
-	byID, kept, other := n.as("olga"), n.as("olga"), n.as("sam")
-	firstStream, keptStream := n.withToken(first).flowingStream(), kept.flowingStream()
+	byID := n.as("olga")
+	kept := n.as("olga")
+	other := n.as("sam")
+	firstStream := n.withToken(first).flowingStream()
+	keptStream := kept.flowingStream()
 
 	n.command("token", "revoke", first)
 	n.withToken(first).probe().want(http.StatusUnauthorized, "revoked")
@@ -79,7 +82,9 @@ func TestOldTokensWorkUntilTheirKeyIsRetired(t *testing.T) {
 func TestAStreamEndsWhenItsTokenExpires(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0)
-	wantStreamToExpire(t, n.as("olga"), func(expiry time.Time) client { return n.as("olga", "--ttl", time.Until(expiry).String()) })
+	wantStreamToExpire(t, n.as("olga"), func(expiry time.Time) client {
+		return n.as("olga", "--ttl", time.Until(expiry).String())
+	})
 }
 
 func TestARecoveryTokenRepairsRulesThatLockEverybodyOut(t *testing.T) {
@@ -99,7 +104,10 @@ func TestDamagedCredentialsLetNobodyInAndAreNotOverwritten(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0)
 	good := testenv.Read(t, n.file("tokens.json"))
-	for content, want := range map[string]string{good[:len(good)/2]: "tokens.json is damaged", `{"version": 2}`: "from a later linecast"} {
+	for content, want := range map[string]string{
+		good[:len(good)/2]: "tokens.json is damaged",
+		`{"version": 2}`:   "from a later linecast",
+	} {
 		putFile(t, n.file("tokens.json"), content)
 		wantLacks(t, n.probe().want(http.StatusInternalServerError).body, n.dir)
 		n.parent.await(want)

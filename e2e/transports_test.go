@@ -10,7 +10,9 @@ import (
 
 func (c client) switchEnvelope(on bool) {
 	c.t.Helper()
-	c.patch(subscriptionsPath, fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions": {"ietf-yp-notification:enable-notification-envelope": %v}}`, on)).want(http.StatusNoContent)
+	c.patch(subscriptionsPath,
+		fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions": `+
+			`{"ietf-yp-notification:enable-notification-envelope": %v}}`, on)).want(http.StatusNoContent)
 }
 
 // wantUnbroken checks that each publisher's messages are numbered 1, 2, 3 and on, but for repeats of the last.
@@ -38,7 +40,8 @@ func (f *feed) first(matches func(event) bool) event {
 
 func ofKind(kind string) func(event) bool { return func(e event) bool { return e.kind == kind } }
 
-var contentID = regexp.MustCompile(`,"ietf-yang-push-revision:yang-library-content-id":"\w+"|<yang-library-content-id [^>]*>\w+</yang-library-content-id>`)
+var contentID = regexp.MustCompile(`,"ietf-yang-push-revision:yang-library-content-id":"\w+"|` +
+	`<yang-library-content-id [^>]*>\w+</yang-library-content-id>`)
 
 // A route is one subscription on one transport.
 type route struct {
@@ -55,9 +58,11 @@ func (n *node) openRoute(transport, members string) route {
 			n.rpc("modify-subscription", sub.idMember()+","+members).want(http.StatusNoContent)
 		}, func() { n.rpc("kill-subscription", sub.idMember()).want(http.StatusNoContent) }}
 	}
-	r, adapt := route{id: 1, end: func() { n.delete(subscriptionPath(1)).want(http.StatusNoContent) }}, overUDP
+	r := route{id: 1, end: func() { n.delete(subscriptionPath(1)).want(http.StatusNoContent) }}
+	adapt := overUDP
 	if transport == "https" {
-		r.feed, adapt = n.addCollector(collectorOptions{}).feed, strings.Clone
+		r.feed = n.addCollector(collectorOptions{}).feed
+		adapt = strings.Clone
 	} else {
 		r.feed = n.addUDPCollector(transport == "dtls", "").feed
 	}
@@ -70,7 +75,11 @@ func (n *node) openRoute(transport, members string) route {
 
 func TestEveryTransportInEveryEncoding(t *testing.T) {
 	t.Parallel()
-	identities := map[string]string{"json": "encode-json", "xml": "encode-xml", "cbor": "ietf-udp-notif-transport:encode-cbor"}
+	identities := map[string]string{
+		"json": "encode-json",
+		"xml":  "encode-xml",
+		"cbor": "ietf-udp-notif-transport:encode-cbor",
+	}
 	for _, transport := range []string{"sse", "https", "udp", "dtls"} {
 		for encoding, identity := range identities {
 			if transport == "sse" && encoding == "cbor" {
@@ -86,19 +95,25 @@ func TestEveryTransportInEveryEncoding(t *testing.T) {
 					wantEqual(t, "the publishers", r.first(ofKind(started)).publishers, []uint32{1, 2})
 				}
 				periodic := r.first(func(e event) bool { return e.isFrom(1) })
-				wantEqual(t, "the interfaces", r.first(func(e event) bool { return e.isFrom(2) }).interfaces, []string{"xe-2/0/0", "xe-2/0/1"})
-				if periodic.hostname != "router.example" || periodic.observed.IsZero() || periodic.observed.After(periodic.time) {
+				wantEqual(t, "the interfaces", r.first(func(e event) bool { return e.isFrom(2) }).interfaces,
+					[]string{"xe-2/0/0", "xe-2/0/1"})
+				if periodic.hostname != "router.example" || periodic.observed.IsZero() ||
+					periodic.observed.After(periodic.time) {
 					t.Errorf("a wrong envelope: %s", periodic.text)
 				}
 
 				r.change(onChange(allInterfaces+"[starts-with(name,'xe-2')]", ""))
 				announced := r.first(ofKind(modified)).text
-				wantContains(t, announced, "module-version", "2018-02-20", decode[string](n.get(dataPath+"/ietf-yang-library:yang-library/content-id")))
-				sync := r.first(func(e event) bool { return e.kind == update && !strings.Contains(e.text, "in-octets") }).text
+				wantContains(t, announced, "module-version", "2018-02-20",
+					decode[string](n.get(dataPath+"/ietf-yang-library:yang-library/content-id")))
+				sync := r.first(func(e event) bool {
+					return e.kind == update && !strings.Contains(e.text, "in-octets")
+				}).text
 				patch := r.first(ofKind(change)).text
 				r.end()
 				last := r.first(ofKind(terminated)).text
-				if transport != "dtls" { // That collector reads each publisher's session apart, and so knows no order among them.
+				// That collector reads each publisher's session apart, and so knows no order among them.
+				if transport != "dtls" {
 					r.wantOrder(r.id, map[string][]uint32{"sse": {1, 2}}[transport]...)
 				}
 				r.wantUnbroken()
@@ -108,7 +123,8 @@ func TestEveryTransportInEveryEncoding(t *testing.T) {
 				if encoding != "cbor" && transport == "udp" {
 					wantContains(t, periodic.text+sync+patch, "current-accounting", "initial-state", "state-changed")
 					// The content-id refers to the library, which the validator is not given.
-					validate(t, "notification", periodic.text, contentID.ReplaceAllString(announced, ""), sync, patch, last)
+					validate(t, "notification", periodic.text, contentID.ReplaceAllString(announced, ""), sync, patch,
+						last)
 				}
 			})
 		}
@@ -133,5 +149,6 @@ func TestSwitchingTheEnvelopeEndsEverySubscription(t *testing.T) {
 	n.switchEnvelope(false)
 	wantContains(t, collector.next(terminated).text, "envelope")
 	wantLacks(t, collector.following(started).text, "envelope")
-	n.get(capabilitiesPath).want(http.StatusOK, `"hostname-sequence-number": true`, "udp-notif", "dtls12", "encode-cbor")
+	n.get(capabilitiesPath).
+		want(http.StatusOK, `"hostname-sequence-number": true`, "udp-notif", "dtls12", "encode-cbor")
 }

@@ -23,14 +23,18 @@ func TestTheWebUI(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 2)
 	n.givePassword("correct horse battery\n", "add", "olga")
-	page, c := openBrowser(t, n), newCollector(t, collectorOptions{})
+	page := openBrowser(t, n)
+	c := newCollector(t, collectorOptions{})
 	for _, step := range []struct {
 		name string
 		run  func(tour)
 	}{
-		{"sign in", tour.signIn}, {"create a receiver", tour.createReceiver}, {"create a subscription", tour.createSubscription},
-		{"run its curl command", tour.runCurl}, {"edit after someone else", tour.editLate}, {"kill a subscription", tour.killSubscription},
-		{"show problems", tour.showProblems}, {"be restricted", tour.beRestricted}, {"lose the server", tour.loseServer},
+		{"sign in", tour.signIn}, {"create a receiver", tour.createReceiver},
+		{"create a subscription", tour.createSubscription},
+		{"run its curl command", tour.runCurl}, {"edit after someone else", tour.editLate},
+		{"kill a subscription", tour.killSubscription},
+		{"show problems", tour.showProblems}, {"be restricted", tour.beRestricted},
+		{"lose the server", tour.loseServer},
 	} {
 		if !t.Run(step.name, func(t *testing.T) {
 			own := *n
@@ -48,7 +52,8 @@ func (u tour) signIn() {
 	u.awaitIn("#token-error", "Not signed in")
 	u.enter("token", u.node.token("admin"))
 	u.await(`No problems(?s:.*)simulated · port.` + decimal(u.node.ports[2]) + `(?s:.*)Nothing is being published`)
-	wantEqual(u.t, "what a script can read", evaluate[string](u.browser, `document.cookie + JSON.stringify([localStorage, sessionStorage])`), "[{},{}]")
+	wantEqual(u.t, "what a script can read",
+		evaluate[string](u.browser, `document.cookie + JSON.stringify([localStorage, sessionStorage])`), "[{},{}]")
 }
 
 func (u tour) createReceiver() {
@@ -64,7 +69,8 @@ func (u tour) createReceiver() {
 	u.fill("pem", chainAsPEM(u.collector.server.Certificate().Raw))
 	u.press("Save")
 	wantContains(u.t, u.await(`idle\s+HTTPS-notif`), markup)
-	wantEqual(u.t, "the images on the page", evaluate[int](u.browser, `document.querySelectorAll("main img").length`), 0)
+	wantEqual(u.t, "the images on the page",
+		evaluate[int](u.browser, `document.querySelectorAll("main img").length`), 0)
 }
 
 func (u tour) createSubscription() {
@@ -81,13 +87,15 @@ func (u tour) createSubscription() {
 	u.press("Save")
 	u.press("Start preview")
 	u.await(`Latest from publisher 2(?s:.*)xe-2/0/0`)
-	wantContains(u.t, u.await(`Publisher 2\s+simulated · port \d+\s+[1-9]\d*\s+[1-9](?s:.*)History(?s:.*)created`), "it's "+markup)
+	wantContains(u.t, u.await(`Publisher 2\s+simulated · port \d+\s+[1-9]\d*\s+[1-9](?s:.*)History(?s:.*)created`),
+		"it's "+markup)
 	u.collector.wantFlowing()
 }
 
 func (u tour) runCurl() {
 	testenv.Program(u.t, "curl")
-	command, before := u.awaitIn("#curl", "curl"), u.node.get(subscriptionPath(1)+"?content=config").body
+	command := u.awaitIn("#curl", "curl")
+	before := u.node.get(subscriptionPath(1) + "?content=config").body
 	u.press("Delete")
 	u.await(`Delete subscription 1\?`)
 	u.node.get(subscriptionPath(1)).want(http.StatusOK)
@@ -104,7 +112,8 @@ func (u tour) runCurl() {
 func (u tour) editLate() {
 	u.visit("/subscriptions/1/edit")
 	u.fill("purpose", "mine")
-	u.node.patch(subscriptionPath(1), `{"ietf-subscribed-notifications:subscription": [{"id": 1, "purpose": "theirs"}]}`).want(http.StatusNoContent)
+	u.node.patch(subscriptionPath(1),
+		`{"ietf-subscribed-notifications:subscription": [{"id": 1, "purpose": "theirs"}]}`).want(http.StatusNoContent)
 	u.press("Save")
 	u.awaitIn("#form-error", "Someone has changed this")
 	u.node.get(subscriptionPath(1)).want(http.StatusOK, "theirs")
@@ -139,7 +148,8 @@ func (u tour) beRestricted() {
 	u.enter("password", "correct horse battery")
 	pages := u.await("ids are hidden from you")
 	for _, page := range [][2]string{
-		{"/subscriptions", "Publisher ids are hidden"}, {"/subscriptions/1", `Publishers\s+hidden from you(?s:.*)created`},
+		{"/subscriptions", "Publisher ids are hidden"},
+		{"/subscriptions/1", `Publishers\s+hidden from you(?s:.*)created`},
 		{"/receivers", "HTTPS-notif"}, {"/publishers", "each owns\\s+Publishers and their ids are hidden"},
 	} {
 		u.visit(page[0])
@@ -147,8 +157,10 @@ func (u tour) beRestricted() {
 	}
 	wantLacks(u.t, pages, "Publisher 1", "Publisher 2", "publishers 1", "simulated")
 
-	olga, denials := u.node.as("olga"), 0
-	for _, url := range evaluate[[]string](u.browser, `performance.getEntriesByType("resource").map(entry => entry.name)`) {
+	olga := u.node.as("olga")
+	denials := 0
+	for _, url := range evaluate[[]string](u.browser,
+		`performance.getEntriesByType("resource").map(entry => entry.name)`) {
 		if path := strings.TrimPrefix(url, u.node.url); strings.HasPrefix(path, publishersPath) {
 			denials++
 		} else if strings.HasPrefix(path, dataPath) {

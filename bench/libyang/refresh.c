@@ -24,14 +24,18 @@ int main(int argc, char **argv) {
 	const char *features[] = {"if-mib", NULL};
 	struct ly_ctx *context;
 	require(!ly_ctx_new(argv[1], LY_CTX_NO_YANGLIBRARY, &context), "make a context");
-	require(ly_ctx_load_module(context, "ietf-interfaces", NULL, features) && ly_ctx_load_module(context, "iana-if-type", NULL, NULL), "load the modules");
+	require(ly_ctx_load_module(context, "ietf-interfaces", NULL, features) &&
+		ly_ctx_load_module(context, "iana-if-type", NULL, NULL), "load the modules");
 
 	static char input[4 << 20];
 	require(fread(input, 1, sizeof input - 1, stdin) > 0, "read the tree");
 	struct lyd_node *tree;
-	require(!lyd_parse_data_mem(context, input, LYD_JSON, LYD_PARSE_ONLY | LYD_PARSE_STRICT, 0, &tree), "parse the tree");
+	require(!lyd_parse_data_mem(context, input, LYD_JSON, LYD_PARSE_ONLY | LYD_PARSE_STRICT, 0, &tree),
+		"parse the tree");
 	struct ly_set *counters;
-	require(!lyd_find_xpath(tree, "/ietf-interfaces:interfaces/interface/statistics/*[local-name() != 'discontinuity-time']", &counters), "find the counters");
+	require(!lyd_find_xpath(tree,
+		"/ietf-interfaces:interfaces/interface/statistics/*[local-name() != 'discontinuity-time']", &counters),
+		"find the counters");
 
 	const LYD_FORMAT format = strcmp(argv[2], "xml") ? LYD_JSON : LYD_XML;
 	const int rounds = atoi(argv[3]);
