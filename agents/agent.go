@@ -94,23 +94,30 @@ type agent struct {
 // Run publishes the source until ctx ends. It waits for the parent and reconnects by itself.
 // It fails only if the source does, if the id or the source port is taken, or if the credentials are refused.
 func Run(ctx context.Context, config Config, source Source) error {
-	config.Hold, config.Log = cmp.Or(config.Hold, DefaultHold), cmp.Or(config.Log, slog.Default())
-	config.QueueBytes, config.Drain = cmp.Or(config.QueueBytes, engine.DefaultQueueBytes), cmp.Or(config.Drain, DefaultDrain)
+	config.Hold = cmp.Or(config.Hold, DefaultHold)
+	config.Log = cmp.Or(config.Log, slog.Default())
+	config.QueueBytes = cmp.Or(config.QueueBytes, engine.DefaultQueueBytes)
+	config.Drain = cmp.Or(config.Drain, DefaultDrain)
 	started, err := driver.Start(source, driver.Agent{ID: config.ID, Log: config.Log})
 	if err := cmp.Or(config.check(), err); err != nil {
 		return err
 	}
+
 	a := &agent{config: config, instance: rand.Text(), source: started, vitals: vitals.From(ctx)}
-	if a.parent, err = newParentClient(config); err != nil {
+	a.parent, err = newParentClient(config)
+	if err != nil {
 		return err
 	}
 	defer a.parent.close()
+
 	if config.SourcePort != 0 {
-		if a.port, err = transport.Reserve(config.ID, config.SourceAddress, config.SourcePort); err != nil {
+		a.port, err = transport.Reserve(config.ID, config.SourceAddress, config.SourcePort)
+		if err != nil {
 			return err
 		}
 		defer a.port.Close()
 	}
+
 	a.outbox = newOutbox(config.Log, func(ctx context.Context, events []link.Event) error {
 		return a.parent.raise(ctx, link.Events{Publisher: config.ID, Instance: a.instance, Events: events})
 	})
@@ -128,6 +135,7 @@ func (a *agent) run(ctx context.Context) error {
 	if a.source.Run != nil {
 		group.Go(func() error { return engine.Guard(a.config.Log, func() error { return a.source.Run(running) }) })
 	}
+
 	ended := make(chan error, 1)
 	go func() { ended <- group.Wait() }()
 	<-running.Done()

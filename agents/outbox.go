@@ -45,14 +45,18 @@ func (o *outbox) add(record *data.Node) {
 	encoded := codec.AppendMembers(nil, codec.JSON, record)
 	o.mu.Lock()
 	defer o.mu.Unlock()
+
 	o.raised++
 	if len(o.events) > 0 && o.bytes+len(encoded) > outboxBytes {
-		if o.overflowed++; o.overflowed == 1 {
+		o.overflowed++
+		if o.overflowed == 1 {
 			o.log.Warn("losing notifications until the parent takes those that wait", "waiting", len(o.events))
 		}
 		return
 	}
-	o.events, o.bytes = append(o.events, link.Event{Number: o.raised, Time: time.Now(), Record: encoded}), o.bytes+len(encoded)
+
+	o.events = append(o.events, link.Event{Number: o.raised, Time: time.Now(), Record: encoded})
+	o.bytes += len(encoded)
 	o.added.Raise()
 }
 
@@ -67,8 +71,10 @@ func (o *outbox) run(ctx context.Context) {
 		case <-ctx.Done():
 		}
 	}
+
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastAttempt)
 	defer cancel()
+
 	if err := o.flush(ctx); err != nil {
 		o.mu.Lock()
 		defer o.mu.Unlock()
@@ -97,6 +103,7 @@ func (o *outbox) next() []link.Event {
 func (o *outbox) settle(batch []link.Event, rejected error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
+
 	for _, event := range batch {
 		o.bytes -= len(event.Record)
 	}

@@ -17,7 +17,8 @@ import (
 )
 
 func TestTheOutboxKeepsOrderAndCountsWhatItLoses(t *testing.T) {
-	record := data.New(testenv.Compile(t, `module m { namespace urn:m; prefix m; notification n { leaf text { type string; } } }`).Events().Root)
+	const module = `module m { namespace urn:m; prefix m; notification n { leaf text { type string; } } }`
+	record := data.New(testenv.Compile(t, module).Events().Root)
 	record.Add("m:n").Set("text", data.Text(strings.Repeat("x", outboxBytes/4)))
 	synctest.Test(t, func(t *testing.T) {
 		var (
@@ -57,7 +58,11 @@ func TestTheOutboxKeepsOrderAndCountsWhatItLoses(t *testing.T) {
 		if !slices.Equal(arrived, []uint64{1, 2, 3, 7}) {
 			t.Errorf("arrived: %v", arrived)
 		}
-		for _, loss := range []string{`count=2 total=2 cause="too many`, `count=1 total=3 cause="the parent rejected`, `count=1 total=4 cause="the agent stops`} {
+		for _, loss := range []string{
+			`count=2 total=2 cause="too many`,
+			`count=1 total=3 cause="the parent rejected`,
+			`count=1 total=4 cause="the agent stops`,
+		} {
 			if !strings.Contains(log.String(), loss) {
 				t.Errorf("%s is not in:\n%s", loss, &log)
 			}

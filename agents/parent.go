@@ -52,13 +52,17 @@ func newParentClient(config Config) (*parentClient, error) {
 		}
 		return p, nil
 	}
+
 	address, err := url.Parse(config.Parent)
-	if err != nil || address.Hostname() == "" || address.Port() == "" || strings.TrimSuffix(config.Parent, "/") != "https://"+strings.ReplaceAll(address.Host, "%", "%25") {
+	if err != nil || address.Hostname() == "" || address.Port() == "" ||
+		strings.TrimSuffix(config.Parent, "/") != "https://"+strings.ReplaceAll(address.Host, "%", "%25") {
 		return nil, errors.New("the parent's URL is https://HOST:PORT, with the port of its --agent-listen")
 	}
 	if config.Credentials == "" {
-		return nil, errors.New(`a parent on another host needs the credentials that "linecast credentials issue" makes there`)
+		return nil, errors.New(
+			`a parent on another host needs the credentials that "linecast credentials issue" makes there`)
 	}
+
 	p.url = strings.TrimSuffix(config.Parent, "/")
 	p.transport.TLSClientConfig, err = pki.AgentConfig(config.Credentials)
 	return p, err
@@ -72,9 +76,11 @@ func (p *parentClient) post(ctx context.Context, route string, body io.Reader) (
 	if err != nil {
 		return nil, err
 	}
+
 	response, err := p.transport.RoundTrip(request)
 	if _, stranger := errors.AsType[*tls.CertificateVerificationError](err); stranger {
-		return nil, fmt.Errorf("%s is not the --agent-listen of the parent that issued these credentials: %w", p.url, err)
+		return nil, fmt.Errorf("%s is not the --agent-listen of the parent that issued these credentials: %w",
+			p.url, err)
 	} else if err != nil {
 		return nil, err
 	}
@@ -82,9 +88,11 @@ func (p *parentClient) post(ctx context.Context, route string, body io.Reader) (
 		return response.Body, nil
 	}
 	defer response.Body.Close()
+
 	const longestReason = 1024
 	reason, _ := io.ReadAll(io.LimitReader(response.Body, longestReason)) // The status is the answer.
-	switch reason = bytes.TrimSpace(reason); response.StatusCode {
+	reason = bytes.TrimSpace(reason)
+	switch response.StatusCode {
 	case http.StatusConflict:
 		return nil, refusal(reason)
 	case http.StatusBadRequest:
@@ -112,10 +120,12 @@ func (p *parentClient) schemaOtherThan(ctx context.Context, digest string) (*lin
 		return nil, err
 	}
 	defer reply.Close()
+
 	text, err := io.ReadAll(io.LimitReader(reply, link.MaxMessage))
 	if err != nil || len(text) == 0 {
 		return nil, err
 	}
+
 	var other link.Schema
 	if err := json.Unmarshal(text, &other); err != nil {
 		return nil, err

@@ -37,16 +37,35 @@ func (a *agent) publish(ctx context.Context, set *schema.Set, digest string) err
 	if err != nil {
 		return err
 	}
-	r := &registration{parent: a.parent, vitals: a.vitals, hello: a.hello(source.Describe()), digest: digest, hold: a.config.Hold, log: a.config.Log, left: make(chan struct{})}
+
+	r := &registration{
+		parent: a.parent,
+		vitals: a.vitals,
+		hello:  a.hello(source.Describe()),
+		digest: digest,
+		hold:   a.config.Hold,
+		log:    a.config.Log,
+		left:   make(chan struct{}),
+	}
 	r.engine = engine.New(engine.Config{
-		ID: a.config.ID, Schema: set, Source: source, Port: a.port, Relay: a.parent.relays(a.config.ID),
-		Raise: a.outbox.add, ReportsChanges: a.config.NoExport, QueueBytes: a.config.QueueBytes, Tally: &a.tally, Log: a.config.Log,
+		ID:             a.config.ID,
+		Schema:         set,
+		Source:         source,
+		Port:           a.port,
+		Relay:          a.parent.relays(a.config.ID),
+		Raise:          a.outbox.add,
+		ReportsChanges: a.config.NoExport,
+		QueueBytes:     a.config.QueueBytes,
+		Tally:          &a.tally,
+		Log:            a.config.Log,
 	})
 	a.vitals.Follow(r.engine)
 	defer r.engine.Retire()
+
 	// The session outlasts the drain, so that the receivers have this publisher in their list until its last update.
 	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
+
 	group, lasting := errgroup.WithContext(lasting)
 	group.Go(func() error { return r.engine.Run(lasting) })
 	group.Go(func() error { return r.stayConnected(lasting) })
@@ -79,12 +98,19 @@ func (r *registration) signOff() {
 
 func (a *agent) hello(source engine.Description) link.Hello {
 	hello := link.Hello{
-		Version: link.Version, ID: a.config.ID, Instance: a.instance, SourcePort: a.config.SourcePort, NoExport: a.config.NoExport,
-		Source: source.Name, Simulated: source.Simulated, Capability: source.Capability,
+		Version:    link.Version,
+		ID:         a.config.ID,
+		Instance:   a.instance,
+		SourcePort: a.config.SourcePort,
+		NoExport:   a.config.NoExport,
+		Source:     source.Name,
+		Simulated:  source.Simulated,
+		Capability: source.Capability,
 	}
 	if a.config.SourceAddress.IsValid() {
 		hello.SourceAddress = a.config.SourceAddress.String()
 	}
+
 	hello.Capability.MinPeriod = max(hello.Capability.MinPeriod, a.config.MinPeriod)
 	hello.Capability.MinDampening = max(hello.Capability.MinDampening, a.config.MinDampening)
 	return hello
@@ -93,6 +119,7 @@ func (a *agent) hello(source engine.Description) link.Hello {
 func (r *registration) stayConnected(ctx context.Context) error {
 	defer close(r.left)
 	defer r.confirmed()
+
 	for complained := false; ; complained = true {
 		assigned, err := r.session(ctx)
 		_, refused := errors.AsType[refusal](err)
@@ -111,6 +138,7 @@ func (r *registration) stayConnected(ctx context.Context) error {
 		case !complained:
 			r.log.Warn("waiting for the parent", "error", err)
 		}
+
 		if !pause(ctx) {
 			return nil
 		}

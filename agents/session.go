@@ -77,7 +77,8 @@ func (r *registration) obey(assignments link.Reader, reads chan<- link.Read, ass
 func (r *registration) report(ctx context.Context, w io.WriteCloser) error {
 	r.engine.Reintroduce()
 	for last := false; !last; {
-		if last = r.leaving.Load(); last {
+		last = r.leaving.Load()
+		if last {
 			r.engine.Survey()
 		}
 		report, err := r.engine.NextReport(ctx)

@@ -28,7 +28,13 @@ type Program struct {
 // NewSource returns the source that a program describes.
 func NewSource(p Program) Source {
 	return driver.New(func(agent driver.Agent) driver.Driver {
-		t := tree.New(tree.Config{Name: cmp.Or(p.Name, "program"), Simulated: p.Simulated, Owns: p.Owns, NotOnChange: p.NotOnChange, Log: agent.Log})
+		t := tree.New(tree.Config{
+			Name:        cmp.Or(p.Name, "program"),
+			Simulated:   p.Simulated,
+			Owns:        p.Owns,
+			NotOnChange: p.NotOnChange,
+			Log:         agent.Log,
+		})
 		d := driver.Driver{Open: t.Open}
 		if p.Publish != nil {
 			d.Run = func(ctx context.Context) error { return p.Publish(ctx, &Store{t}) }
@@ -53,7 +59,8 @@ func (s *Store) Patch(ctx context.Context, patch []byte) error {
 	return s.tree.Take(ctx, tree.Patch, patch)
 }
 
-// Notify raises a notification, given as RFC 7951 JSON. One that is defined inside a data node comes with its ancestors.
+// Notify raises a notification, given as RFC 7951 JSON.
+// One that is defined inside a data node comes with its ancestors.
 func (s *Store) Notify(ctx context.Context, notification []byte) error {
 	return s.tree.Take(ctx, tree.Notification, notification)
 }

@@ -12,7 +12,8 @@ import (
 // CheckExec returns an error unless the user may invoke the RPC or action at path.
 func (r *Rules) CheckExec(user User, path data.Path) error {
 	if operation := path.Last().Node; !r.mayExec(user, path) {
-		return fault.New(fault.AccessDenied, path.String(), fmt.Sprintf("user %q may not invoke %s", user.Name, operation.Name))
+		message := fmt.Sprintf("user %q may not invoke %s", user.Name, operation.Name)
+		return fault.New(fault.AccessDenied, path.String(), message)
 	}
 	return nil
 }
@@ -27,6 +28,7 @@ func (r *Rules) mayExec(user User, path data.Path) bool {
 		exec := r.dataPolicy(user, "exec", filter.Policy{Default: permits(r.nacm, "exec-default")})
 		return r.readMask(user).Shows(path.Parent()) && exec.Bind(operation.Set).At(path).Permitted()
 	}
+
 	// RFC 8341, 3.4.4.
 	for _, rule := range r.applicable(user, "exec") {
 		if covers(rule, "rpc-name", operation) {

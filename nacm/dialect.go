@@ -16,6 +16,7 @@ func inDialect(set *schema.Set, rule filter.Rule) []filter.Rule {
 	if branches == nil && !dialect.IsModule(rule.Module) {
 		return []filter.Rule{rule}
 	}
+
 	ours := dialect.Publishers(set.Root.At("ietf-subscribed-notifications:subscription-started"))
 	if !rule.Permit && dialect.IsModule(rule.Module) {
 		rule.Module = ours.Module.Name
@@ -23,13 +24,15 @@ func inDialect(set *schema.Set, rule filter.Rule) []filter.Rule {
 	if branches == nil {
 		return []filter.Rule{rule}
 	}
+
 	// A path with a node that is not in the schema matches nothing, and must not take the rest of its union with it.
 	var rules []filter.Rule
 	for _, branch := range branches {
 		rule.Path = xpath.Format(branch)
 		rules = append(rules, rule)
 		if step := publisherStep(branch); step != nil && !rule.Permit {
-			step.Prefix, step.Name = ours.Module.Name, ours.Name
+			step.Prefix = ours.Module.Name
+			step.Name = ours.Name
 			rule.Path = xpath.Format(branch)
 			rules = append(rules, rule)
 		}
@@ -43,7 +46,8 @@ func branchesAboutPublishers(path string) []xpath.Expr {
 	if err != nil {
 		return nil
 	}
-	if all := operands(e); slices.ContainsFunc(all, func(branch xpath.Expr) bool { return publisherStep(branch) != nil }) {
+	namesPublishers := func(branch xpath.Expr) bool { return publisherStep(branch) != nil }
+	if all := operands(e); slices.ContainsFunc(all, namesPublishers) {
 		return all
 	}
 	return nil

@@ -51,7 +51,8 @@ func (r naiveRule) matches(operation, node string) bool {
 
 func (n naive) permits(operation, node string) bool {
 	for _, rule := range n.rules {
-		if len(n.groups) > 0 && (rule.group == "*" || slices.Contains(n.groups, rule.group)) && rule.matches(operation, node) {
+		if len(n.groups) > 0 && (rule.group == "*" || slices.Contains(n.groups, rule.group)) &&
+			rule.matches(operation, node) {
 			return rule.action == "permit"
 		}
 	}
@@ -98,23 +99,31 @@ func flatten(into map[string]string, at string, n *data.Node) map[string]string 
 func pick(t *rapid.T, options ...string) string { return rapid.SampledFrom(options).Draw(t, "") }
 
 func drawTree(t *rapid.T, set *schema.Set) *data.Node {
-	return decode(set, fmt.Sprintf(`"monitoring:sessions": {%s}, "acme:parameters": {%s %s %s "server": [%s]}, "acme:interfaces": {"interface": [%s %s]}`,
-		pick(t, `"count": 1`, `"count": 2`, ""), pick(t, "", `"timeout": 1,`), pick(t, `"key": "a",`, `"key": "b",`), pick(t, "", `"boot": {"image": "i"},`),
-		pick(t, "", `"a"`, `"a", "b"`), pick(t, "", `{"name": "x"},`, `{"name": "x", "mtu": 1},`), pick(t, `{"name": "y", "mtu": 1}`, `{"name": "y", "mtu": 2}`)))
+	return decode(set,
+		fmt.Sprintf(`"monitoring:sessions": {%s}, "acme:parameters": {%s %s %s "server": [%s]}, `+
+			`"acme:interfaces": {"interface": [%s %s]}`,
+			pick(t, `"count": 1`, `"count": 2`, ""), pick(t, "", `"timeout": 1,`),
+			pick(t, `"key": "a",`, `"key": "b",`), pick(t, "", `"boot": {"image": "i"},`),
+			pick(t, "", `"a"`, `"a", "b"`), pick(t, "", `{"name": "x"},`, `{"name": "x", "mtu": 1},`),
+			pick(t, `{"name": "y", "mtu": 1}`, `{"name": "y", "mtu": 2}`)))
 }
 
 func drawRule(t *rapid.T) naiveRule {
 	const list = "/acme:interfaces/interface"
 	return naiveRule{
-		pick(t, "*", "a", "b"), pick(t, "permit", "deny"), pick(t, "*", "read", "create", "update,delete", "read,update", "exec"), pick(t, "*", "*", "acme", "monitoring"),
-		pick(t, "", "/", "/acme:parameters", "/acme:parameters/key", "/acme:parameters/boot", "/acme:parameters/server", "/acme:parameters/server[.='a']",
-			"/acme:interfaces", list, list+"[name='x']", list+"[name='y']/mtu", list+"/name", list+"/mtu", "/monitoring:sessions/count"),
+		pick(t, "*", "a", "b"), pick(t, "permit", "deny"),
+		pick(t, "*", "read", "create", "update,delete", "read,update", "exec"), pick(t, "*", "*", "acme", "monitoring"),
+		pick(t, "", "/", "/acme:parameters", "/acme:parameters/key", "/acme:parameters/boot", "/acme:parameters/server",
+			"/acme:parameters/server[.='a']",
+			"/acme:interfaces", list, list+"[name='x']", list+"[name='y']/mtu", list+"/name", list+"/mtu",
+			"/monitoring:sessions/count"),
 	}
 }
 
 func (n naive) mayChange(before, after map[string]string) bool {
 	for node, value := range after {
-		if old, existed := before[node]; (!existed && !n.permits("create", node)) || (existed && old != value && !n.permits("update", node)) {
+		old, existed := before[node]
+		if (!existed && !n.permits("create", node)) || (existed && old != value && !n.permits("update", node)) {
 			return false
 		}
 	}
@@ -130,12 +139,18 @@ func TestDecisionsAgreeWithANaiveEvaluator(t *testing.T) {
 	set := exampleSchema(t)
 	outcomes := map[bool]int{}
 	testenv.Property(t, func(t *rapid.T) {
-		n := naive{strings.Fields(pick(t, "a", "a b", "b", "")), rapid.SliceOfN(rapid.Custom(drawRule), 0, 6).Draw(t, "rules"), pick(t, "permit", "deny"), pick(t, "permit", "deny")}
+		n := naive{
+			strings.Fields(pick(t, "a", "a b", "b", "")),
+			rapid.SliceOfN(rapid.Custom(drawRule), 0, 6).Draw(t, "rules"),
+			pick(t, "permit", "deny"),
+			pick(t, "permit", "deny"),
+		}
 		lines := []string{"read-default=" + n.readDefault, "write-default=" + n.writeDefault}
 		for _, rule := range n.rules {
 			lines = append(lines, rule.String())
 		}
-		r, user := rules(set, lines...), nacm.User{Name: "u", Groups: n.groups}
+		r := rules(set, lines...)
+		user := nacm.User{Name: "u", Groups: n.groups}
 		before, after := drawTree(t, set), drawTree(t, set)
 
 		want := flatten(map[string]string{}, "", before)
@@ -145,7 +160,8 @@ func TestDecisionsAgreeWithANaiveEvaluator(t *testing.T) {
 		}
 		outcomes[permitted]++
 		maps.DeleteFunc(want, func(node, _ string) bool { return !n.shows(node) })
-		if got := flatten(map[string]string{}, "", r.ReadPolicy(user).Bind(set).Root().Prune(before)); !maps.Equal(got, want) {
+		got := flatten(map[string]string{}, "", r.ReadPolicy(user).Bind(set).Root().Prune(before))
+		if !maps.Equal(got, want) {
 			t.Fatalf("read %v, want %v", got, want)
 		}
 	})

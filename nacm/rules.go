@@ -64,7 +64,8 @@ func (r *Rules) applicable(user User, access string) []*data.Node {
 			continue
 		}
 		for _, rule := range list.List("rule") {
-			if operations := rule.Get("access-operations").String(); operations == "*" || slices.Contains(strings.Fields(operations), access) {
+			operations := rule.Get("access-operations").String()
+			if operations == "*" || slices.Contains(strings.Fields(operations), access) {
 				rules = append(rules, rule)
 			}
 		}

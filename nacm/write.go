@@ -38,7 +38,8 @@ func (w Writer) Check(before, after *data.Node) error {
 		switch {
 		case change.Operation == data.Reorder:
 			// The user may move the entries that they may update. The others must keep their order.
-			holder, list := change.Path.Parent(), change.Path.Last().Node
+			holder := change.Path.Parent()
+			list := change.Path.Last().Node
 			fixed := func(entry data.Step) bool { return !w.may(data.Update, holder.With(list, entry.Keys...)) }
 			if data.Reordered(before.Find(holder), after.Find(holder), list, fixed) {
 				return w.refusal(change)
@@ -81,7 +82,8 @@ func (w Writer) refusal(change data.Change) error {
 	if len(visible) < len(change.Path) {
 		change.Operation = "change"
 	}
-	return fault.New(fault.AccessDenied, visible.String(), fmt.Sprintf("user %q may not %s this data", w.user.Name, change.Operation))
+	message := fmt.Sprintf("user %q may not %s this data", w.user.Name, change.Operation)
+	return fault.New(fault.AccessDenied, visible.String(), message)
 }
 
 // CheckPaths returns an error if an edit gives a rule a path that names nothing:

@@ -49,6 +49,7 @@ type Edit struct {
 // Load reads the whole database.
 func (s *Store) Load(ctx context.Context) (Contents, error) {
 	c := Contents{Config: map[string]string{}}
+	const subscriptions = "SELECT id, document, owner, owner_groups, recovery, stream FROM subscriptions ORDER BY id"
 	err := errors.Join(
 		s.each(ctx, "SELECT node, document FROM config", func(row *sql.Rows) error {
 			var node, document string
@@ -56,12 +57,13 @@ func (s *Store) Load(ctx context.Context) (Contents, error) {
 			c.Config[node] = document
 			return err
 		}),
-		s.each(ctx, "SELECT id, document, owner, owner_groups, recovery, stream FROM subscriptions ORDER BY id", func(row *sql.Rows) error {
+		s.each(ctx, subscriptions, func(row *sql.Rows) error {
 			var (
 				sub    Subscription
 				groups []byte
 			)
-			err := errors.Join(row.Scan(&sub.ID, &sub.Document, &sub.Owner, &groups, &sub.Recovery, &sub.Stream), json.Unmarshal(groups, &sub.OwnerGroups))
+			scanErr := row.Scan(&sub.ID, &sub.Document, &sub.Owner, &groups, &sub.Recovery, &sub.Stream)
+			err := errors.Join(scanErr, json.Unmarshal(groups, &sub.OwnerGroups))
 			c.Subscriptions = append(c.Subscriptions, sub)
 			return err
 		}),
@@ -132,8 +134,10 @@ func put(ctx context.Context, tx *sql.Tx, sub Subscription) error {
 	if err != nil {
 		return err
 	}
-	const replace = "REPLACE INTO subscriptions (id, document, owner, owner_groups, recovery, stream) VALUES (?, ?, ?, ?, ?, ?)"
-	if _, err := tx.ExecContext(ctx, replace, sub.ID, sub.Document, sub.Owner, string(groups), sub.Recovery, sub.Stream); err != nil {
+	const replace = "REPLACE INTO subscriptions (id, document, owner, owner_groups, recovery, stream) " +
+		"VALUES (?, ?, ?, ?, ?, ?)"
+	_, err = tx.ExecContext(ctx, replace, sub.ID, sub.Document, sub.Owner, string(groups), sub.Recovery, sub.Stream)
+	if err != nil {
 		return err
 	}
 	_, err = tx.ExecContext(ctx, "UPDATE last_subscription SET id = max(id, ?)", sub.ID)

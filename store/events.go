@@ -47,7 +47,8 @@ func (s *Store) LoadLog(ctx context.Context) (Log, error) {
 		s.each(ctx, "SELECT created, aged FROM event_log", func(row *sql.Rows) error {
 			var created, aged int64
 			err := row.Scan(&created, &aged)
-			if log.Created = time.UnixMilli(created); aged != 0 {
+			log.Created = time.UnixMilli(created)
+			if aged != 0 {
 				log.Aged = time.UnixMilli(aged)
 			}
 			return err
@@ -58,13 +59,15 @@ func (s *Store) LoadLog(ctx context.Context) (Log, error) {
 
 func (e LogEdit) apply(ctx context.Context, tx *sql.Tx) error {
 	for _, event := range e.Add {
-		if _, err := tx.ExecContext(ctx, "INSERT INTO events VALUES (?, ?, ?)", event.Number, event.Time.UnixMilli(), event.Record); err != nil {
+		const insert = "INSERT INTO events VALUES (?, ?, ?)"
+		if _, err := tx.ExecContext(ctx, insert, event.Number, event.Time.UnixMilli(), event.Record); err != nil {
 			return err
 		}
 	}
 	if e.LastDropped == nil {
 		return nil
 	}
-	_, err := tx.ExecContext(ctx, "DELETE FROM events WHERE number <= ?; UPDATE event_log SET aged = ?", e.LastDropped.Number, e.LastDropped.Time.UnixMilli())
+	const drop = "DELETE FROM events WHERE number <= ?; UPDATE event_log SET aged = ?"
+	_, err := tx.ExecContext(ctx, drop, e.LastDropped.Number, e.LastDropped.Time.UnixMilli())
 	return err
 }

@@ -54,20 +54,25 @@ func insertChanges(ctx context.Context, tx *sql.Tx, changes []Change, keep int) 
 		return err
 	}
 	defer insert.Close()
+
 	trim, err := tx.PrepareContext(ctx, `DELETE FROM history WHERE subscription = ?1 AND number <=
 		(SELECT number FROM history WHERE subscription = ?1 ORDER BY number DESC LIMIT 1 OFFSET ?2)`)
 	if err != nil {
 		return err
 	}
 	defer trim.Close()
+
 	touched := map[uint32]bool{}
 	for _, c := range changes {
 		publishers, _ := json.Marshal(c.Publishers) // Numbers always encode.
-		if _, err := insert.ExecContext(ctx, c.Subscription, c.Time.UnixMilli(), c.Owner, c.Event, c.Receiver, c.Detail, string(publishers)); err != nil {
+		_, err := insert.ExecContext(ctx,
+			c.Subscription, c.Time.UnixMilli(), c.Owner, c.Event, c.Receiver, c.Detail, string(publishers))
+		if err != nil {
 			return err
 		}
 		touched[c.Subscription] = true
 	}
+
 	for id := range touched {
 		if _, err := trim.ExecContext(ctx, id, keep); err != nil {
 			return err
@@ -84,6 +89,7 @@ func (s *Store) History(ctx context.Context, first, last uint32) ([]Change, erro
 		return nil, err
 	}
 	defer rows.Close()
+
 	var changes []Change
 	for rows.Next() {
 		var (
@@ -104,7 +110,8 @@ func (s *Store) History(ctx context.Context, first, last uint32) ([]Change, erro
 // Endings returns the endings that are kept, oldest first.
 func (s *Store) Endings(ctx context.Context) ([]Ending, error) {
 	var endings []Ending
-	err := s.each(ctx, "SELECT subscription, time, owner, filter, stream, reason FROM endings ORDER BY number", func(row *sql.Rows) error {
+	const query = "SELECT subscription, time, owner, filter, stream, reason FROM endings ORDER BY number"
+	err := s.each(ctx, query, func(row *sql.Rows) error {
 		var (
 			e  Ending
 			at int64

@@ -13,17 +13,21 @@ func (s *Store) migrate(ctx context.Context, path string, scripts fs.FS) error {
 	if err != nil {
 		return err
 	}
+
 	var version int
 	switch err := s.db.QueryRowContext(ctx, "PRAGMA user_version").Scan(&version); {
 	case err != nil || version == len(names):
 		return err
 	case version > len(names) || version < 0:
-		return fmt.Errorf("the database has version %d and this linecast knows only %d; run a newer linecast, or restore a backup", version, len(names))
+		return fmt.Errorf(
+			"the database has version %d and this linecast knows only %d; run a newer linecast, or restore a backup",
+			version, len(names))
 	case version > 0:
 		if err := copyTo(ctx, s.db, fmt.Sprintf("%s.v%d.bak", path, version)); err != nil {
 			return fmt.Errorf("cannot make the backup that comes before a migration: %w", err)
 		}
 	}
+
 	return s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
 		for i := version; i < len(names); i++ {
 			script, err := fs.ReadFile(scripts, names[i])

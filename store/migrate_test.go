@@ -39,7 +39,8 @@ func TestMigrationsFollowABackupAndApplyWholeOrNotAtAll(t *testing.T) {
 	want := load(t, s)
 	const loss = "DELETE FROM subscriptions;"
 
-	if _, err := openWith(t.Context(), path, later(t, loss, "NOT SQL;")); err == nil || !strings.Contains(err.Error(), "9999_b.sql") {
+	if _, err := openWith(t.Context(), path, later(t, loss, "NOT SQL;")); err == nil ||
+		!strings.Contains(err.Error(), "9999_b.sql") {
 		t.Fatalf("got %v", err)
 	}
 	if difference := cmp.Diff(want, load(t, open(t, path))); difference != "" {

@@ -40,7 +40,10 @@ func TestACommitIsThereForTheNextOpen(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	want.Config["m:c"], want.Subscriptions, want.LastID, want.Agents = "{}", []Subscription{kept}, 1<<32-1, []uint32{2}
+	want.Config["m:c"] = "{}"
+	want.Subscriptions = []Subscription{kept}
+	want.LastID = 1<<32 - 1
+	want.Agents = []uint32{2}
 	if difference := cmp.Diff(want, load(t, open(t, path))); difference != "" {
 		t.Error(difference)
 	}
@@ -49,7 +52,9 @@ func TestACommitIsThereForTheNextOpen(t *testing.T) {
 func TestACommitThatFailsStoresNothing(t *testing.T) {
 	s := open(t, filepath.Join(t.TempDir(), "db"))
 	want := load(t, s)
-	if _, err := s.db.ExecContext(t.Context(), "CREATE TRIGGER fail BEFORE INSERT ON subscriptions BEGIN SELECT RAISE(FAIL, 'no'); END"); err != nil {
+	_, err := s.db.ExecContext(t.Context(),
+		"CREATE TRIGGER fail BEFORE INSERT ON subscriptions BEGIN SELECT RAISE(FAIL, 'no'); END")
+	if err != nil {
 		t.Fatal(err)
 	}
 	if s.Commit(t.Context(), Edit{Config: map[string]string{"m:c": "{}"}, Put: []Subscription{{ID: 1}}}) == nil {

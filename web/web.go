@@ -21,6 +21,7 @@ func Handler() http.Handler {
 	if err != nil {
 		panic(err)
 	}
+
 	server := http.FileServerFS(static)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method != http.MethodGet && r.Method != http.MethodHead {

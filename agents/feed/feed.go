@@ -45,8 +45,15 @@ func New(config Config) (agents.Source, error) {
 	case len(config.Owns) == 0:
 		return agents.Source{}, errors.New("a feed must own something")
 	}
+
 	return driver.New(func(agent driver.Agent) driver.Driver {
-		t := tree.New(tree.Config{Name: "feed", Simulated: config.Simulated, Owns: config.Owns, NotOnChange: config.NotOnChange, Log: agent.Log})
+		t := tree.New(tree.Config{
+			Name:        "feed",
+			Simulated:   config.Simulated,
+			Owns:        config.Owns,
+			NotOnChange: config.NotOnChange,
+			Log:         agent.Log,
+		})
 		f := feed{t, cmp.Or(config.MaxLine, DefaultMaxLine), agent.Log}
 		return driver.Driver{Open: t.Open, Run: func(ctx context.Context) error {
 			if config.Input == nil {

@@ -34,7 +34,8 @@ func (f feed) read(ctx context.Context, input io.Reader, answer func(refusal)) e
 	for number := 1; ; number++ {
 		line, fits, readErr := readLine(lines, f.maxLine)
 		var err error
-		if line = bytes.Trim(line, padding); !fits {
+		line = bytes.Trim(line, padding)
+		if !fits {
 			err = fmt.Errorf("the line is longer than the limit of %d bytes (--max-line)", f.maxLine)
 		} else if len(line) > 0 {
 			err = f.tree.Take(ctx, tree.Any, line)
@@ -42,9 +43,11 @@ func (f feed) read(ctx context.Context, input io.Reader, answer func(refusal)) e
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
+
 		if err != nil {
 			// The decoder counts the lines of a document, and each of these has one.
-			cause := fmt.Sprintf("%.*s", longestCause, strings.Replace(err.Error(), "at line 1, column", "at column", 1))
+			text := strings.Replace(err.Error(), "at line 1, column", "at column", 1)
+			cause := fmt.Sprintf("%.*s", longestCause, text)
 			f.log.Warn("refused a line of the feed", "line", number, "error", cause)
 			answer(refusal{number, cause})
 		}
@@ -60,7 +63,8 @@ func (f feed) read(ctx context.Context, input io.Reader, answer func(refusal)) e
 func readLine(r *bufio.Reader, limit int) (line []byte, fits bool, err error) {
 	for err = bufio.ErrBufferFull; errors.Is(err, bufio.ErrBufferFull); {
 		var piece []byte
-		if piece, err = r.ReadSlice('\n'); len(line) <= limit+len("\r") {
+		piece, err = r.ReadSlice('\n')
+		if len(line) <= limit+len("\r") {
 			line = append(line, piece...)
 		}
 	}

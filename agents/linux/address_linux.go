@@ -29,6 +29,7 @@ func decodeAddress(message []byte) (index int32, a address, err error) {
 	if family := message[0]; err != nil || (family != unix.AF_INET && family != unix.AF_INET6) {
 		return 0, a, err
 	}
+
 	var local netip.Addr
 	for a.flags = uint32(message[2]); attributes.Next(); {
 		switch attributes.Type() {
@@ -40,6 +41,7 @@ func decodeAddress(message []byte) (index int32, a address, err error) {
 			a.flags = attributes.Uint32()
 		}
 	}
+
 	if !local.IsValid() {
 		local = a.peer
 	}
@@ -49,7 +51,10 @@ func decodeAddress(message []byte) (index int32, a address, err error) {
 
 // same follows the kernel, for which one IPv4 address can be there with several lengths and peers.
 func (a address) same(other address) bool {
-	return a.prefix.Addr() == other.prefix.Addr() && (a.prefix.Addr().Is6() || (a.prefix == other.prefix && a.peer == other.peer))
+	if a.prefix.Addr() != other.prefix.Addr() {
+		return false
+	}
+	return a.prefix.Addr().Is6() || (a.prefix == other.prefix && a.peer == other.peer)
 }
 
 // setAddresses replaces the containers of RFC 8344. Each is there while the link has an address of its family.
@@ -74,7 +79,8 @@ func setAddresses(entry *data.Node, addresses []address) {
 // origin is empty for an address with a lifetime, since the kernel does not know who has leased it.
 func (a address) origin() string {
 	ip := a.prefix.Addr()
-	bytes, permanent := ip.As16(), a.flags&unix.IFA_F_PERMANENT != 0
+	bytes := ip.As16()
+	permanent := a.flags&unix.IFA_F_PERMANENT != 0
 	switch {
 	case ip.Is6() && a.flags&(unix.IFA_F_TEMPORARY|unix.IFA_F_STABLE_PRIVACY) != 0:
 		return "random"

@@ -57,10 +57,12 @@ func (e *entry) update(l link, now time.Time) (changed bool) {
 		model.Set(e.node, "last-change", data.Time(now).String())
 		changed = true
 	}
-	if changed || l.isUp() != last.isUp() || l.alias != last.alias || l.speed != last.speed || !slices.Equal(l.physical, last.physical) {
+	if changed || l.isUp() != last.isUp() || l.alias != last.alias || l.speed != last.speed ||
+		!slices.Equal(l.physical, last.physical) {
 		e.setState(l)
 		changed = true
 	}
+
 	if !slices.Equal(l.addresses, last.addresses) {
 		setAddresses(e.node, l.addresses)
 		changed = true
@@ -73,6 +75,7 @@ func (e *entry) count(c counters, leaves counterLeaves, now time.Time) {
 	if c[rxBytes] < e.counted[rxBytes] || c[txBytes] < e.counted[txBytes] {
 		model.Set(s, "discontinuity-time", data.Time(now).String())
 	}
+
 	e.counted = c
 	leaves.inOctets.Set(s, c[rxBytes])
 	leaves.inUnicast.Set(s, c[rxPackets]-min(c[rxMulticast], c[rxPackets]))

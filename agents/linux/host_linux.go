@@ -40,6 +40,7 @@ func newSource(config Config) (agents.Source, error) {
 	if err != nil {
 		return agents.Source{}, fmt.Errorf("cannot read interfaces from netlink: %w", err)
 	}
+
 	return driver.New(func(agent driver.Agent) driver.Driver {
 		if config.NamePrefix != "" && config.IndexOffset == 0 {
 			config.IndexOffset = model.IndexBase(agent.ID)
@@ -57,9 +58,16 @@ func open(set *schema.Set, config Config, log *slog.Logger) (engine.Source, erro
 	if err != nil {
 		return nil, err
 	}
+
 	h := &host{
-		config: config, namespace: namespaceCalled(config.Namespace), list: list, leaves: newCounterLeaves(list), log: log,
-		pending: table{}, entries: map[int32]*entry{}, snapshot: engine.Snapshot{Operational: data.New(set.Root)},
+		config:    config,
+		namespace: namespaceCalled(config.Namespace),
+		list:      list,
+		leaves:    newCounterLeaves(list),
+		log:       log,
+		pending:   table{},
+		entries:   map[int32]*entry{},
+		snapshot:  engine.Snapshot{Operational: data.New(set.Root)},
 	}
 	// Watch will fill any gaps.
 	if err := h.relist(); err != nil && !errors.Is(err, errInterrupted) {
@@ -94,14 +102,17 @@ func (h *host) showPending(now time.Time) {
 	h.snapshot.Changed = nil
 	reshaped := false
 	for _, index := range slices.Sorted(maps.Keys(h.pending)) {
-		l, e := h.pending[index], h.entries[index]
+		l := h.pending[index]
+		e := h.entries[index]
 		if e != nil && e.last.name == l.name {
 			if e.update(l, now) {
 				h.snapshot.Changed = append(h.snapshot.Changed, e.path)
 			}
 			continue
 		}
-		if reshaped = true; e != nil {
+
+		reshaped = true
+		if e != nil {
 			delete(h.entries, index)
 			h.snapshot.Changed = append(h.snapshot.Changed, e.path)
 		}
@@ -111,6 +122,7 @@ func (h *host) showPending(now time.Time) {
 			h.snapshot.Changed = append(h.snapshot.Changed, h.entries[index].path)
 		}
 	}
+
 	if len(h.pending) > 0 {
 		h.pending = table{}
 	}

@@ -63,7 +63,8 @@ func (t table) apply(message netlink.Message) (int32, error) {
 			return 0, err
 		}
 		l.addresses = t[l.index].addresses
-		if t[l.index] = l; kind == unix.RTM_DELLINK {
+		t[l.index] = l
+		if kind == unix.RTM_DELLINK {
 			delete(t, l.index)
 		}
 		return l.index, nil
@@ -89,11 +90,14 @@ func (l *link) decode(message []byte) error {
 		return errors.New("a link message is too short")
 	}
 	order := binary.NativeEndian
-	l.hardware, l.index, l.flags = order.Uint16(message[2:]), int32(order.Uint32(message[4:])), order.Uint32(message[8:])
+	l.hardware = order.Uint16(message[2:])
+	l.index = int32(order.Uint32(message[4:]))
+	l.flags = order.Uint32(message[8:])
 	attributes, err := netlink.NewAttributeDecoder(message[unix.SizeofIfInfomsg:])
 	if err != nil {
 		return err
 	}
+
 	for attributes.Next() {
 		switch attributes.Type() {
 		case unix.IFLA_IFNAME:

@@ -20,7 +20,8 @@ type Config struct {
 	Namespace string
 	// NamePrefix goes before each name.
 	NamePrefix string
-	// IndexOffset is added to each if-index. With a NamePrefix, zero means an offset that follows from the publisher id.
+	// IndexOffset is added to each if-index.
+	// With a NamePrefix, zero means an offset that follows from the publisher id.
 	IndexOffset int
 }
 
@@ -39,5 +40,6 @@ func (c Config) selects(name string) bool {
 		ok, _ := path.Match(pattern, name) // New has checked the patterns.
 		return ok
 	}
-	return (len(c.Interfaces) == 0 || slices.ContainsFunc(c.Interfaces, matches)) && !slices.ContainsFunc(c.Exclude, matches)
+	included := len(c.Interfaces) == 0 || slices.ContainsFunc(c.Interfaces, matches)
+	return included && !slices.ContainsFunc(c.Exclude, matches)
 }

@@ -16,7 +16,8 @@ type socket struct{ *netlink.Conn }
 var errInterrupted = errors.New("the interfaces changed while they were listed")
 
 func (s socket) dump(kind netlink.HeaderType, request []byte) ([]netlink.Message, error) {
-	return s.Execute(netlink.Message{Header: netlink.Header{Type: kind, Flags: netlink.Request | netlink.Dump}, Data: request})
+	header := netlink.Header{Type: kind, Flags: netlink.Request | netlink.Dump}
+	return s.Execute(netlink.Message{Header: header, Data: request})
 }
 
 // links lists the interfaces with their addresses. With errInterrupted the list may have gaps.
@@ -25,10 +26,12 @@ func (s socket) links() (table, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	addresses, err := s.dump(unix.RTM_GETADDR, make([]byte, unix.SizeofIfAddrmsg))
 	if err != nil {
 		return nil, err
 	}
+
 	all := table{}
 	for _, message := range append(links, addresses...) {
 		if _, err := all.apply(message); err != nil {
@@ -56,10 +59,12 @@ func (s socket) counters(each func(index int32, c counters)) error {
 	if errors.Is(err, unix.EOPNOTSUPP) {
 		return s.countersOfLinks(each)
 	}
+
 	for _, message := range messages {
 		const attributeHeader = 4
 		if body := message.Data; len(body) >= sizeofStatsMessage+attributeHeader {
-			each(int32(binary.NativeEndian.Uint32(body[statsIndexOffset:])), decodeCounters(body[sizeofStatsMessage+attributeHeader:]))
+			index := int32(binary.NativeEndian.Uint32(body[statsIndexOffset:]))
+			each(index, decodeCounters(body[sizeofStatsMessage+attributeHeader:]))
 		}
 	}
 	return err
@@ -101,6 +106,7 @@ func (s socket) speed(name string) uint64 {
 	if err != nil {
 		return 0
 	}
+
 	var failure unix.Errno
 	err = raw.Control(func(fd uintptr) {
 		_, _, failure = unix.Syscall(unix.SYS_IOCTL, fd, unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request)))

@@ -46,10 +46,12 @@ func (h *host) follow(ctx context.Context, listener engine.Listener) error {
 	}
 	defer events.Close()
 	defer context.AfterFunc(ctx, func() { _ = events.Close() })()
+
 	_ = events.SetReadBuffer(eventBuffer) // A smaller one only overflows sooner.
 	if err := h.relist(); err != nil {
 		return err
 	}
+
 	listener.Changed()
 	for {
 		messages, err := events.Receive()
@@ -79,11 +81,14 @@ func (h *host) relist() error {
 		return err
 	}
 	defer s.Close()
+
 	all, err := s.links()
 	if all == nil || (err != nil && h.known != nil) {
 		return err
 	}
-	gone := slices.DeleteFunc(slices.Collect(maps.Keys(h.known)), func(index int32) bool { return all[index].index != 0 })
+
+	remains := func(index int32) bool { return all[index].index != 0 }
+	gone := slices.DeleteFunc(slices.Collect(maps.Keys(h.known)), remains)
 	h.known = all
 	h.announce(s, slices.AppendSeq(gone, maps.Keys(all))...)
 	return err
@@ -93,6 +98,7 @@ func (h *host) relist() error {
 func (h *host) announce(s socket, indexes ...int32) (matters bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+
 	for _, index := range indexes {
 		l, exists := h.known[index]
 		if !exists || !h.config.selects(l.name) {
@@ -101,7 +107,8 @@ func (h *host) announce(s socket, indexes ...int32) (matters bool) {
 			l.speed = s.speed(l.name)
 		}
 		if _, waiting := h.pending[index]; waiting || l.index != 0 || h.entries[index] != nil {
-			h.pending[index], matters = l, true
+			h.pending[index] = l
+			matters = true
 		}
 	}
 	return matters

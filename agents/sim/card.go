@@ -50,18 +50,27 @@ func newCard(set *schema.Set, config Config, slot uint32, started time.Time) (en
 	if err != nil {
 		return nil, err
 	}
-	c := &card{list: list, started: started, flap: config.Flap, snapshot: engine.Snapshot{Operational: data.New(set.Root)}}
+
+	c := &card{
+		list:     list,
+		started:  started,
+		flap:     config.Flap,
+		snapshot: engine.Snapshot{Operational: data.New(set.Root)},
+	}
 	interfaces := c.snapshot.Operational.Put(data.New(list.Holder))
 	for name, rate := range rates {
 		c.counters = append(c.counters, counter{model.NewCounter(list, name), rate})
 	}
+
 	for n := range uint32(config.Ports) {
 		port := interfaces.Put(data.NewEntry(list, data.Text(fmt.Sprintf("xe-%d/0/%d", slot, n))))
 		model.Set(port, "type", "iana-if-type:ethernetCsmacd")
 		model.Set(port, "admin-status", "up")
 		model.Set(port, "oper-status", "up")
 		model.Set(port, "if-index", strconv.Itoa(model.IndexBase(slot)+int(n)))
-		model.Set(port, "phys-address", fmt.Sprintf("02:%02x:%02x:%02x:%02x:%02x", byte(slot>>8), byte(slot), byte(n>>16), byte(n>>8), byte(n)))
+		address := fmt.Sprintf("02:%02x:%02x:%02x:%02x:%02x",
+			byte(slot>>8), byte(slot), byte(n>>16), byte(n>>8), byte(n))
+		model.Set(port, "phys-address", address)
 		model.Set(port, "speed", strconv.FormatUint(portSpeed, 10))
 		statistics := model.Add(port, "statistics")
 		model.Set(statistics, "discontinuity-time", data.Time(started).String())
@@ -72,7 +81,8 @@ func newCard(set *schema.Set, config Config, slot uint32, started time.Time) (en
 }
 
 func (c *card) Describe() engine.Description {
-	return engine.Description{Name: "sim", Simulated: true, Capability: link.Capability{NotOnChange: model.NotOnChange(c.list)}}
+	capability := link.Capability{NotOnChange: model.NotOnChange(c.list)}
+	return engine.Description{Name: "sim", Simulated: true, Capability: capability}
 }
 
 func (c *card) Watch(ctx context.Context, listener engine.Listener) error {

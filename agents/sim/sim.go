@@ -27,6 +27,7 @@ func New(config Config) (agents.Source, error) {
 	}
 	return driver.New(func(agent driver.Agent) driver.Driver {
 		started := time.Now()
-		return driver.Driver{Open: func(set *schema.Set) (engine.Source, error) { return newCard(set, config, agent.ID, started) }}
+		open := func(set *schema.Set) (engine.Source, error) { return newCard(set, config, agent.ID, started) }
+		return driver.Driver{Open: open}
 	}), nil
 }

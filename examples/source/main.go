@@ -23,7 +23,8 @@ func main() {
 	flag.Parse()
 
 	source := agents.NewSource(agents.Program{Name: "example", Simulated: true, Publish: publish})
-	log.Fatal(agents.Run(context.Background(), agents.Config{Parent: *parent, ID: uint32(*id), SourcePort: uint16(*port)}, source))
+	config := agents.Config{Parent: *parent, ID: uint32(*id), SourcePort: uint16(*port)}
+	log.Fatal(agents.Run(context.Background(), config, source))
 }
 
 func publish(ctx context.Context, store *agents.Store) error {
@@ -34,6 +35,7 @@ func publish(ctx context.Context, store *agents.Store) error {
 			lines <- input.Text()
 		}
 	}()
+
 	for {
 		select {
 		case <-ctx.Done():
@@ -55,6 +57,7 @@ func setPorts(ctx context.Context, store *agents.Store, names []string) error {
 	if err := store.Own(ctx, claims...); err != nil {
 		return err
 	}
+
 	for _, name := range names {
 		const port = `{"ietf-interfaces:interfaces": {"interface": [
 			{"name": %q, "type": "iana-if-type:ethernetCsmacd", "admin-status": "up", "oper-status": "up"}]}}`

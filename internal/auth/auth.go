@@ -36,7 +36,8 @@ type Identity struct {
 	Recheck func() error
 }
 
-// A Refusal says why a credential is not accepted. The client and the audit log see it, so it quotes nothing that was sent.
+// A Refusal says why a credential is not accepted.
+// The client and the audit log see it, so it quotes nothing that was sent.
 // Any other error from a check is the server's own failure.
 type Refusal string
 
@@ -56,7 +57,9 @@ func (p Postponement) Error() string { return p.Reason }
 func CheckNames(user nacm.User) error {
 	for _, name := range slices.Concat([]string{user.Name}, user.Groups) {
 		if !username.Valid(name) {
-			return fmt.Errorf("%q cannot be a user or group: a name is printable, has 1 to %d bytes, and does not start with *", name, username.Longest)
+			return fmt.Errorf(
+				"%q cannot be a user or group: a name is printable, has 1 to %d bytes, and does not start with *",
+				name, username.Longest)
 		}
 	}
 	return nil

@@ -13,7 +13,8 @@ func (a agenda) Less(i, j int) bool { return a[i].next.Before(a[j].next) }
 
 func (a agenda) Swap(i, j int) {
 	a[i], a[j] = a[j], a[i]
-	a[i].place, a[j].place = i+1, j+1
+	a[i].place = i + 1
+	a[j].place = j + 1
 }
 
 // Push and Pop are for container/heap, which needs any.
@@ -25,14 +26,17 @@ func (a *agenda) Push(c any) {
 func (a *agenda) Pop() any {
 	last := len(*a) - 1
 	c := (*a)[last]
-	(*a)[last], *a, c.place = nil, (*a)[:last], 0
+	(*a)[last] = nil
+	*a = (*a)[:last]
+	c.place = 0
 	return c
 }
 
 // update must follow whatever may have changed when a component is due.
 func (a *agenda) update(c *component, now time.Time) {
 	var due bool
-	switch c.next, due = c.due(now); {
+	c.next, due = c.due(now)
+	switch {
 	case due && c.place == 0:
 		heap.Push(a, c)
 	case due:

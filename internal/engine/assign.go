@@ -86,6 +86,7 @@ func (e *Engine) removals(a link.Assignment) []link.Key {
 	for _, spec := range a.Put {
 		stays[spec.Key] = true
 	}
+
 	var keys []link.Key
 	for key := range e.components {
 		if !stays[key] {
@@ -97,7 +98,9 @@ func (e *Engine) removals(a link.Assignment) []link.Key {
 
 // use returns the plan that the component had.
 func (c *component) use(p *sharedPlan) (old *sharedPlan) {
-	if old, c.plan = c.plan, p; old != nil {
+	old = c.plan
+	c.plan = p
+	if old != nil {
 		delete(old.users, c)
 	}
 	if p != nil {
@@ -119,12 +122,15 @@ func (e *Engine) put(spec link.Component) *sharedPlan {
 	if err != nil {
 		c.queue.complain(err)
 	}
-	old, oldPlan := c.spec, c.use(plan)
+	old := c.spec
+	oldPlan := c.use(plan)
 	if spec.Paused || plan != oldPlan || spec.ShowPublisher != old.ShowPublisher || spec.Muted != old.Muted {
 		c.queue.newTerms()
 	}
-	c.spec, c.removed = spec, false
-	if c.clock.set(spec, time.Now()); plan != nil && plan != oldPlan && spec.Selection.OnChange {
+	c.spec = spec
+	c.removed = false
+	c.clock.set(spec, time.Now())
+	if plan != nil && plan != oldPlan && spec.Selection.OnChange {
 		c.rebase(oldPlan, e.sampler.shared)
 	}
 

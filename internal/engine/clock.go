@@ -16,12 +16,16 @@ type clock struct {
 }
 
 func (c *clock) set(spec link.Component, now time.Time) {
-	if c.anchor, c.period = spec.Anchor, spec.Period; c.period <= 0 {
+	c.anchor = spec.Anchor
+	c.period = spec.Period
+	if c.period <= 0 {
 		return
 	}
+
 	// A start that has just passed still gets its update, but no instant gets two.
 	// The start is by the parent's clock, which may be ahead.
-	if c.due = c.first(spec.Start); spec.Start.After(now) {
+	c.due = c.first(spec.Start)
+	if spec.Start.After(now) {
 		c.due = c.first(now)
 	}
 	if !c.due.After(c.fired) {
@@ -38,7 +42,8 @@ func (c *clock) restart(now time.Time) {
 
 // advance moves past now. Instants that were missed are skipped, not made up for in a burst.
 func (c *clock) advance(now time.Time) {
-	c.fired, c.due = now, c.first(now.Add(time.Microsecond))
+	c.fired = now
+	c.due = c.first(now.Add(time.Microsecond))
 }
 
 // first returns the first instant of the grid that is not before t. It counts

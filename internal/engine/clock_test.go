@@ -17,7 +17,8 @@ func TestTheClockNeitherDriftsNorRepeats(t *testing.T) {
 		}
 		now := time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
 		spec := link.Component{Start: now, Period: 10 * milliseconds(1, 500, "period")}
-		spec.Anchor = now.AddDate(rapid.IntRange(-2000, 2000).Draw(t, "years"), 0, 0).Add(milliseconds(0, 9999, "offset"))
+		years := rapid.IntRange(-2000, 2000).Draw(t, "years")
+		spec.Anchor = now.AddDate(years, 0, 0).Add(milliseconds(0, 9999, "offset"))
 		var c clock
 		c.set(spec, now)
 		for i := range 5 {
@@ -28,7 +29,8 @@ func TestTheClockNeitherDriftsNorRepeats(t *testing.T) {
 				t.Fatalf("at %v the next update is due at %v", now, c.due)
 			}
 			now = c.due.Add(milliseconds(0, 20000, "lateness"))
-			if c.advance(now); rapid.Bool().Draw(t, "assigned again") {
+			c.advance(now)
+			if rapid.Bool().Draw(t, "assigned again") {
 				c.set(spec, now)
 			}
 		}
@@ -38,7 +40,8 @@ func TestTheClockNeitherDriftsNorRepeats(t *testing.T) {
 func TestUpdatesGoOnWhenTheWallClockSteps(t *testing.T) {
 	const period = 100 * time.Millisecond
 	now := time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
-	e, c := New(Config{}), &component{plan: &sharedPlan{}, spec: link.Component{Period: period, Start: now}}
+	e := New(Config{})
+	c := &component{plan: &sharedPlan{}, spec: link.Component{Period: period, Start: now}}
 	e.components[c.spec.Key] = c
 	c.clock.set(c.spec, now)
 	for _, step := range []time.Duration{0, -time.Hour, 24 * time.Hour, -3 * time.Second} {
@@ -62,7 +65,8 @@ func TestUpdatesGoOnWhenTheWallClockSteps(t *testing.T) {
 func TestAParentWhoseClockIsAheadDelaysNoUpdate(t *testing.T) {
 	now := time.Now()
 	var c clock
-	if c.set(link.Component{Period: time.Second, Start: now.Add(time.Hour)}, now); c.due.Sub(now) > time.Second {
+	c.set(link.Component{Period: time.Second, Start: now.Add(time.Hour)}, now)
+	if c.due.Sub(now) > time.Second {
 		t.Errorf("the first update is due in %s", c.due.Sub(now))
 	}
 }

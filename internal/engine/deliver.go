@@ -17,7 +17,8 @@ func (q *queue) deliverFrom(u update) {
 
 // deliver retries until the receiver has answered for good or the update's terms have ended.
 func (q *queue) deliver(u update) link.Counts {
-	ctx, began := u.terms.ctx, time.Now()
+	ctx := u.terms.ctx
+	began := time.Now()
 	for failures := 0; ctx.Err() == nil; failures++ {
 		err := q.attempt(failures).Send(ctx, u.message)
 		if err == nil || ctx.Err() == nil {
@@ -60,7 +61,9 @@ func (q *queue) noteOutage(length time.Duration) {
 		return
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	q.status.Unreachable, q.changed, q.stopProbing = true, true, cancel
+	q.status.Unreachable = true
+	q.changed = true
+	q.stopProbing = cancel
 	q.urgent.Raise()
 	q.deliveries.Go(func() { q.probe(ctx) })
 }
@@ -80,7 +83,8 @@ func (q *queue) probe(ctx context.Context) {
 func (q *queue) reached() {
 	if q.stopProbing != nil {
 		q.stopProbing()
-		q.status.Unreachable, q.stopProbing = false, nil
+		q.status.Unreachable = false
+		q.stopProbing = nil
 		q.urgent.Raise()
 	}
 }

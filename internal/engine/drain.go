@@ -2,7 +2,8 @@ package engine
 
 import "time"
 
-// Drain makes no more updates, and gives those that are queued a time to be delivered. The rest are then counted as dropped.
+// Drain makes no more updates, and gives those that are queued a time to be delivered.
+// The rest are then counted as dropped.
 // Without relayed, it does not wait for those that go to event streams.
 func (e *Engine) Drain(longest time.Duration, relayed bool) {
 	e.config.Log.Info("stopping; delivering what is queued", "drain", longest)

@@ -81,9 +81,14 @@ type Engine struct {
 func New(config Config) *Engine {
 	config.Tally = cmp.Or(config.Tally, new(Tally))
 	e := &Engine{
-		config: config, sampler: sampler{source: config.Source, log: config.Log},
-		reschedule: wake.New(), resample: wake.New(), urgent: wake.New(),
-		components: map[link.Key]*component{}, unacknowledged: map[link.Key]*component{}, plans: map[string]*sharedPlan{},
+		config:         config,
+		sampler:        sampler{source: config.Source, log: config.Log},
+		reschedule:     wake.New(),
+		resample:       wake.New(),
+		urgent:         wake.New(),
+		components:     map[link.Key]*component{},
+		unacknowledged: map[link.Key]*component{},
+		plans:          map[string]*sharedPlan{},
 	}
 	if !config.OwnsAll {
 		e.granted = new([]string)
@@ -105,7 +110,8 @@ func (e *Engine) Run(ctx context.Context) error {
 	e.schedule(ctx)
 
 	e.mu.Lock()
-	e.draining, e.stopped = true, true
+	e.draining = true
+	e.stopped = true
 	for _, c := range e.components {
 		c.queue.abandon()
 	}

@@ -11,27 +11,34 @@ import (
 // follow brings an on-change plan's mirror up to date, and returns how it changed.
 // Where it can, it looks only at the list entries that the source has named.
 func (p *sharedPlan) follow(snapshot Snapshot, shared func(data.Path) bool) ([]patch.Change, error) {
-	comparer, root := patch.Comparer{Shared: shared}, p.datastore(snapshot)
+	comparer := patch.Comparer{Shared: shared}
+	root := p.datastore(snapshot)
 	entries := make([]data.Path, len(snapshot.Changed))
 	for i, path := range snapshot.Changed {
 		entries[i] = outermostEntry(path)
 	}
-	if p.stale || slices.ContainsFunc(entries, func(entry data.Path) bool { return entry == nil || !p.filter.SelfContained(entry) }) {
+
+	reachesOut := func(entry data.Path) bool { return entry == nil || !p.filter.SelfContained(entry) }
+	if p.stale || slices.ContainsFunc(entries, reachesOut) {
 		selected, err := p.filter.Select(root, p.mask)
-		if p.stale = err != nil; err != nil {
+		p.stale = err != nil
+		if err != nil {
 			return nil, err
 		}
 		comparer.Compare(nil, p.mirror, selected)
 		p.mirror = selected
 		return comparer.Changes, nil
 	}
+
 	for _, entry := range entries {
 		selected, err := p.filter.Select(root.Along(entry), p.mask)
-		if p.stale = err != nil; err != nil {
+		p.stale = err != nil
+		if err != nil {
 			return comparer.Changes, err
 		}
 		before, after := p.mirror.Find(entry), selected.Find(entry)
-		if comparer.Compare(entry, before, after); after != nil {
+		comparer.Compare(entry, before, after)
+		if after != nil {
 			p.mirror.Reach(entry.Parent()).Put(after)
 		} else if before != nil {
 			p.mirror = p.mirror.Without(entry)

@@ -42,7 +42,8 @@ func (e *Engine) observe(snapshot Snapshot, lost bool) {
 			c.queue.noteFlaw(err)
 			c.watch.gap = c.watch.gap || err != nil
 			if lost && len(changes) > 0 {
-				c.watch.sent, e.handover = time.Time{}, now.Add(link.DrainTime)
+				c.watch.sent = time.Time{}
+				e.handover = now.Add(link.DrainTime)
 			}
 			if c.isDue(now) && !e.draining {
 				c.sendChanges(now)
@@ -74,7 +75,8 @@ func (c *component) rebase(old *sharedPlan, shared func(data.Path) bool) {
 	case old == nil && c.spec.OnChange.Joins:
 		c.watch = watch{fromNothing: true}
 		comparer.Compare(nil, nil, c.plan.mirror)
-	case old != nil && old.selection.OnChange && old.selection.Filter == now.Filter && old.selection.Running == now.Running:
+	case old != nil && old.selection.OnChange && old.selection.Filter == now.Filter &&
+		old.selection.Running == now.Running:
 		// The rights have changed. What may no longer be read is deleted (RFC 8641, 3.9).
 		comparer.Compare(nil, old.mirror, c.plan.mirror)
 	default:
@@ -97,27 +99,46 @@ func (c *component) changesDue() (time.Time, bool) {
 }
 
 func (c *component) sendChanges(now time.Time) {
-	w, mirror, encoding := &c.watch, c.plan.mirror, c.spec.Selection.Encoding
+	w := &c.watch
+	mirror := c.plan.mirror
+	encoding := c.spec.Selection.Encoding
 	w.sent = now
 	if c.needsSync() {
 		contents := data.New(mirror.Schema)
 		if !w.fromNothing || w.gap {
-			contents, w.journal = mirror, patch.Journal{}
+			contents = mirror
+			w.journal = patch.Journal{}
 		}
 		// A full update starts the patch ids again (RFC 8641, 3.7).
-		w.synced, w.gap, w.patchID = c.spec.OnChange.Sync, false, 0
+		w.synced = c.spec.OnChange.Sync
+		w.gap = false
+		w.patchID = 0
 		c.queue.takeLoss()
-		update := notif.Update{Occasion: notif.Sync, Made: now, Observed: now, Body: codec.AppendMembers(nil, encoding, contents), Incomplete: c.plan.stale}
+		update := notif.Update{
+			Occasion:   notif.Sync,
+			Made:       now,
+			Observed:   now,
+			Body:       codec.AppendMembers(nil, encoding, contents),
+			Incomplete: c.plan.stale,
+		}
 		c.sendContents(update, nil)
 	}
+
 	switch edits := w.journal.Drain(mirror); {
 	case len(edits) == 0:
 	case c.spec.Muted:
 		c.queue.deny()
-		w.synced, w.gap = 0, true
+		w.synced = 0
+		w.gap = true
 	default:
 		// RFC 8641, 3.11.1.
-		c.sendEdits(notif.Update{Occasion: notif.Change, Made: now, Observed: w.observed, Incomplete: c.queue.takeLoss() || w.gap}, edits)
+		update := notif.Update{
+			Occasion:   notif.Change,
+			Made:       now,
+			Observed:   w.observed,
+			Incomplete: c.queue.takeLoss() || w.gap,
+		}
+		c.sendEdits(update, edits)
 		w.gap = false
 	}
 	w.fromNothing = false

@@ -63,7 +63,8 @@ func (*replica) Sequence() *notif.Sequence                       { return new(no
 func (r *replica) Send(_ context.Context, m *notif.Message) error {
 	decoder := codec.Decoder{Set: r.tree.Schema.Set}
 	if strings.Contains(string(m.Head), "push-update") {
-		r.tree, r.patchID = must(decoder.Unmarshal(m.Body, codec.JSON)), 0
+		r.tree = must(decoder.Unmarshal(m.Body, codec.JSON))
+		r.patchID = 0
 		return nil
 	}
 	body := strings.Replace(string(m.Body), "yang-patch", "ietf-yang-patch:yang-patch", 1)
@@ -82,7 +83,8 @@ func (r *replica) Send(_ context.Context, m *notif.Message) error {
 		default:
 		}
 	}
-	r.tree, r.patchID = must(patch.Apply(r.tree, p.Edits)), r.patchID+1
+	r.tree = must(patch.Apply(r.tree, p.Edits))
+	r.patchID++
 	return nil
 }
 
@@ -98,9 +100,12 @@ func drawEdit(t *rapid.T, set *schema.Set) patch.Edit {
 	id, value := n(), n()
 	port := fmt.Sprint("/port=", id)
 	choice := rapid.SampledFrom([][2]string{
-		{"/mode", `"m:mode": %[2]d`}, {fmt.Sprint("/order=", id), `"m:order": [%[1]d]`}, {fmt.Sprint("/rule=", id), `"m:rule": [{"id": %d, "mode": %d}]`},
-		{port, `"m:port": [{"id": %d, "mode": %d}]`}, {port + "/mode", `"m:mode": %[2]d`}, {fmt.Sprint(port, "/tag=", value), `"m:tag": [%[2]d]`},
-		{port + "/box", `"m:box": {"mode": %[2]d}`}, {port + "/box/mode", `"m:mode": %[2]d`}, {port + "/log", `"m:log": {"line": [{"mode": %d}, {"mode": %d}]}`},
+		{"/mode", `"m:mode": %[2]d`}, {fmt.Sprint("/order=", id), `"m:order": [%[1]d]`},
+		{fmt.Sprint("/rule=", id), `"m:rule": [{"id": %d, "mode": %d}]`},
+		{port, `"m:port": [{"id": %d, "mode": %d}]`}, {port + "/mode", `"m:mode": %[2]d`},
+		{fmt.Sprint(port, "/tag=", value), `"m:tag": [%[2]d]`},
+		{port + "/box", `"m:box": {"mode": %[2]d}`}, {port + "/box/mode", `"m:mode": %[2]d`},
+		{port + "/log", `"m:log": {"line": [{"mode": %d}, {"mode": %d}]}`},
 		{port + "/left", `"m:left": %[2]d`}, {port + "/right", `"m:right": %[2]d`},
 	}).Draw(t, "target")
 	edit := patch.Edit{Operation: patch.Remove, Target: must(data.ParseURI(set, nil, "m:c"+choice[0]))}
@@ -108,7 +113,8 @@ func drawEdit(t *rapid.T, set *schema.Set) patch.Edit {
 		return edit
 	}
 	body := "{" + fmt.Sprintf(choice[1], id, value) + "}"
-	edit.Operation, edit.Value = patch.Replace, must(codec.Decoder{Set: set}.Resource(must(codec.Read([]byte(body), codec.JSON)), edit.Target))
+	edit.Operation = patch.Replace
+	edit.Value = must(codec.Decoder{Set: set}.Resource(must(codec.Read([]byte(body), codec.JSON)), edit.Target))
 	if edit.Target.Last().Node.OrderedByUser {
 		edit.Where = rapid.SampledFrom([]patch.Where{"", patch.First, patch.Last}).Draw(t, "where")
 	}
@@ -116,7 +122,9 @@ func drawEdit(t *rapid.T, set *schema.Set) patch.Edit {
 }
 
 func drawPolicy(t *rapid.T) filter.Policy {
-	path := rapid.SampledFrom([]string{"", "/c/port[id=1]", "/c/port/mode", "/c/order[.=2]", "/c/rule[id=0]", "/c/port/box"}).Draw(t, "hidden")
+	path := rapid.SampledFrom([]string{
+		"", "/c/port[id=1]", "/c/port/mode", "/c/order[.=2]", "/c/rule[id=0]", "/c/port/box",
+	}).Draw(t, "hidden")
 	return filter.Policy{Default: true, Rules: []filter.Rule{{Path: path, Permit: path == ""}}}
 }
 
@@ -146,17 +154,29 @@ func canonical(n *data.Node) string {
 func TestSyncAndPatchesRebuildTheSelection(t *testing.T) {
 	set := testenv.Compile(t, device)
 	start := must(codec.Decoder{Set: set}.Unmarshal([]byte(`{"m:c": {"mode": 2, "order": [0, 1, 2, 3],
-		"rule": [{"id": 0, "mode": 1}, {"id": 1, "mode": 1}, {"id": 2}], "port": [{"id": 0, "mode": 1}, {"id": 1, "mode": 2, "tag": [1]}]}}`), codec.JSON))
+		"rule": [{"id": 0, "mode": 1}, {"id": 1, "mode": 1}, {"id": 2}],
+		"port": [{"id": 0, "mode": 1}, {"id": 1, "mode": 2, "tag": [1]}]}}`), codec.JSON))
 	seen := map[patch.Operation]int{}
 	testenv.Property(t, func(t *rapid.T) {
 		source := &edited{Snapshot{Operational: start, Claims: []data.Path{{{Node: set.Root.At("m:c")}}}}}
 		receiver := &replica{t: t, tree: data.New(set.Root), edits: seen}
-		e := New(Config{Schema: set, Source: source, OwnsAll: true, QueueBytes: 1 << 20, Log: slog.Default(), Relay: func(uint32) notif.Sender { return receiver }})
-		spec := link.Component{OnChange: link.OnChange{Sync: 1}, Selection: link.Selection{OnChange: true, Encoding: codec.JSON, Policy: drawPolicy(t),
-			Filter: rapid.SampledFrom([]string{
-				"/", "/c/port[mode=1]", "/c/port[not(box)]/tag | /c/order", "/c/rule[mode!=0] | /c/port/box/mode", "/c[mode=2]/port",
-				"/c/port[mode=../mode]", "/c/port/tag[.=1]/..", "/c/rule[1]",
-			}).Draw(t, "filter")}}
+		e := New(Config{
+			Schema:     set,
+			Source:     source,
+			OwnsAll:    true,
+			QueueBytes: 1 << 20,
+			Log:        slog.Default(),
+			Relay:      func(uint32) notif.Sender { return receiver },
+		})
+		spec := link.Component{
+			OnChange: link.OnChange{Sync: 1},
+			Selection: link.Selection{OnChange: true, Encoding: codec.JSON, Policy: drawPolicy(t),
+				Filter: rapid.SampledFrom([]string{
+					"/", "/c/port[mode=1]", "/c/port[not(box)]/tag | /c/order", "/c/rule[mode!=0] | /c/port/box/mode",
+					"/c[mode=2]/port",
+					"/c/port[mode=../mode]", "/c/port/tag[.=1]/..", "/c/rule[1]",
+				}).Draw(t, "filter")},
+		}
 		apply := func() {
 			e.Apply(link.Assignment{Put: []link.Component{spec}})
 			e.publish(time.Now())
@@ -177,7 +197,8 @@ func TestSyncAndPatchesRebuildTheSelection(t *testing.T) {
 			}
 			apply()
 			e.deliveries.Wait()
-			want := must(must(filter.Parse(set, spec.Selection.Filter)).Select(source.snapshot.Operational, spec.Selection.Policy.Bind(set)))
+			want := must(must(filter.Parse(set, spec.Selection.Filter)).Select(source.snapshot.Operational,
+				spec.Selection.Policy.Bind(set)))
 			if !spec.Paused && canonical(receiver.tree) != canonical(want) {
 				t.Fatalf("the receiver has %s\nwant %s", canonical(receiver.tree), canonical(want))
 			}

@@ -38,7 +38,9 @@ func (e *Engine) planFor(selection link.Selection) (*sharedPlan, error) {
 		if err != nil {
 			return nil, err
 		}
-		if p.key, e.plans[key] = key, p; selection.OnChange {
+		p.key = key
+		e.plans[key] = p
+		if selection.OnChange {
 			e.watched = append(e.watched, p)
 		}
 	}
@@ -55,15 +57,23 @@ func (e *Engine) release(p *sharedPlan) {
 
 func (e *Engine) compile(selection link.Selection) (*sharedPlan, error) {
 	set := e.config.Schema
-	p := &sharedPlan{selection: selection, root: set.Root, mask: selection.Policy.Bind(set), users: map[*component]struct{}{}}
+	p := &sharedPlan{
+		selection: selection,
+		root:      set.Root,
+		mask:      selection.Policy.Bind(set),
+		users:     map[*component]struct{}{},
+	}
 	if !selection.Nothing {
 		var err error
-		if p.filter, err = filter.Parse(set, selection.Filter); err != nil {
+		p.filter, err = filter.Parse(set, selection.Filter)
+		if err != nil {
 			return nil, fmt.Errorf("a publisher cannot use the filter: %w", err)
 		}
 	}
+
 	if selection.OnChange {
-		p.mirror, p.stale = data.New(set.Root), !selection.Nothing
+		p.mirror = data.New(set.Root)
+		p.stale = !selection.Nothing
 	} else {
 		p.plan = plan.Compile(set, p.filter, p.mask, selection.Encoding)
 	}
@@ -88,7 +98,8 @@ func (p *sharedPlan) encode(snapshot Snapshot) *body {
 		b = &body{pool: &p.bodies}
 	}
 	b.hold()
-	b.bytes, b.splits = p.plan.Append(b.bytes[:0], p.datastore(snapshot)), b.splits[:0]
+	b.bytes = p.plan.Append(b.bytes[:0], p.datastore(snapshot))
+	b.splits = b.splits[:0]
 	b.flaw = p.plan.Err()
 	b.incomplete = b.flaw != nil || (snapshot.Incomplete && !p.selection.Nothing && !p.selection.Running)
 	return b

@@ -82,7 +82,8 @@ func (q *queue) makeFor(user string) {
 	for _, u := range q.updates {
 		u.terms.cancel()
 	}
-	q.user, q.terms = user, openTerms()
+	q.user = user
+	q.terms = openTerms()
 }
 
 // newTerms gives the updates that are queued now a bounded time to be delivered.
@@ -109,13 +110,15 @@ func (q *queue) abandon() {
 func (q *queue) acknowledge(generation uint64, outage time.Duration) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.generation, q.outage = generation, outage
+	q.generation = generation
+	q.outage = outage
 	q.settle()
 }
 
 func (q *queue) settle() {
 	if q.status.Generation != q.generation && (len(q.updates) == 0 || q.updates[0].terms == q.terms) {
-		q.status.Generation, q.changed = q.generation, true
+		q.status.Generation = q.generation
+		q.changed = true
 		q.urgent.Raise()
 	}
 }
@@ -126,8 +129,10 @@ func (q *queue) push(b *body, messages ...notif.Message) {
 	for i := range messages {
 		size += messages[i].Size()
 	}
+
 	q.mu.Lock()
 	defer q.mu.Unlock()
+
 	q.status.Counts.Sent += uint64(len(messages))
 	q.changed = true
 	if len(q.updates) > 0 && q.bytes+size > q.limit {
@@ -139,10 +144,12 @@ func (q *queue) push(b *body, messages ...notif.Message) {
 		q.urgent.Raise()
 		return
 	}
+
 	q.bytes += size
 	for i := range messages {
 		b.hold()
-		if q.updates = append(q.updates, update{&messages[i], messages[i].Size(), b, q.terms}); len(q.updates) == 1 {
+		q.updates = append(q.updates, update{&messages[i], messages[i].Size(), b, q.terms})
+		if len(q.updates) == 1 {
 			first := q.updates[0]
 			q.deliveries.Go(func() { q.deliverFrom(first) })
 		}
@@ -161,6 +168,7 @@ func (q *queue) deny() {
 func (q *queue) pop(outcome link.Counts) (next update, ok bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
+
 	q.updates[0].message.Stamp(q.sender.Sequence()) // If it never left, the gap shows the loss.
 	q.bytes -= q.updates[0].size
 	q.updates[0].body.release()
@@ -185,7 +193,8 @@ func (q *queue) pop(outcome link.Counts) (next update, ok bool) {
 func (q *queue) takeLoss() (lost bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	lost, q.lost = q.lost, false
+	lost = q.lost
+	q.lost = false
 	return lost
 }
 

@@ -8,7 +8,8 @@ import (
 	"github.com/linecast/linecast/internal/link"
 )
 
-// NextReport waits until something cannot wait or a heartbeat is due, and returns what has changed. It is for one goroutine.
+// NextReport waits until something cannot wait or a heartbeat is due, and returns what has changed.
+// It is for one goroutine.
 func (e *Engine) NextReport(ctx context.Context) (link.Report, error) {
 	select {
 	case <-ctx.Done():
@@ -16,17 +17,25 @@ func (e *Engine) NextReport(ctx context.Context) (link.Report, error) {
 	case <-e.urgent:
 	case <-time.After(time.Until(e.nextSurvey)):
 	}
+
 	e.mu.Lock()
 	defer e.mu.Unlock()
+
 	report := link.Report{Time: time.Now(), Changed: e.changedDue, Problem: cmp.Or(e.failure, e.problem)}
-	if e.changedDue = false; e.claimsDue && e.claims != nil && !e.handingOver(report.Time) {
-		report.Claims, e.claimsDue = new(e.claims), false
+	e.changedDue = false
+	if e.claimsDue && e.claims != nil && !e.handingOver(report.Time) {
+		report.Claims = new(e.claims)
+		e.claimsDue = false
 	}
+
 	// Between heartbeats only acknowledgements are urgent, so their cost does not grow with the other components.
 	components := e.unacknowledged
 	if e.surveyDue || !report.Time.Before(e.nextSurvey) {
-		components, e.nextSurvey, e.surveyDue = e.components, nextHeartbeat(report.Time), false
+		components = e.components
+		e.nextSurvey = nextHeartbeat(report.Time)
+		e.surveyDue = false
 	}
+
 	for key, c := range components {
 		status, changed, empty := c.queue.takeStatus()
 		if status.Generation == c.spec.Generation {
@@ -43,13 +52,15 @@ func (e *Engine) NextReport(ctx context.Context) (link.Report, error) {
 			delete(e.unacknowledged, key)
 		}
 	}
+
 	if len(e.unacknowledged) == 0 {
 		e.unacknowledged = map[link.Key]*component{} // A map that was once large stays slow to walk.
 	}
 	return report, nil
 }
 
-// nextHeartbeat is the same instant for all agents, so that the parent wakes once for them. It falls between the instants of samples.
+// nextHeartbeat is the same instant for all agents, so that the parent wakes once for them.
+// It falls between the instants of samples.
 func nextHeartbeat(now time.Time) time.Time {
 	const phase = 255 * time.Millisecond
 	return now.Add(link.Heartbeat - time.Duration(now.Add(-phase).UnixNano())%link.Heartbeat)

@@ -38,11 +38,14 @@ func (s *sampler) sample(demand Demand, granted *[]string) (_ Snapshot, lost boo
 		snapshot, err = s.source.Sample(demand)
 		return err
 	})
-	if s.edges.Add(1); errors.Is(err, ErrPanic) {
+	s.edges.Add(1)
+	if errors.Is(err, ErrPanic) {
 		s.log = nil
 	}
+
 	missed := s.missed || granted != s.granted
-	if s.missed = err != nil || snapshot.Incomplete; err != nil {
+	s.missed = err != nil || snapshot.Incomplete
+	if err != nil {
 		return Snapshot{Incomplete: true}, false, err
 	}
 	if missed {
@@ -51,6 +54,7 @@ func (s *sampler) sample(demand Demand, granted *[]string) (_ Snapshot, lost boo
 	if s.view == nil || snapshot.Shape != s.shape || granted != s.granted {
 		lost = s.reshape(snapshot, granted)
 	}
+
 	if granted != nil {
 		snapshot.Operational = s.view
 	}
@@ -59,16 +63,23 @@ func (s *sampler) sample(demand Demand, granted *[]string) (_ Snapshot, lost boo
 
 func (s *sampler) reshape(snapshot Snapshot, granted *[]string) (lost bool) {
 	var paths []data.Path
-	s.claims, s.formerly, s.owned = make([]string, len(snapshot.Claims)), s.owned, map[string]bool{}
+	s.claims = make([]string, len(snapshot.Claims))
+	s.formerly = s.owned
+	s.owned = map[string]bool{}
 	for i, claim := range snapshot.Claims {
-		if s.claims[i] = claim.String(); granted != nil {
+		s.claims[i] = claim.String()
+		if granted != nil {
 			if _, ok := slices.BinarySearch(*granted, s.claims[i]); !ok {
 				continue
 			}
 		}
-		paths, s.owned[s.claims[i]] = append(paths, claim), true
+		paths = append(paths, claim)
+		s.owned[s.claims[i]] = true
 	}
-	s.shape, s.granted, s.view = snapshot.Shape, granted, snapshot.Operational.Extract(paths)
+
+	s.shape = snapshot.Shape
+	s.granted = granted
+	s.view = snapshot.Operational.Extract(paths)
 	for claim := range s.formerly {
 		if !s.owned[claim] {
 			return true
@@ -93,10 +104,13 @@ func (s *sampler) shared(path data.Path) bool {
 // The caller holds the sampler's lock, and not mu, so that a slow source does not hold up the link.
 func (e *Engine) sample(due []*sharedPlan) Snapshot {
 	e.mu.Lock()
-	granted, wanting := e.granted, slices.Concat(due, e.watched)
+	granted := e.granted
+	wanting := slices.Concat(due, e.watched)
 	e.mu.Unlock()
 	snapshot, lost, err := e.sampler.sample(Demand{Counters: due != nil, Wants: func(path data.Path) bool {
-		return slices.ContainsFunc(wanting, func(p *sharedPlan) bool { return !p.selection.Running && p.filter.Touches(path, p.mask) })
+		return slices.ContainsFunc(wanting, func(p *sharedPlan) bool {
+			return !p.selection.Running && p.filter.Touches(path, p.mask)
+		})
 	}}, granted)
 
 	e.mu.Lock()
@@ -104,7 +118,8 @@ func (e *Engine) sample(due []*sharedPlan) Snapshot {
 	e.noteHealth(err)
 	e.observe(snapshot, lost)
 	if err == nil && (e.claims == nil || !sameList(e.claims, e.sampler.claims)) {
-		e.claims, e.claimsDue = e.sampler.claims, true
+		e.claims = e.sampler.claims
+		e.claimsDue = true
 		e.urgent.Raise()
 	}
 	if e.config.ReportsChanges && len(snapshot.Changed) > 0 {

@@ -17,6 +17,7 @@ const longestSleep = time.Second
 func (e *Engine) schedule(ctx context.Context) {
 	timer := time.NewTimer(longestSleep)
 	defer timer.Stop()
+
 	for {
 		timer.Reset(e.untilDue(time.Now()))
 		select {
@@ -34,6 +35,7 @@ func (e *Engine) schedule(ctx context.Context) {
 func (e *Engine) untilDue(now time.Time) time.Duration {
 	e.mu.Lock()
 	defer e.mu.Unlock()
+
 	// After a step back, the updates would otherwise wait until the clock has caught up.
 	if now.Before(e.lastLook) {
 		for _, c := range e.components {
@@ -41,7 +43,9 @@ func (e *Engine) untilDue(now time.Time) time.Duration {
 			e.agenda.update(c, now)
 		}
 	}
-	if e.lastLook = now.Round(0); len(e.agenda) == 0 || e.draining {
+
+	e.lastLook = now.Round(0)
+	if len(e.agenda) == 0 || e.draining {
 		return longestSleep
 	}
 	return min(longestSleep, max(e.agenda[0].next.Sub(now), 0))
@@ -90,7 +94,14 @@ func (e *Engine) publish(now time.Time) {
 			}
 			c.clock.advance(now)
 			c.queue.noteFlaw(b.flaw)
-			c.sendContents(notif.Update{Occasion: notif.Periodic, Made: time.Now(), Observed: now, Body: b.bytes, Incomplete: b.incomplete}, b)
+			update := notif.Update{
+				Occasion:   notif.Periodic,
+				Made:       time.Now(),
+				Observed:   now,
+				Body:       b.bytes,
+				Incomplete: b.incomplete,
+			}
+			c.sendContents(update, b)
 		}
 		e.agenda.update(c, now)
 	}
@@ -99,14 +110,17 @@ func (e *Engine) publish(now time.Time) {
 	}
 }
 
-// duePlans returns the components that are due, their periodic plans, still without bodies, and those of them that need data.
+// duePlans returns the components that are due, their periodic plans, still without bodies,
+// and those of them that need data.
 func (e *Engine) duePlans(now time.Time) (due []*component, bodies map[*sharedPlan]*body, sampled []*sharedPlan) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	due, bodies = e.agenda.appendDue(nil, 0, now), map[*sharedPlan]*body{}
+	due = e.agenda.appendDue(nil, 0, now)
+	bodies = map[*sharedPlan]*body{}
 	for _, c := range due {
 		if _, known := bodies[c.plan]; !known && c.isDue(now) && !c.spec.Selection.OnChange && !c.spec.Muted {
-			if bodies[c.plan] = nil; !c.spec.Selection.Nothing {
+			bodies[c.plan] = nil
+			if !c.spec.Selection.Nothing {
 				sampled = append(sampled, c.plan)
 			}
 		}

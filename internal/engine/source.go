@@ -39,7 +39,8 @@ type Listener interface {
 	// Changed says that the next Sample will have changes or other claims. It makes that call before it returns,
 	// so that no change hides another.
 	Changed()
-	// Raise puts an event on the node's stream. The record is a tree of schema.Set.Events, and is not used again by the source.
+	// Raise puts an event on the node's stream.
+	// The record is a tree of schema.Set.Events, and is not used again by the source.
 	Raise(record *data.Node)
 }
 

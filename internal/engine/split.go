@@ -27,6 +27,7 @@ func (b *body) splitFor(room int, encoding codec.Encoding, root *schema.Node) *c
 	} else {
 		b.splits = append(b.splits, split{})
 	}
+
 	s := &b.splits[len(b.splits)-1]
 	s.room = room
 	s.pieces.Split(b.bytes, encoding, root, room)
@@ -50,10 +51,12 @@ func (c *component) sendContents(update notif.Update, shared *body) {
 		c.queue.push(shared, whole)
 		return
 	}
+
 	source := shared
 	if source == nil {
 		source = &body{bytes: update.Body}
 	}
+
 	pieces := source.splitFor(room, c.spec.Selection.Encoding, c.plan.root)
 	messages := make([]notif.Message, pieces.Len())
 	for i := range messages {
@@ -65,7 +68,8 @@ func (c *component) sendContents(update notif.Update, shared *body) {
 
 // sendEdits queues a push-change-update, or several, and uses up a patch id for each.
 func (c *component) sendEdits(update notif.Update, edits []patch.Edit) {
-	encoding, id := c.spec.Selection.Encoding, c.watch.patchID
+	encoding := c.spec.Selection.Encoding
+	id := c.watch.patchID
 	update.Body = patch.Patch{ID: strconv.FormatUint(uint64(id), 10), Edits: edits}.AppendTo(nil, encoding)
 	messages := []notif.Message{c.updates.Message(update)}
 	if room, tooLong := c.room(&messages[0]); tooLong {

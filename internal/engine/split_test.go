@@ -42,10 +42,21 @@ func (r *recorder) Send(_ context.Context, m *notif.Message) error {
 }
 
 // limited starts components whose receivers take messages of at most limit bytes, and whose queues are smaller still.
-func limited(set *schema.Set, source *edited, spec link.Component, limit int, ids ...uint32) (*Engine, map[uint32]*recorder) {
+func limited(
+	set *schema.Set, source *edited, spec link.Component, limit int, ids ...uint32,
+) (*Engine, map[uint32]*recorder) {
 	recorders := map[uint32]*recorder{}
-	e := New(Config{Schema: set, Source: source, OwnsAll: true, QueueBytes: 1, Log: slog.Default(), Relay: func(id uint32) notif.Sender { return recorders[id] }})
-	spec.Wrapper, spec.Selection.Filter, spec.Selection.Policy = notif.Envelope, "/", filter.Policy{Default: true}
+	e := New(Config{
+		Schema:     set,
+		Source:     source,
+		OwnsAll:    true,
+		QueueBytes: 1,
+		Log:        slog.Default(),
+		Relay:      func(id uint32) notif.Sender { return recorders[id] },
+	})
+	spec.Wrapper = notif.Envelope
+	spec.Selection.Filter = "/"
+	spec.Selection.Policy = filter.Policy{Default: true}
 	for _, spec.Subscription = range ids {
 		recorders[spec.Subscription] = &recorder{}
 		e.Apply(link.Assignment{Put: []link.Component{spec}})
@@ -61,10 +72,12 @@ func drawPorts(t *rapid.T, set *schema.Set) *data.Node {
 		for i := range tags {
 			tags[i] = 200 - i
 		}
-		ports = append(ports, fmt.Sprintf(`{"id": %d, "mode": 1, "tag": %s, "box": {}, "log": {"line": [{"mode": 1}]}}`, id, must(json.Marshal(tags))))
+		ports = append(ports, fmt.Sprintf(`{"id": %d, "mode": 1, "tag": %s, "box": {}, "log": {"line": [{"mode": 1}]}}`,
+			id, must(json.Marshal(tags))))
 		rules = append(rules, fmt.Sprintf(`{"id": %d}`, 20-id))
 	}
-	document := fmt.Sprintf(`{"m:c": {"mode": 2, "rule": [%s], "port": [%s]}}`, strings.Join(rules, ","), strings.Join(ports, ","))
+	document := fmt.Sprintf(`{"m:c": {"mode": 2, "rule": [%s], "port": [%s]}}`,
+		strings.Join(rules, ","), strings.Join(ports, ","))
 	return must(codec.Decoder{Set: set}.Unmarshal([]byte(document), codec.JSON))
 }
 
@@ -88,13 +101,16 @@ func TestLongUpdatesAreSplit(t *testing.T) {
 	claims := []data.Path{{{Node: set.Root.At("m:c")}}}
 	splits := map[string]int{}
 	testenv.Property(t, func(t *rapid.T) {
-		tree, limit := drawPorts(t, set), rapid.IntRange(680, 1000).Draw(t, "limit")
+		tree := drawPorts(t, set)
+		limit := rapid.IntRange(680, 1000).Draw(t, "limit")
 		kind := rapid.SampledFrom([]string{"periodic", "sync", "patch"}).Draw(t, "kind")
 		source := &edited{Snapshot{Operational: tree, Claims: claims}}
 		spec := link.Component{Selection: link.Selection{Encoding: codec.JSON, OnChange: kind != "periodic"}}
 		switch kind {
 		case "periodic":
-			spec.Period, spec.Anchor, spec.Start = time.Hour, time.Now().Add(time.Minute), time.Now()
+			spec.Period = time.Hour
+			spec.Anchor = time.Now().Add(time.Minute)
+			spec.Start = time.Now()
 		case "sync":
 			spec.OnChange.Sync = 1
 		default:
@@ -123,14 +139,16 @@ func TestLongUpdatesAreSplit(t *testing.T) {
 
 // rebuild merges updates and applies patches, by the strict rules of RFC 8072.
 func rebuild(t *rapid.T, set *schema.Set, messages []notif.Message) *data.Node {
-	tree, decoder := data.New(set.Root), codec.Decoder{Set: set}
+	tree := data.New(set.Root)
+	decoder := codec.Decoder{Set: set}
 	for i, m := range messages {
 		if strings.Contains(string(m.Head), "push-update") {
 			tree = data.Merge(tree, must(decoder.Unmarshal(m.Body, codec.JSON)))
 			continue
 		}
 		body := strings.Replace(string(m.Body), "yang-patch", "ietf-yang-patch:yang-patch", 1)
-		p := must(patch.Decoder{Decoder: decoder, Encoding: codec.JSON}.Decode(must(codec.Read([]byte(body), codec.JSON))))
+		read := must(codec.Read([]byte(body), codec.JSON))
+		p := must(patch.Decoder{Decoder: decoder, Encoding: codec.JSON}.Decode(read))
 		if p.ID != strconv.Itoa(i) {
 			t.Fatalf("patch %d has the id %s", i, p.ID)
 		}

@@ -19,7 +19,8 @@ func (q *queue) complain(err error) {
 	if problem != q.status.Problem && err != nil {
 		q.log.Warn("cannot deliver", "error", err)
 	}
-	q.status.Problem, q.changed = problem, true
+	q.status.Problem = problem
+	q.changed = true
 }
 
 // takeStatus returns the status and starts its counts anew.
@@ -29,7 +30,8 @@ func (q *queue) takeStatus() (status link.Status, changed, empty bool) {
 	q.status.Queued = uint32(len(q.updates))
 	status, changed = q.status, q.changed
 	status.Problem = cmp.Or(status.Problem, q.flaw)
-	q.status.Counts, q.changed = link.Counts{}, false
+	q.status.Counts = link.Counts{}
+	q.changed = false
 	return status, changed, len(q.updates) == 0
 }
 
@@ -44,5 +46,6 @@ func (q *queue) noteFlaw(err error) {
 	if flaw != q.flaw && err != nil {
 		q.log.Warn(flaw)
 	}
-	q.changed, q.flaw = q.changed || flaw != q.flaw, flaw
+	q.changed = q.changed || flaw != q.flaw
+	q.flaw = flaw
 }

@@ -6,7 +6,8 @@ import (
 	"github.com/linecast/linecast/internal/link"
 )
 
-// A Tally has the counts that reports have taken from the queues, so it outlasts components. Updates themselves never touch it.
+// A Tally has the counts that reports have taken from the queues, so it outlasts components.
+// Updates themselves never touch it.
 type Tally struct {
 	mu     sync.Mutex
 	counts link.Counts
@@ -51,7 +52,8 @@ func (q *queue) addTo(t *Totals, assigned bool) {
 	t.Queued += len(q.updates)
 	t.QueuedBytes += q.bytes
 	if assigned {
-		if t.Components++; q.status.Problem != "" {
+		t.Components++
+		if q.status.Problem != "" {
 			t.Failing++
 		}
 	}

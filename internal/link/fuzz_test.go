@@ -17,7 +17,8 @@ func relayed[M message](t *testing.T, line []byte) (m M) {
 		return m
 	}
 	again, err := Next[M](NewReader(bytes.NewReader(first.Bytes())))
-	if err != nil || Write(&second, again) != nil || first.String() != second.String() || bytes.Count(first.Bytes(), []byte("\n")) != 1 {
+	if err != nil || Write(&second, again) != nil || first.String() != second.String() ||
+		bytes.Count(first.Bytes(), []byte("\n")) != 1 {
 		t.Fatalf("%q comes back as %q, %v", &first, &second, err)
 	}
 	return m
@@ -26,9 +27,12 @@ func relayed[M message](t *testing.T, line []byte) (m M) {
 func FuzzMessages(f *testing.F) {
 	set := builtin.Schema()
 	for _, seed := range []string{
-		`{"version":1,"id":2,"source-port":28401,"source":"sim","instance":"a","capability":{"min-period":10000000,"not-on-change":["/a"]}}`,
-		`{"claims":["/ietf-interfaces:interfaces/interface[name='a\n']"],"statuses":[{"subscription":1,"receiver":"r","counts":{"sent":1}}],"time":"2026-01-01T00:00:00Z"}`,
-		`{"full":true,"granted":[],"put":[{"subscription":1,"selection":{"filter":"/","policy":{"default":true},"encoding":"json"},"endpoint":{}}],"reads":[{"id":"a","path":"/"}]}`,
+		`{"version":1,"id":2,"source-port":28401,"source":"sim","instance":"a",` +
+			`"capability":{"min-period":10000000,"not-on-change":["/a"]}}`,
+		`{"claims":["/ietf-interfaces:interfaces/interface[name='a\n']"],"statuses":[{"subscription":1,` +
+			`"receiver":"r","counts":{"sent":1}}],"time":"2026-01-01T00:00:00Z"}`,
+		`{"full":true,"granted":[],"put":[{"subscription":1,"selection":{"filter":"/","policy":{"default":true},` +
+			`"encoding":"json"},"endpoint":{}}],"reads":[{"id":"a","path":"/"}]}`,
 		`{"publisher":1,"events":[{"number":1,"time":"2026-01-01T00:00:00+01:00","record":{"a": [1]}}]}`,
 	} {
 		f.Add([]byte(seed))

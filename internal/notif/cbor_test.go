@@ -20,20 +20,42 @@ import (
 )
 
 func everyKindOfMessage(f notif.Format) (all []notif.Message) {
-	root, at := builtin.Schema().Root, time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC)
+	root := builtin.Schema().Root
+	at := time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC)
 	tree := data.New(root)
 	list := tree.Add("ietf-netconf-acm:nacm").Add("rule-list", data.Text("a"))
 	target := data.Path{{Node: list.Schema.Holder}}.To(list)
 	var edits []patch.Edit
-	for i, operation := range []patch.Operation{patch.Create, patch.Delete, patch.Insert, patch.Merge, patch.Move, patch.Replace, patch.Remove} {
+	for i, operation := range []patch.Operation{
+		patch.Create, patch.Delete, patch.Insert, patch.Merge, patch.Move, patch.Replace, patch.Remove,
+	} {
 		where := []patch.Where{patch.First, patch.Last, patch.Before, patch.After}[i%4]
-		edits = append(edits, patch.Edit{ID: string(operation), Operation: operation, Target: target, Value: tree, Where: where, Point: target})
+		edits = append(edits, patch.Edit{
+			ID:        string(operation),
+			Operation: operation,
+			Target:    target,
+			Value:     tree,
+			Where:     where,
+			Point:     target,
+		})
 	}
 	contents := codec.AppendMembers(nil, f.Encoding, tree)
-	bodies := [][]byte{notif.Periodic: contents, notif.Sync: contents, notif.Change: patch.Patch{ID: "0", Edits: edits}.AppendTo(nil, f.Encoding)}
-	for _, publisher := range []*notif.Publisher{nil, {Leaf: dialect.Publishers(root.At("ietf-yang-push:push-update")), ID: data.Uint32(70000)}} {
+	bodies := [][]byte{
+		notif.Periodic: contents,
+		notif.Sync:     contents,
+		notif.Change:   patch.Patch{ID: "0", Edits: edits}.AppendTo(nil, f.Encoding),
+	}
+	for _, publisher := range []*notif.Publisher{
+		nil, {Leaf: dialect.Publishers(root.At("ietf-yang-push:push-update")), ID: data.Uint32(70000)},
+	} {
 		for occasion, body := range bodies {
-			update := notif.Update{Occasion: notif.Occasion(occasion), Made: at, Observed: at.Add(-time.Second), Body: body, Incomplete: publisher == nil}
+			update := notif.Update{
+				Occasion:   notif.Occasion(occasion),
+				Made:       at,
+				Observed:   at.Add(-time.Second),
+				Body:       body,
+				Incomplete: publisher == nil,
+			}
 			all = append(all, f.Updates(1<<31, publisher).Message(update))
 		}
 	}
@@ -46,7 +68,9 @@ func everyKindOfMessage(f notif.Format) (all []notif.Message) {
 func withCBORTypes(text string) string {
 	change := builtin.Schema().Root.At("ietf-yang-push:push-change-update")
 	edit := change.At("datastore-changes/yang-patch/edit")
-	for _, leaf := range []*schema.Node{edit.At("operation"), edit.At("where"), change.At("ietf-yp-observation:point-in-time")} {
+	for _, leaf := range []*schema.Node{
+		edit.At("operation"), edit.At("where"), change.At("ietf-yp-observation:point-in-time"),
+	} {
 		for name, number := range leaf.Type.Numbers {
 			text = strings.ReplaceAll(text, leaf.Name+`":"`+name+`"`, leaf.Name+`":`+data.Int64(number).String())
 		}
@@ -63,7 +87,8 @@ func TestCBORMessagesSayWhatJSONOnesDo(t *testing.T) {
 		var jsonNumbers, cborNumbers notif.Sequence
 		for range 20 { // Sequence numbers grow longer on the way.
 			inCBOR := everyKindOfMessage(notif.Format{Wrapper: wrapper, Encoding: codec.CBOR, Hostname: "node"})
-			for i, inJSON := range everyKindOfMessage(notif.Format{Wrapper: wrapper, Encoding: codec.JSON, Hostname: "node"}) {
+			asJSON := notif.Format{Wrapper: wrapper, Encoding: codec.JSON, Hostname: "node"}
+			for i, inJSON := range everyKindOfMessage(asJSON) {
 				inJSON.Stamp(&jsonNumbers)
 				inCBOR[i].Stamp(&cborNumbers)
 				var got, want any

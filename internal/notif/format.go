@@ -9,7 +9,8 @@ import (
 	"github.com/linecast/linecast/internal/yang/data"
 )
 
-// A Wrapper is the JSON and CBOR name of the element around an event. In XML all but the envelope have the one of RFC 5277.
+// A Wrapper is the JSON and CBOR name of the element around an event.
+// In XML all but the envelope have the one of RFC 5277.
 type Wrapper string
 
 // The wrappers.
@@ -42,22 +43,36 @@ func (f Format) open(at time.Time) Message {
 	m := Message{Encoding: f.Encoding, Head: make([]byte, 0, usualHead)}
 	switch {
 	case f.Wrapper == Envelope && f.Encoding == codec.CBOR:
-		m.Head = codec.AppendCBORText(f.appendTimeValue(f.openCBOR(m.Head, "event-time"), at), "hostname", f.Hostname, "sequence-number")
-		m.numberAt, m.Head = len(m.Head), append(codec.AppendCBORText(m.Head, "contents"), codec.CBORMap)
+		m.Head = f.appendTimeValue(f.openCBOR(m.Head, "event-time"), at)
+		m.Head = codec.AppendCBORText(m.Head, "hostname", f.Hostname, "sequence-number")
+		m.numberAt = len(m.Head)
+		m.Head = append(codec.AppendCBORText(m.Head, "contents"), codec.CBORMap)
 	case f.Encoding == codec.CBOR:
 		m.Head = f.appendTimeValue(f.openCBOR(m.Head, "eventTime"), at)
 	case f.Wrapper == Envelope && f.Encoding == codec.XML:
 		m.Head = appendTime(append(m.Head, `<envelope xmlns="`+EnvelopeNamespace+`"><event-time>`...), at)
-		m.Head = append(codec.AppendXMLText(append(m.Head, "</event-time><hostname>"...), f.Hostname), "</hostname><sequence-number>"...)
-		m.numberAt, m.Head = len(m.Head), append(m.Head, "</sequence-number><contents>"...)
+		m.Head = append(m.Head, "</event-time><hostname>"...)
+		m.Head = codec.AppendXMLText(m.Head, f.Hostname)
+		m.Head = append(m.Head, "</hostname><sequence-number>"...)
+		m.numberAt = len(m.Head)
+		m.Head = append(m.Head, "</sequence-number><contents>"...)
 	case f.Wrapper == Envelope:
 		m.Head = appendTime(append(m.Head, `{"`+Envelope+`":{"event-time":"`...), at)
-		m.Head = append(codec.AppendJSONString(append(m.Head, `","hostname":`...), f.Hostname), `,"sequence-number":`...)
-		m.numberAt, m.Head = len(m.Head), append(m.Head, `,"contents":{`...)
+		m.Head = append(m.Head, `","hostname":`...)
+		m.Head = codec.AppendJSONString(m.Head, f.Hostname)
+		m.Head = append(m.Head, `,"sequence-number":`...)
+		m.numberAt = len(m.Head)
+		m.Head = append(m.Head, `,"contents":{`...)
 	case f.Encoding == codec.XML:
-		m.Head = append(appendTime(append(m.Head, `<notification xmlns="`+Namespace+`"><eventTime>`...), at), "</eventTime>"...)
+		m.Head = append(m.Head, `<notification xmlns="`+Namespace+`"><eventTime>`...)
+		m.Head = appendTime(m.Head, at)
+		m.Head = append(m.Head, "</eventTime>"...)
 	default:
-		m.Head = append(appendTime(append(append(append(m.Head, `{"`...), f.Wrapper...), `":{"eventTime":"`...), at), `",`...)
+		m.Head = append(m.Head, `{"`...)
+		m.Head = append(m.Head, f.Wrapper...)
+		m.Head = append(m.Head, `":{"eventTime":"`...)
+		m.Head = appendTime(m.Head, at)
+		m.Head = append(m.Head, `",`...)
 	}
 	return m
 }
@@ -113,14 +128,17 @@ func (m *Message) StampedSize() int {
 // Event wraps a top-level notification.
 func (f Format) Event(at time.Time, event *data.Node) Message {
 	m := f.open(at)
-	m.Body, m.Tail = codec.AppendNode(nil, f.Encoding, event), []byte(f.close())
+	m.Body = codec.AppendNode(nil, f.Encoding, event)
+	m.Tail = []byte(f.close())
 	return m
 }
 
 // Record wraps an event record: a tree that leads to a notification.
 func (f Format) Record(at time.Time, record *data.Node) Message {
 	m := f.open(at)
-	if m.Body, m.Tail = codec.AppendMembers(nil, f.Encoding, record), []byte(f.close()); f.Encoding != codec.XML {
+	m.Body = codec.AppendMembers(nil, f.Encoding, record)
+	m.Tail = []byte(f.close())
+	if f.Encoding != codec.XML {
 		m.Body = m.Body[1 : len(m.Body)-1]
 	}
 	return m

@@ -11,7 +11,8 @@ import (
 	"github.com/linecast/linecast/internal/yang/codec"
 )
 
-// A Message is one notification. In a text encoding it is on one line. It has parts so that many messages can share a body.
+// A Message is one notification. In a text encoding it is on one line.
+// It has parts so that many messages can share a body.
 type Message struct {
 	Encoding         codec.Encoding
 	Head, Body, Tail []byte
@@ -36,7 +37,9 @@ func (m *Message) Stamp(s *Sequence) uint32 {
 	if m.stamped {
 		return m.number
 	}
-	if m.number, m.stamped = s.last.Add(1), true; m.numberAt > 0 {
+	m.number = s.last.Add(1)
+	m.stamped = true
+	if m.numberAt > 0 {
 		var digits [10]byte
 		m.Head = slices.Insert(m.Head, m.numberAt, appendNumber(digits[:0], m.Encoding, m.number)...)
 	}

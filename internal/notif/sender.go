@@ -14,7 +14,8 @@ import (
 // A Sender delivers messages to one receiver. It is safe for concurrent use.
 type Sender interface {
 	// Send stamps the message, and returns nil once it is acknowledged, or where there are no acknowledgements, sent.
-	// It does not use the message after it returns. A *Rejection is final; after any other error the caller tries again.
+	// It does not use the message after it returns.
+	// A *Rejection is final; after any other error the caller tries again.
 	Send(ctx context.Context, m *Message) error
 	// Inquire reaches the receiver, if the transport can tell, and returns what there is to learn of it.
 	Inquire(ctx context.Context) (Receiver, error)
@@ -44,7 +45,8 @@ type Deferral struct {
 
 func (d *Deferral) Error() string { return d.Reason }
 
-// Backoff returns how long to wait after an error that followed a run of others. The jitter keeps publishers from retrying in step.
+// Backoff returns how long to wait after an error that followed a run of others.
+// The jitter keeps publishers from retrying in step.
 func Backoff(err error, failures int) time.Duration {
 	const first, longest = 50 * time.Millisecond, 2 * time.Second
 	limit := min(first<<min(failures, 10), longest)
@@ -57,7 +59,8 @@ func Backoff(err error, failures int) time.Duration {
 	return limit/2 + jitter
 }
 
-// WithoutSource drops the local address from an error, whose text is shown to users who may not learn the publishers' ports.
+// WithoutSource drops the local address from an error,
+// whose text is shown to users who may not learn the publishers' ports.
 func WithoutSource(err error) error {
 	if op, ok := errors.AsType[*net.OpError](err); ok {
 		return fmt.Errorf("%s %s: %w", op.Op, op.Addr, op.Err)

@@ -60,11 +60,13 @@ func (t *TLS) vouching(host string, presented []*x509.Certificate) ([]*x509.Cert
 		}
 		options.Roots.AddCert(authority)
 	}
+
 	for _, intermediate := range presented[1:] {
 		options.Intermediates.AddCert(intermediate)
 	}
 	chains, err := presented[0].Verify(options)
-	return slices.DeleteFunc(slices.Concat(chains...), func(c *x509.Certificate) bool { return !holds(t.Authorities, c) }), err
+	foreign := func(c *x509.Certificate) bool { return !holds(t.Authorities, c) }
+	return slices.DeleteFunc(slices.Concat(chains...), foreign), err
 }
 
 // Presents reports whether the chain is the client certificate. An empty one stands for none.

@@ -53,7 +53,8 @@ type Publisher struct {
 
 // Updates renders the frames. A nil publisher is left out.
 func (f Format) Updates(subscription uint32, publisher *Publisher) Updates {
-	u, widest := f.updates(subscription, publisher), f.updates(math.MaxUint32, publisher)
+	u := f.updates(subscription, publisher)
+	widest := f.updates(math.MaxUint32, publisher)
 	for occasion := range widest.frames {
 		m := widest.Message(Update{Occasion: Occasion(occasion), Incomplete: true})
 		u.overhead = max(u.overhead, m.StampedSize())
@@ -85,28 +86,39 @@ func (f Format) updates(subscription uint32, publisher *Publisher) Updates {
 }
 
 func (f Format) jsonFrame(name, holder, point string, subscription uint32, publisher *Publisher) frame {
-	start, middle, end := fmt.Sprintf(`"ietf-yang-push:%s":{"id":%d`, name, subscription), `,"`+holder+`":`, "}"+f.close()
+	start := fmt.Sprintf(`"ietf-yang-push:%s":{"id":%d`, name, subscription)
+	middle := `,"` + holder + `":`
+	end := "}" + f.close()
 	if publisher != nil {
 		start += "," + string(codec.AppendJSONValue(codec.AppendJSONName(nil, publisher.Leaf, nil), publisher.ID))
 	}
 	if f.Wrapper == Envelope {
-		start, middle = start+`,"ietf-yp-observation:timestamp":"`, `","ietf-yp-observation:point-in-time":"`+point+`"`+middle
+		start += `,"ietf-yp-observation:timestamp":"`
+		middle = `","ietf-yp-observation:point-in-time":"` + point + `"` + middle
 	}
 	return frame{[]byte(start), []byte(middle), []byte(end), []byte(`,"incomplete-update":[null]` + end)}
 }
 
 func (f Format) xmlFrame(name, holder, point string, subscription uint32, publisher *Publisher) frame {
 	const in = ` xmlns="urn:ietf:params:xml:ns:yang:`
-	start, middle, end := fmt.Sprintf(`<%s%sietf-yang-push"><id>%d</id>`, name, in, subscription), "<"+holder+">", "</"+name+">"+f.close()
+	start := fmt.Sprintf(`<%s%sietf-yang-push"><id>%d</id>`, name, in, subscription)
+	middle := "<" + holder + ">"
+	end := "</" + name + ">" + f.close()
 	if publisher != nil {
 		leaf := publisher.Leaf
-		end = string(codec.AppendXMLEnd(codec.AppendXMLValue(codec.AppendXMLStart(nil, leaf, nil), leaf.Set, publisher.ID), leaf)) + end
+		id := codec.AppendXMLStart(nil, leaf, nil)
+		id = codec.AppendXMLValue(id, leaf.Set, publisher.ID)
+		end = string(codec.AppendXMLEnd(id, leaf)) + end
 	}
+
 	if f.Wrapper == Envelope {
 		start += "<timestamp" + in + `ietf-yp-observation">`
 		middle = "</timestamp><point-in-time" + in + `ietf-yp-observation">` + point + "</point-in-time>" + middle
 	}
-	return frame{[]byte(start), []byte(middle), []byte("</" + holder + ">" + end), []byte("</" + holder + "><incomplete-update/>" + end)}
+
+	complete := "</" + holder + ">" + end
+	incomplete := "</" + holder + "><incomplete-update/>" + end
+	return frame{[]byte(start), []byte(middle), []byte(complete), []byte(incomplete)}
 }
 
 func (f Format) cborFrame(name, holder string, occasion Occasion, subscription uint32, publisher *Publisher) frame {
@@ -115,11 +127,14 @@ func (f Format) cborFrame(name, holder string, occasion Occasion, subscription u
 	if publisher != nil {
 		start = codec.AppendCBORValue(codec.AppendCBORName(start, publisher.Leaf, nil), publisher.Leaf, publisher.ID)
 	}
+
 	var middle []byte
 	if f.Wrapper == Envelope {
 		start = codec.AppendCBORText(start, "ietf-yp-observation:timestamp")
-		middle = codec.AppendCBORUint(codec.AppendCBORText(nil, "ietf-yp-observation:point-in-time"), pointValues[occasion])
+		middle = codec.AppendCBORText(nil, "ietf-yp-observation:point-in-time")
+		middle = codec.AppendCBORUint(middle, pointValues[occasion])
 	}
+
 	end := append([]byte{codec.CBOREnd}, f.close()...)
 	flag := append(codec.AppendCBORText(nil, "incomplete-update"), codec.CBORNull)
 	return frame{start, codec.AppendCBORText(middle, holder), end, append(flag, end...)}
@@ -127,11 +142,16 @@ func (f Format) cborFrame(name, holder string, occasion Occasion, subscription u
 
 // Message wraps an update.
 func (u Updates) Message(update Update) Message {
-	m, f := u.format.open(update.Made), &u.frames[update.Occasion]
-	if m.Head = append(m.Head, f.start...); u.format.Wrapper == Envelope {
+	m := u.format.open(update.Made)
+	f := &u.frames[update.Occasion]
+	m.Head = append(m.Head, f.start...)
+	if u.format.Wrapper == Envelope {
 		m.Head = u.format.appendTimeValue(m.Head, update.Observed)
 	}
-	if m.Head, m.Body, m.Tail = append(m.Head, f.middle...), update.Body, f.complete; update.Incomplete {
+	m.Head = append(m.Head, f.middle...)
+	m.Body = update.Body
+	m.Tail = f.complete
+	if update.Incomplete {
 		m.Tail = f.incomplete
 	}
 	return m

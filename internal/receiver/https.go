@@ -33,7 +33,8 @@ type handler struct {
 	passwords *Passwords
 }
 
-// Handler serves the two resources of draft-ietf-netconf-https-notif-15, under any path. Without passwords it asks for none.
+// Handler serves the two resources of draft-ietf-netconf-https-notif-15, under any path.
+// Without passwords it asks for none.
 func (r *Receiver) Handler(passwords *Passwords) http.Handler { return handler{r, passwords} }
 
 func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -89,16 +90,22 @@ func encodingOf(contentType string) codec.Encoding {
 func (h handler) relay(w http.ResponseWriter, r *http.Request, source netip.AddrPort) (status int, err error) {
 	encoding := encodingOf(r.Header.Get("Content-Type"))
 	if encoding == "" {
-		return http.StatusUnsupportedMediaType, fmt.Errorf("the Content-Type is %q; send application/json, application/xml or application/cbor", r.Header.Get("Content-Type"))
+		return http.StatusUnsupportedMediaType, fmt.Errorf(
+			"the Content-Type is %q; send application/json, application/xml or application/cbor",
+			r.Header.Get("Content-Type"))
 	}
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTime)) // net/http's writers all have deadlines.
+
+	// net/http's writers all have deadlines.
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTime))
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxMessage))
 	if _, tooBig := errors.AsType[*http.MaxBytesError](err); tooBig {
 		return http.StatusRequestEntityTooLarge, fmt.Errorf("the message is larger than %d MiB", maxMessage>>20)
 	} else if err != nil {
 		return http.StatusRequestTimeout, fmt.Errorf("the message was cut short: %w", err)
 	}
-	m, err := message.Decode(h.config.Schema, message.Origin{Source: source, Transport: message.HTTPS, Encoding: encoding, Received: time.Now()}, body)
+
+	origin := message.Origin{Source: source, Transport: message.HTTPS, Encoding: encoding, Received: time.Now()}
+	m, err := message.Decode(h.config.Schema, origin, body)
 	if err != nil {
 		return http.StatusBadRequest, err
 	}

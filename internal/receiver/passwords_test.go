@@ -11,7 +11,8 @@ func FuzzPasswords(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text, user, password string) {
 		request := &http.Request{Header: http.Header{}}
 		request.SetBasicAuth(user, password)
-		if p, err := ParsePasswords(text); err == nil && p.admit(request) && !strings.Contains(text, user+":"+password) {
+		p, err := ParsePasswords(text)
+		if err == nil && p.admit(request) && !strings.Contains(text, user+":"+password) {
 			t.Fatal("a stranger is admitted")
 		}
 	})

@@ -1,4 +1,5 @@
-// Package receiver is the collector's side: it takes notifications, hands them on as JSON, and checks that none is missing.
+// Package receiver is the collector's side: it takes notifications, hands them on as JSON,
+// and checks that none is missing.
 package receiver
 
 import (
@@ -67,6 +68,7 @@ func (r *Receiver) take(ctx context.Context, m *message.Message) error {
 			return err
 		}
 	}
+
 	publisher, inPeriod := r.checker.Record(m)
 	r.count(integrity.Subject{Node: m.Node, Subscription: m.Subscription, Publisher: publisher})
 	if r.config.Others != nil && !inPeriod {
@@ -85,6 +87,7 @@ func (r *Receiver) deliver(ctx context.Context, m *message.Message) (err error) 
 			}
 		}()
 	}
+
 	for _, output := range r.config.Outputs {
 		if err := output(ctx, m); err != nil {
 			return err

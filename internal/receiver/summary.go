@@ -16,17 +16,21 @@ import (
 func (t *Tally) Summarize(w io.Writer) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprint(table, "\nNODE\tSUBSCRIPTION\tPUBLISHER\tMESSAGES")
 	for _, kind := range findingKinds {
 		fmt.Fprint(table, "\t", strings.ToUpper(string(kind)))
 	}
+
 	for _, key := range slices.SortedFunc(maps.Keys(t.rows), compareRows) {
-		fmt.Fprintf(table, "\n%s\t%s\t%s\t%d", key.node, cmp.Or(key.subscription, "-"), cmp.Or(key.publisher, "-"), t.rows[key].messages)
+		fmt.Fprintf(table, "\n%s\t%s\t%s\t%d",
+			key.node, cmp.Or(key.subscription, "-"), cmp.Or(key.publisher, "-"), t.rows[key].messages)
 		for _, kind := range findingKinds {
 			fmt.Fprint(table, "\t", t.rows[key].findings[kind])
 		}
 	}
+
 	fmt.Fprintf(table, "\nmessages %d, findings %d, refused %d, undelivered %d, not UDP-notif %d\n",
 		t.totals.Messages, t.totals.Findings, t.totals.Refused, t.totals.Undelivered, t.totals.Foreign)
 	if t.unlogged > 0 {
@@ -37,7 +41,11 @@ func (t *Tally) Summarize(w io.Writer) error {
 
 func compareRows(a, b rowKey) int {
 	numerically := func(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b)) }
-	return cmp.Or(cmp.Compare(a.node, b.node), numerically(a.subscription, b.subscription), numerically(a.publisher, b.publisher))
+	return cmp.Or(
+		cmp.Compare(a.node, b.node),
+		numerically(a.subscription, b.subscription),
+		numerically(a.publisher, b.publisher),
+	)
 }
 
 func metric(name, help string, labels ...string) *prometheus.Desc {
@@ -45,8 +53,9 @@ func metric(name, help string, labels ...string) *prometheus.Desc {
 }
 
 var (
-	messagesMetric    = metric("messages", "Messages that were taken.", "node", "subscription", "publisher")
-	findingsMetric    = metric("findings", "Silent periods, messages in gaps, and other findings.", "node", "subscription", "publisher", "kind")
+	messagesMetric = metric("messages", "Messages that were taken.", "node", "subscription", "publisher")
+	findingsMetric = metric("findings", "Silent periods, messages in gaps, and other findings.",
+		"node", "subscription", "publisher", "kind")
 	refusedMetric     = metric("refused", "Messages that were malformed, incomplete or not authorised.")
 	foreignMetric     = metric("foreign_datagrams", "Datagrams that were not UDP-notif.")
 	undeliveredMetric = metric("undelivered", "Times that an output failed to take a message.")
@@ -54,7 +63,8 @@ var (
 
 // Describe is part of prometheus.Collector.
 func (*Tally) Describe(descriptions chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{messagesMetric, findingsMetric, refusedMetric, foreignMetric, undeliveredMetric} {
+	all := []*prometheus.Desc{messagesMetric, findingsMetric, refusedMetric, foreignMetric, undeliveredMetric}
+	for _, d := range all {
 		descriptions <- d
 	}
 }
@@ -65,10 +75,12 @@ func (t *Tally) Collect(metrics chan<- prometheus.Metric) {
 		metrics <- prometheus.MustNewConstMetric(d, prometheus.CounterValue, float64(value), labels...)
 	}
 	t.mu.Lock()
-	totals, rows := t.totals, make(map[rowKey]row, len(t.rows))
+	totals := t.totals
+	rows := make(map[rowKey]row, len(t.rows))
 	for key, r := range t.rows {
 		rows[key] = row{r.messages, maps.Clone(r.findings)}
 	}
+
 	t.mu.Unlock()
 	counter(refusedMetric, totals.Refused)
 	counter(foreignMetric, totals.Foreign)

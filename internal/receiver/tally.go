@@ -25,7 +25,8 @@ const (
 
 // findingKinds are the columns of a row.
 var findingKinds = []integrity.Kind{
-	integrity.Silent, integrity.Gap, integrity.Duplicate, integrity.Restart, integrity.Unannounced, integrity.Early, integrity.Suspended,
+	integrity.Silent, integrity.Gap, integrity.Duplicate, integrity.Restart,
+	integrity.Unannounced, integrity.Early, integrity.Suspended,
 }
 
 // A rowKey is a subject as printable text.
@@ -59,8 +60,11 @@ type Tally struct {
 
 func newTally(log *slog.Logger) *Tally {
 	return &Tally{
-		log: log, rows: map[rowKey]*row{}, foreignLines: rate.Sometimes{Interval: time.Minute},
-		findingLines: rate.NewLimiter(linesPerSecond, linesAtOnce), errorLines: rate.NewLimiter(linesPerSecond, linesAtOnce),
+		log:          log,
+		rows:         map[rowKey]*row{},
+		foreignLines: rate.Sometimes{Interval: time.Minute},
+		findingLines: rate.NewLimiter(linesPerSecond, linesAtOnce),
+		errorLines:   rate.NewLimiter(linesPerSecond, linesAtOnce),
 	}
 }
 
@@ -91,17 +95,26 @@ func (t *Tally) count(s integrity.Subject) {
 func (t *Tally) report(f integrity.Finding) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	level, attributes := slog.LevelInfo, []slog.Attr{}
+
+	level := slog.LevelInfo
+	attributes := []slog.Attr{}
 	if f.Kind != integrity.Note {
 		level = slog.LevelWarn
 		t.rowOf(f.Subject).findings[f.Kind] += f.Count
 		t.totals.Findings++
 	}
-	for _, pair := range [][2]string{{"node", f.Node}, {"subscription", f.Subscription.String()}, {"publisher", f.Publisher.String()}} {
+
+	labels := [][2]string{
+		{"node", f.Node},
+		{"subscription", f.Subscription.String()},
+		{"publisher", f.Publisher.String()},
+	}
+	for _, pair := range labels {
 		if pair[1] != "" {
 			attributes = append(attributes, slog.String(pair[0], pair[1]))
 		}
 	}
+
 	if f.Kind == integrity.Silent {
 		attributes = append(attributes, slog.String("period", output.Time(f.Period)))
 	}
@@ -118,7 +131,8 @@ func (t *Tally) Refuse(source netip.AddrPort, cause error) {
 		return
 	}
 	t.totals.Refused++
-	t.write(t.errorLines, slog.LevelWarn, "refused", slog.String("source", source.String()), slog.String("cause", shorten(cause.Error())))
+	t.write(t.errorLines, slog.LevelWarn, "refused",
+		slog.String("source", source.String()), slog.String("cause", shorten(cause.Error())))
 }
 
 // Undelivered counts a failure of an output.

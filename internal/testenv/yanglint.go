@@ -23,12 +23,15 @@ func Yanglint(t testing.TB, kind, document string, modules ...string) string {
 	for _, text := range modules {
 		add(strings.Fields(text)[1]+".yang", text)
 	}
+
 	add("document.json", document)
 	out, err := exec.CommandContext(t.Context(), Program(t, "yanglint"), arguments...).CombinedOutput()
 	if err == nil {
 		return ""
 	}
-	if _, refused := errors.AsType[*exec.ExitError](err); !refused || !strings.Contains(string(out), "Failed to parse input data") {
+
+	_, refused := errors.AsType[*exec.ExitError](err)
+	if !refused || !strings.Contains(string(out), "Failed to parse input data") {
 		t.Fatalf("yanglint did not get as far as the document: %v\n%s", err, out)
 	}
 	return string(out)

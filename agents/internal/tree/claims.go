@@ -20,7 +20,8 @@ func bind(set *schema.Set, texts []string) (paths []data.Path, problems error) {
 			problems = errors.Join(problems, fmt.Errorf("cannot own %s: %w", text, err))
 			continue
 		}
-		paths, texts[i] = append(paths, path), path.String()
+		paths = append(paths, path)
+		texts[i] = path.String()
 	}
 	return paths, problems
 }
@@ -56,7 +57,8 @@ func newClaims(paths []data.Path) *claims {
 			}
 			at = at.below[e]
 		}
-		at.claimed, c.paths = true, append(c.paths, path)
+		at.claimed = true
+		c.paths = append(c.paths, path)
 	}
 	return c
 }
@@ -65,7 +67,8 @@ func newClaims(paths []data.Path) *claims {
 func (c *claims) find(path data.Path) *level {
 	at := &c.top
 	for _, e := range path.Edges() {
-		if at = at.below[e]; at == nil || at.claimed {
+		at = at.below[e]
+		if at == nil || at.claimed {
 			break
 		}
 	}
@@ -93,6 +96,7 @@ func (c *claims) check(n *data.Node, path data.Path) error {
 		if member.LeafLike {
 			return notOwned(path.With(member))
 		}
+
 		for i, step := range n.Entries(member) {
 			below := path.With(member, step.Keys...)
 			if at := c.find(below); at == nil {

@@ -12,7 +12,8 @@ import (
 
 // counterTypes leaves out the zero-based counters, which derive from these.
 var counterTypes = []string{
-	"ietf-yang-types:counter32", "ietf-yang-types:counter64", "openconfig-yang-types:counter32", "openconfig-yang-types:counter64",
+	"ietf-yang-types:counter32", "ietf-yang-types:counter64",
+	"openconfig-yang-types:counter32", "openconfig-yang-types:counter64",
 }
 
 // countersIn returns the counter leaves at and below the paths. A container that has nothing else stands for its own.
@@ -27,7 +28,8 @@ func countersIn(paths []data.Path) []*schema.Node {
 }
 
 func counters(n *schema.Node) []*schema.Node {
-	if n.Type != nil && !n.IsKey() && slices.ContainsFunc(n.Type.Typedefs, func(name string) bool { return slices.Contains(counterTypes, name) }) {
+	isCounter := func(name string) bool { return slices.Contains(counterTypes, name) }
+	if n.Type != nil && !n.IsKey() && slices.ContainsFunc(n.Type.Typedefs, isCounter) {
 		return []*schema.Node{n}
 	}
 	var found []*schema.Node
@@ -48,7 +50,8 @@ func bindWithoutKeys(set *schema.Set, texts []string) (nodes []*schema.Node, pro
 			problems = errors.Join(problems, fmt.Errorf("cannot declare %s as not on change: %w", text, err))
 			continue
 		}
-		nodes, texts[i] = append(nodes, node), node.Path()
+		nodes = append(nodes, node)
+		texts[i] = node.Path()
 	}
 	return nodes, problems
 }
@@ -59,7 +62,8 @@ func parseNode(set *schema.Set, text string) (*schema.Node, error) {
 		return nil, err
 	}
 	paths, all := f.Paths()
-	if !all || len(paths) != 1 || len(paths[0]) == 0 || slices.ContainsFunc(paths[0], func(step filter.Step) bool { return step.Where != nil }) {
+	hasPredicate := func(step filter.Step) bool { return step.Where != nil }
+	if !all || len(paths) != 1 || len(paths[0]) == 0 || slices.ContainsFunc(paths[0], hasPredicate) {
 		return nil, errors.New("expected the path of one node, without keys")
 	}
 	return paths[0][len(paths[0])-1].Node, nil

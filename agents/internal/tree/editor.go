@@ -25,7 +25,8 @@ func (e *editor) note(path data.Path) {
 }
 
 func (e *editor) claim(next *claims) {
-	e.Operational, e.Claims = e.Operational.Extract(next.paths), next.paths
+	e.Operational = e.Operational.Extract(next.paths)
+	e.Claims = next.paths
 	e.Shape++
 	e.Changed = slices.Concat(
 		slices.DeleteFunc(slices.Clone(e.owned.paths), next.cover),
@@ -67,7 +68,9 @@ func trimmed(n *data.Node) *data.Node { return data.Merge(nil, n) }
 
 func (e *editor) mergeValues(holder *data.Node, values []data.Value, path data.Path) {
 	old := holder.Values(path.Last().Node)
-	if added := slices.DeleteFunc(slices.Clone(values), func(v data.Value) bool { return slices.Contains(old, v) }); len(added) > 0 {
+	isOld := func(v data.Value) bool { return slices.Contains(old, v) }
+	added := slices.DeleteFunc(slices.Clone(values), isOld)
+	if len(added) > 0 {
 		holder.SetValues(path.Last().Node, slices.Concat(old, added))
 		e.note(path)
 	}
@@ -95,6 +98,7 @@ func (e *editor) apply(edit patch.Edit) {
 		e.merge(e.Operational, edit.Value, nil)
 	case patch.Move:
 	}
+
 	for _, path := range edit.Reset {
 		e.remove(path)
 	}
@@ -121,20 +125,23 @@ func (e *editor) replace(edit patch.Edit) {
 }
 
 func (e *editor) remove(path data.Path) {
-	holder, step := e.Operational.Find(path.Parent()), path.Last()
+	holder := e.Operational.Find(path.Parent())
+	step := path.Last()
 	if holder.Remove(step) {
 		e.note(path)
 		e.prune(path.Parent())
 	}
 }
 
-// prune removes the node at path if it has lost its meaning: it is empty, and a plain container or only the way to a claim.
+// prune removes the node at path if it has lost its meaning:
+// it is empty, and a plain container or only the way to a claim.
 func (e *editor) prune(path data.Path) {
 	if len(path) == 0 || path.Last().Node.Type != nil {
 		return
 	}
 	n := e.Operational.Find(path)
-	if n != nil && !slices.ContainsFunc(n.Schema.Members[len(n.Schema.Keys):], n.Has) && (n.Vacant() || !e.owned.cover(path)) {
+	empty := n != nil && !slices.ContainsFunc(n.Schema.Members[len(n.Schema.Keys):], n.Has)
+	if empty && (n.Vacant() || !e.owned.cover(path)) {
 		e.remove(path)
 	}
 }

@@ -13,11 +13,15 @@ func FuzzTake(f *testing.F) {
 	set := compile(f)
 	const start = `{"id": 1, "drops": 5, "copper": 1, "tag": [1, 2], "rule": [{"n": 1}, {"n": 2}]}, {"id": 2}`
 	for _, seed := range []string{
-		ports(`{"id": 1, "fibre": {"a": 1}, "totals": {"in": "7"}}`), `{"m:opened": {}}`, ports(`{"id": 1, "burnt": {"degrees": 9}}`),
+		ports(`{"id": 1, "fibre": {"a": 1}, "totals": {"in": "7"}}`), `{"m:opened": {}}`,
+		ports(`{"id": 1, "burnt": {"degrees": 9}}`),
 		`{"ietf-restconf:notification": {"eventTime": "2026-01-01T00:00:00Z", "m:opened": {}}}`,
-		patchOf(`"operation": "move", "target": "/m:top/port=1/rule=1", "where": "after", "point": "/m:top/port=1/rule=2"`, `"operation": "delete", "target": "/m:top/port=2"`),
+		patchOf(
+			`"operation": "move", "target": "/m:top/port=1/rule=1", "where": "after", "point": "/m:top/port=1/rule=2"`,
+			`"operation": "delete", "target": "/m:top/port=2"`),
 		patchOf(`"operation": "insert", "target": "/m:top/port=1/tag=3", "where": "first", "value": {"tag": [3]}`),
-		patchOf(`"operation": "replace", "target": "/m:top/port=1", "value": {"port": [{"id": 1}]}`, `"operation": "remove", "target": "/m:top/port=2/id"`),
+		patchOf(`"operation": "replace", "target": "/m:top/port=1", "value": {"port": [{"id": 1}]}`,
+			`"operation": "remove", "target": "/m:top/port=2/id"`),
 	} {
 		f.Add([]byte(seed))
 	}

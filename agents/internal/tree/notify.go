@@ -35,21 +35,26 @@ func (t *Tree) notify(listener engine.Listener, document *codec.Element) error {
 	if isWrapped(document) {
 		// The agent stamps the event, so that the times in the node's log come from its own clocks.
 		document = document.Children[0]
-		document.Children = slices.DeleteFunc(document.Children, func(e *codec.Element) bool { return e.Name == "eventTime" })
+		isTime := func(e *codec.Element) bool { return e.Name == "eventTime" }
+		document.Children = slices.DeleteFunc(document.Children, isTime)
 	}
+
 	record, err := codec.Decoder{Set: t.set.Events()}.Tree(document)
 	if err != nil {
 		return err
 	}
+
 	event, path, err := eventIn(record, nil)
 	switch {
 	case err != nil:
 		return err
 	case !event.Schema.OfDevice():
-		return fmt.Errorf("%s is one of linecast's own notifications, which a source cannot raise", event.Schema.Qualified())
+		return fmt.Errorf("%s is one of linecast's own notifications, which a source cannot raise",
+			event.Schema.Qualified())
 	case len(path) > 1 && !t.owned.cover(translate(path.Parent(), t.set)):
 		return notOwned(path)
 	}
+
 	// A notification is checked as an input is, and stands for both the operation and its input.
 	if err := validate.Input(path.With(event.Schema), event); err != nil {
 		return err
@@ -63,7 +68,8 @@ func eventIn(n *data.Node, path data.Path) (*data.Node, data.Path, error) {
 	if n.Schema.IsEvent {
 		return n, path, nil
 	}
-	present := slices.DeleteFunc(slices.Clone(n.Schema.Members), func(m *schema.Node) bool { return m.IsKey() || !n.Has(m) })
+	keyOrAbsent := func(m *schema.Node) bool { return m.IsKey() || !n.Has(m) }
+	present := slices.DeleteFunc(slices.Clone(n.Schema.Members), keyOrAbsent)
 	if len(present) != 1 || len(n.Nodes(present[0])) != 1 {
 		return nil, nil, errNotOneNotification
 	}

@@ -17,9 +17,11 @@ func refit(root *data.Node, set *schema.Set) (*data.Node, []error) {
 	if err != nil {
 		return data.New(set.Root), []error{err}
 	}
+
 	s := sieve{decoder: codec.Decoder{Set: set}}
 	s.sift(document, set.Root, func(e *codec.Element) *codec.Element { return e })
-	if root, err = s.decoder.Tree(document); err != nil {
+	root, err = s.decoder.Tree(document)
+	if err != nil {
 		return data.New(set.Root), []error{err}
 	}
 	return trimmed(root), s.lost
@@ -41,10 +43,12 @@ func (s *sieve) sift(e *codec.Element, node *schema.Node, enclose func(*codec.El
 		s.lost = append(s.lost, err)
 		return false
 	}
+
 	memberFor := func(child *codec.Element) *schema.Node {
 		return node.Member(child.Module(node.Set, node.Module), child.Name)
 	}
-	keys := slices.DeleteFunc(slices.Clone(e.Children), func(child *codec.Element) bool { return !slices.Contains(node.Keys, memberFor(child)) })
+	notKey := func(child *codec.Element) bool { return !slices.Contains(node.Keys, memberFor(child)) }
+	keys := slices.DeleteFunc(slices.Clone(e.Children), notKey)
 	with := func(children ...*codec.Element) *codec.Element {
 		part := *e
 		part.Children = slices.Concat(keys, children)
@@ -54,8 +58,10 @@ func (s *sieve) sift(e *codec.Element, node *schema.Node, enclose func(*codec.El
 		s.lost = append(s.lost, err)
 		return false
 	}
+
 	e.Children = slices.DeleteFunc(e.Children, func(child *codec.Element) bool {
-		return !slices.Contains(keys, child) && !s.sift(child, memberFor(child), func(part *codec.Element) *codec.Element { return with(part) })
+		return !slices.Contains(keys, child) &&
+			!s.sift(child, memberFor(child), func(part *codec.Element) *codec.Element { return with(part) })
 	})
 	return true
 }

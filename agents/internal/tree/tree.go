@@ -50,7 +50,8 @@ type request struct {
 
 // New returns a tree without data.
 func New(config Config) *Tree {
-	config.Owns, config.NotOnChange = slices.Clone(config.Owns), slices.Clone(config.NotOnChange)
+	config.Owns = slices.Clone(config.Owns)
+	config.NotOnChange = slices.Clone(config.NotOnChange)
 	return &Tree{config: config, requests: make(chan request)}
 }
 
@@ -67,15 +68,20 @@ func (t *Tree) Open(set *schema.Set) (engine.Source, error) {
 			t.config.Log.Warn("a path is not in the new schema", "error", err)
 		}
 	}
+
 	root := data.New(set.Root)
 	if !first {
 		last, _ := t.Sample(engine.Demand{}) // It never fails.
 		var lost []error
-		if root, lost = refit(last.Operational, set); lost != nil {
+		root, lost = refit(last.Operational, set)
+		if lost != nil {
 			t.config.Log.Warn("dropped data that does not fit the new schema", "subtrees", len(lost), "first", lost[0])
 		}
 	}
-	t.set, t.owned, t.outgrown = set, newClaims(owns), false
+
+	t.set = set
+	t.owned = newClaims(owns)
+	t.outgrown = false
 	t.declared = outermost(append(quiet, countersIn(owns)...))
 	t.snapshot = engine.Snapshot{Operational: root, Claims: t.owned.paths}
 	return t, nil
@@ -145,7 +151,8 @@ func (t *Tree) Own(ctx context.Context, texts []string) error {
 		t.outgrown = slices.ContainsFunc(countersIn(paths), func(n *schema.Node) bool { return !under(n, t.declared) })
 		t.commit(listener, func(e *editor) {
 			e.claim(next)
-			t.config.Owns, t.owned = texts, next
+			t.config.Owns = texts
+			t.owned = next
 		})
 		return nil
 	})

@@ -90,18 +90,26 @@ func patchOf(edits ...string) string {
 
 func drawEdit(t *rapid.T) string {
 	pick := func(options ...string) string { return rapid.SampledFrom(options).Draw(t, "") }
-	id, n, x := pick("1", "2", "3"), pick("1", "2", "3"), pick("1", "2", "3")
+	id := pick("1", "2", "3")
+	n := pick("1", "2", "3")
+	x := pick("1", "2", "3")
 	port := "/m:top/port=" + id
-	entry := `{"id": ` + id + pick("", `, "copper": `+x, `, "fibre": {"a": `+x+`}`, `, "fibre": {}`, `, "tag": [`+n+`]`, `, "rule": [{"n": 1}, {"n": 2}]`) + `}`
+	entry := `{"id": ` + id + pick("", `, "copper": `+x, `, "fibre": {"a": `+x+`}`, `, "fibre": {}`, `, "tag": [`+n+`]`,
+		`, "rule": [{"n": 1}, {"n": 2}]`) + `}`
 	choice := rapid.SampledFrom([][2]string{
 		{"/m:top", ports(entry)}, {port, `{"port": [` + entry + `]}`}, {port + "/copper", `{"copper": ` + x + `}`},
 		{port + "/fibre", `{"fibre": {` + pick("", `"a": 1`) + `}}`}, {port + "/fibre/b", `{"b": ` + x + `}`},
-		{port + "/tag=" + n, `{"tag": [` + n + `]}`}, {port + "/rule=" + n, `{"rule": [{"n": ` + n + `, "x": ` + x + `}]}`},
+		{port + "/tag=" + n, `{"tag": [` + n + `]}`},
+		{port + "/rule=" + n, `{"rule": [{"n": ` + n + `, "x": ` + x + `}]}`},
 	}).Draw(t, "target")
-	target, operation, more := choice[0], pick("create", "merge", "merge", "replace", "replace", "remove", "delete"), ""
-	if list, ordered := strings.CutSuffix(target, "="+n); ordered && !strings.HasSuffix(list, "port") && rapid.Bool().Draw(t, "placed") {
+	target := choice[0]
+	operation := pick("create", "merge", "merge", "replace", "replace", "remove", "delete")
+	more := ""
+	list, ordered := strings.CutSuffix(target, "="+n)
+	if ordered && !strings.HasSuffix(list, "port") && rapid.Bool().Draw(t, "placed") {
 		point := `, "point": "` + list + "=" + x + `"`
-		operation, more = pick("insert", "move"), `, "where": `+pick(`"first"`, `"last"`, `"before"`+point, `"after"`+point)
+		operation = pick("insert", "move")
+		more = `, "where": ` + pick(`"first"`, `"last"`, `"before"`+point, `"after"`+point)
 	}
 	if patch.Operation(operation).TakesValue() {
 		more += `, "value": ` + choice[1]
@@ -112,9 +120,11 @@ func drawEdit(t *rapid.T) string {
 func TestEditsInPlaceAgreeWithThoseOnCopies(t *testing.T) {
 	set := compile(t)
 	testenv.Property(t, func(r *rapid.T) {
-		b, want := open(t, set, rapid.SampledFrom([]string{"/top", "/top/port"}).Draw(r, "owns")), data.New(set.Root)
+		b := open(t, set, rapid.SampledFrom([]string{"/top", "/top/port"}).Draw(r, "owns"))
+		want := data.New(set.Root)
 		defer b.stop()
-		view, shape := b.last.Operational.Extract(b.last.Claims), b.last.Shape
+		view := b.last.Operational.Extract(b.last.Claims)
+		shape := b.last.Shape
 		for range 8 {
 			line := []byte(patchOf(rapid.SliceOfN(rapid.Custom(drawEdit), 1, 3).Draw(r, "edits")...))
 			document, _ := codec.Read(line, codec.JSON)
@@ -130,7 +140,8 @@ func TestEditsInPlaceAgreeWithThoseOnCopies(t *testing.T) {
 				want = after
 			}
 			if b.last.Shape != shape {
-				view, shape = b.last.Operational.Extract(b.last.Claims), b.last.Shape
+				view = b.last.Operational.Extract(b.last.Claims)
+				shape = b.last.Shape
 			}
 			if !data.Equal(view, want) {
 				r.Fatalf("%s on %s:\ngot  %s\nwant %s", line, text(before), text(view), text(want))
@@ -147,7 +158,8 @@ func TestEditsInPlaceAgreeWithThoseOnCopies(t *testing.T) {
 func TestALineCostsNoMoreAmongManyEntries(t *testing.T) {
 	set := compile(t)
 	cost := func(count int) float64 {
-		b, entries := open(t, set, "/top/port"), make([]string, count)
+		b := open(t, set, "/top/port")
+		entries := make([]string, count)
 		for i := range entries {
 			entries[i] = fmt.Sprintf(`{"id": %d}`, i)
 		}
@@ -182,10 +194,13 @@ func TestWhatASourceMayWriteAndRaise(t *testing.T) {
 		"{\"caf\xe9\": 1}":                    "not UTF-8",
 		ports(`{"id": 3}`):                    "port[id='3'] is outside",
 
-		patchOf(`"operation": "remove", "target": "/m:top/port=2"`):                             "port[id='2'] is outside",
-		patchOf(`"operation": "merge", "target": "/m:top", "value": ` + ports(`{"id": 3}`)):     "port[id='3'] is outside",
+		patchOf(`"operation": "remove", "target": "/m:top/port=2"`): "port[id='2'] is outside",
+
+		patchOf(`"operation": "merge", "target": "/m:top", "value": ` + ports(`{"id": 3}`)): "port[id='3'] is outside",
+
 		`{"ietf-restconf:notification": {"eventTime": "2026-01-01T00:00:00Z", "m:opened": {}}}`: "",
-		`{"ietf-restconf:notification": {"m:opened": {}, "m:top": {"port": [{"id": 1}]}}}`:      "expected one notification",
+
+		`{"ietf-restconf:notification": {"m:opened": {}, "m:top": {"port": [{"id": 1}]}}}`: "expected one notification",
 		`{"ietf-yang-types:own": {}}`: "linecast's own",
 
 		ports(`{"id": 1, "burnt": {"degrees": 99}}`):              "",
@@ -193,11 +208,13 @@ func TestWhatASourceMayWriteAndRaise(t *testing.T) {
 		ports(`{"id": 1, "burnt": {}}`):                           "degrees is mandatory",
 		ports(`{"id": 1, "copper": 1, "burnt": {"degrees": 99}}`): "expected one notification",
 	} {
-		if err := b.Take(t.Context(), Any, []byte(line)); (err == nil) != (refusal == "") || !strings.Contains(fmt.Sprint(err), refusal) {
+		err := b.Take(t.Context(), Any, []byte(line))
+		if (err == nil) != (refusal == "") || !strings.Contains(fmt.Sprint(err), refusal) {
 			t.Errorf("%s: got %v, want %q", line, err, refusal)
 		}
 	}
-	if want := []string{`{"m:opened":{}}`, `{"m:top":{"port":[{"id":1,"burnt":{"degrees":99}}]}}`}; !slices.Equal(slices.Sorted(slices.Values(b.raised)), want) {
+	want := []string{`{"m:opened":{}}`, `{"m:top":{"port":[{"id":1,"burnt":{"degrees":99}}]}}`}
+	if !slices.Equal(slices.Sorted(slices.Values(b.raised)), want) {
 		t.Errorf("raised %s", b.raised)
 	}
 	if got := text(b.last.Operational); got != `{"m:top":{"port":[{"id":2,"fibre":{"a":1}}]}}` {
@@ -206,7 +223,8 @@ func TestWhatASourceMayWriteAndRaise(t *testing.T) {
 	if err := b.Take(t.Context(), Data, []byte(`{"m:opened": {}}`)); err == nil {
 		t.Error("a notification passed for data")
 	}
-	if err := b.Take(t.Context(), Patch, []byte(patchOf(`"operation": "delete", "target": "/m:top/port=2/fibre/a"`))); err != nil || !b.last.Operational.Vacant() {
+	deletion := patchOf(`"operation": "delete", "target": "/m:top/port=2/fibre/a"`)
+	if err := b.Take(t.Context(), Patch, []byte(deletion)); err != nil || !b.last.Operational.Vacant() {
 		t.Errorf("got %v, and the way to the claim stays: %s", err, text(b.last.Operational))
 	}
 }
@@ -217,13 +235,15 @@ func TestCountersAreDeclaredAsClaimsComeToHaveThem(t *testing.T) {
 	if declared := b.Describe().Capability.NotOnChange; declared != nil {
 		t.Errorf("declared %v", declared)
 	}
-	if err := b.Own(t.Context(), []string{"/top/port[id=1]", "/top/port[id=2]"}); err != nil || !errors.Is(<-b.ended, driver.ErrReopen) {
+	if err := b.Own(t.Context(), []string{"/top/port[id=1]", "/top/port[id=2]"}); err != nil ||
+		!errors.Is(<-b.ended, driver.ErrReopen) {
 		t.Fatalf("got %v, and no request to register again", err)
 	}
 	if _, err := b.Open(set); err != nil {
 		t.Fatal(err)
 	}
-	if declared := b.Describe().Capability.NotOnChange; !slices.Equal(declared, []string{"/m:top/port/drops", "/m:top/port/totals"}) {
+	declared := b.Describe().Capability.NotOnChange
+	if !slices.Equal(declared, []string{"/m:top/port/drops", "/m:top/port/totals"}) {
 		t.Errorf("declared %v", declared)
 	}
 }

@@ -80,7 +80,9 @@ func Open(dir datadir.Dir, size int, log *slog.Logger) (*Log, error) {
 
 // Record writes the entry. If that fails, it goes to the process's log, so that it is not lost.
 func (l *Log) Record(e Entry) {
-	e.Method, e.Path, e.Groups = clip(e.Method, 32), clip(e.Path, longestText), clipGroups(e.Groups)
+	e.Method = clip(e.Method, 32)
+	e.Path = clip(e.Path, longestText)
+	e.Groups = clipGroups(e.Groups)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	text, err := json.Marshal(line{lineVersion, time.Now().UTC(), e})
@@ -99,6 +101,7 @@ func (l *Log) append(text []byte) error {
 			return err
 		}
 	}
+
 	file, err := os.OpenFile(l.path(0), os.O_RDWR|os.O_APPEND|os.O_CREATE, datadir.Secret)
 	if err != nil {
 		return err
@@ -150,7 +153,8 @@ func clipGroups(groups []string) []string {
 	room := longestGroups
 	for i, group := range groups {
 		quoted, _ := json.Marshal(group) // A string always can be.
-		if room -= len(quoted) + 1; room < 0 {
+		room -= len(quoted) + 1
+		if room < 0 {
 			return append(groups[:i:i], ellipsis)
 		}
 	}

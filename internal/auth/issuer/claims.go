@@ -69,9 +69,11 @@ func (c *claims) user(config Config) (nacm.User, error) {
 	}
 	var groups jwt.ClaimStrings
 	if decode(c.all.find(config.GroupsClaim), &groups) != nil {
-		return nacm.User{Name: name}, auth.Refusal("the token's " + config.GroupsClaim + " claim is neither a string nor a list of strings")
+		reason := "the token's " + config.GroupsClaim + " claim is neither a string nor a list of strings"
+		return nacm.User{Name: name}, auth.Refusal(reason)
 	}
-	return nacm.User{Name: name, Groups: slices.DeleteFunc(groups, func(group string) bool { return !username.Valid(group) })}, nil
+	invalid := func(group string) bool { return !username.Valid(group) }
+	return nacm.User{Name: name, Groups: slices.DeleteFunc(groups, invalid)}, nil
 }
 
 // find takes a claim's whole name, which may be a URL, or else a path with dots, such as realm_access.roles.

@@ -60,6 +60,7 @@ func (v *Verifier) Verify(ctx context.Context, text string) (auth.Identity, erro
 	case c.Issuer != v.config.Issuer:
 		return identity, errIssuer
 	}
+
 	id, _ := unverified.Header["kid"].(string)
 	signer, err := v.findSigner(text, id)
 	// Without a kid, a wrong signature is all that shows of a new key.
@@ -70,12 +71,15 @@ func (v *Verifier) Verify(ctx context.Context, text string) (auth.Identity, erro
 	if err != nil {
 		return identity, err
 	}
-	if identity.User, err = c.user(v.config); err != nil {
+
+	identity.User, err = c.user(v.config)
+	if err != nil {
 		return identity, err
 	}
 	if err := c.check(v.config.Audience); err != nil {
 		return identity, err
 	}
+
 	identity.Expiry = c.ExpiresAt.Time
 	identity.Recheck = func() error {
 		if !slices.ContainsFunc(v.source.current().keys, signer.equal) {
@@ -96,6 +100,7 @@ func (v *Verifier) findSigner(text, id string) (key, error) {
 	if set == nil {
 		return key{}, auth.Postponement{Reason: "the issuer's keys could not be fetched yet", Wait: pause}
 	}
+
 	refusal := errUnknownKey
 	for _, k := range set.keys {
 		if id != "" && k.id != "" && k.id != id {

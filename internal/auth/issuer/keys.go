@@ -40,6 +40,7 @@ func parseKeySet(text []byte) (*keySet, error) {
 		Keys []json.RawMessage `json:"keys"`
 		URI  string            `json:"jwks_uri"`
 	}
+
 	const expected = `expected a JSON Web Key Set, {"keys": [...]}`
 	switch err := json.Unmarshal(text, &document); {
 	case err != nil:
@@ -49,6 +50,7 @@ func parseKeySet(text []byte) (*keySet, error) {
 	case document.Keys == nil:
 		return nil, errors.New(expected)
 	}
+
 	set := new(keySet)
 	for i, member := range document.Keys {
 		if k, err := parseKey(member); err != nil {
@@ -72,9 +74,13 @@ func parseKey(member json.RawMessage) (key, error) {
 	if err := errors.Join(jwk.UnmarshalJSON(member), json.Unmarshal(member, &purpose)); err != nil {
 		return key{}, err
 	}
-	if (jwk.Use != "" && jwk.Use != "sig") || (purpose.Operations != nil && !slices.Contains(purpose.Operations, "verify")) {
+
+	otherUse := jwk.Use != "" && jwk.Use != "sig"
+	otherOperations := purpose.Operations != nil && !slices.Contains(purpose.Operations, "verify")
+	if otherUse || otherOperations {
 		return key{}, errors.New("it is not for signatures")
 	}
+
 	public, _ := jwk.Key.(publicKey)
 	fitting, err := algorithmsFor(public)
 	switch {
@@ -98,7 +104,8 @@ func algorithmsFor(public publicKey) ([]string, error) {
 		}
 		return []string{"RS256", "RS384", "RS512", "PS256", "PS384", "PS512"}, nil
 	case *ecdsa.PublicKey:
-		return []string{map[string]string{"P-256": "ES256", "P-384": "ES384", "P-521": "ES512"}[public.Params().Name]}, nil
+		byCurve := map[string]string{"P-256": "ES256", "P-384": "ES384", "P-521": "ES512"}
+		return []string{byCurve[public.Params().Name]}, nil
 	case ed25519.PublicKey:
 		return []string{"EdDSA"}, nil
 	}

@@ -50,11 +50,17 @@ func newRemote(config Config) (*remote, error) {
 	if !isProtected(location) {
 		return nil, errors.New("the URL must start with https:// and a host; http:// is only for the loopback address")
 	}
+
 	client := &http.Client{
-		Timeout:   fetchTimeout,
-		Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true, TLSClientConfig: &tls.Config{RootCAs: config.CAs}},
+		Timeout: fetchTimeout,
+		Transport: &http.Transport{
+			Proxy:             http.ProxyFromEnvironment,
+			DisableKeepAlives: true,
+			TLSClientConfig:   &tls.Config{RootCAs: config.CAs},
+		},
 		CheckRedirect: func(next *http.Request, before []*http.Request) error {
-			if len(before) > mostRedirects || !isProtected(next.URL) || (location.Scheme == "https" && next.URL.Scheme != "https") {
+			downgraded := location.Scheme == "https" && next.URL.Scheme != "https"
+			if len(before) > mostRedirects || !isProtected(next.URL) || downgraded {
 				return errors.New("it redirects too often, or away from HTTPS")
 			}
 			return nil
@@ -75,9 +81,11 @@ func (r *remote) current() *keySet { return r.set.Load() }
 func (r *remote) hurry(ctx context.Context) {
 	r.mu.Lock()
 	if r.fetched == nil && time.Since(r.hurried) >= pause {
-		r.hurried, r.fetched = time.Now(), make(chan struct{})
+		r.hurried = time.Now()
+		r.fetched = make(chan struct{})
 		r.wanted.Raise()
 	}
+
 	fetched := r.fetched
 	r.mu.Unlock()
 	if fetched != nil {
@@ -90,10 +98,12 @@ func (r *remote) hurry(ctx context.Context) {
 
 func (r *remote) run(ctx context.Context, log *slog.Logger) {
 	for hurried, failing := false, false; ; {
-		next, err := r.refresh, r.update(ctx, log)
+		next := r.refresh
+		err := r.update(ctx, log)
 		if hurried {
 			r.release()
 		}
+
 		switch {
 		case ctx.Err() != nil:
 			return
@@ -102,9 +112,12 @@ func (r *remote) run(ctx context.Context, log *slog.Logger) {
 		case err == nil && failing:
 			log.Info("the issuer's keys can be fetched again")
 		}
-		if failing = err != nil; failing {
+
+		failing = err != nil
+		if failing {
 			next = min(next, pause)
 		}
+
 		select {
 		case <-ctx.Done():
 			return
@@ -143,11 +156,13 @@ func (r *remote) fetch(ctx context.Context) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	response, err := r.client.Do(request)
 	if err != nil {
 		return nil, err
 	}
 	defer response.Body.Close()
+
 	if response.StatusCode != http.StatusOK {
 		return nil, fmt.Errorf("the issuer answers with status %d", response.StatusCode)
 	}

@@ -60,6 +60,7 @@ func (c *Checker) Check(ctx context.Context, from netip.Addr, name, password str
 	if err != nil {
 		return identity, err
 	}
+
 	stored, exists := all.ByName[name]
 	switch {
 	case !exists:
@@ -70,6 +71,7 @@ func (c *Checker) Check(ctx context.Context, from netip.Addr, name, password str
 	default:
 		identity.User.Name = name
 	}
+
 	if err := c.try(ctx, c.throttle.allowance(from, name), stored.Password, norm.NFC.String(password)); err != nil {
 		return identity, err
 	}
@@ -84,13 +86,20 @@ func (c *Checker) try(ctx context.Context, allowed allowance, stored hash, passw
 		return auth.Postponement{Reason: "too many passwords are waiting to be checked", Wait: time.Second}
 	}
 	defer c.waiting.Release(1)
+
 	if err := allowed.turn.Acquire(ctx, 1); err != nil {
 		return err
 	}
 	defer allowed.turn.Release(1)
+
 	if wait := allowed.wait(); wait > 0 {
-		return auth.Postponement{Reason: "too many wrong passwords have come from this address", Wait: wait, Throttled: true}
+		return auth.Postponement{
+			Reason:    "too many wrong passwords have come from this address",
+			Wait:      wait,
+			Throttled: true,
+		}
 	}
+
 	err := c.compare(ctx, stored, password)
 	if err != nil {
 		allowed.fail()
@@ -109,6 +118,7 @@ func (c *Checker) compare(ctx context.Context, stored hash, password string) err
 		return err
 	}
 	defer c.hashing.Release(1)
+
 	if !stored.matches(password) {
 		return errWrong
 	}
@@ -118,7 +128,8 @@ func (c *Checker) compare(ctx context.Context, stored hash, password string) err
 
 func (c *Checker) unchanged(name string, then account) error {
 	all, err := c.users.record.Load()
-	if now := all.ByName[name]; err == nil && (!bytes.Equal(now.Password.Sum, then.Password.Sum) || !slices.Equal(now.Groups, then.Groups)) {
+	now := all.ByName[name]
+	if err == nil && (!bytes.Equal(now.Password.Sum, then.Password.Sum) || !slices.Equal(now.Groups, then.Groups)) {
 		return errChanged
 	}
 	return err

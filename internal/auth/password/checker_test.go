@@ -55,7 +55,8 @@ func TestTheThrottleHoldsEvenAProvenPasswordButOnlyThereAndForAWhile(t *testing.
 		if err := try("2001:db8::1", "olga", "right"); err != nil {
 			t.Fatal(err)
 		}
-		if got := refusedOf(50, func(i int) error { return try("2001:db8::"+strconv.Itoa(i), "olga", "wrong") }); got != 5 {
+		got := refusedOf(50, func(i int) error { return try("2001:db8::"+strconv.Itoa(i), "olga", "wrong") })
+		if got != 5 {
 			t.Errorf("%d guesses from one /64 were tried, want 5", got)
 		}
 		postponed, throttled := errors.AsType[auth.Postponement](try("2001:db8::1", "olga", "right"))
@@ -75,7 +76,8 @@ func TestTheThrottleHoldsEvenAProvenPasswordButOnlyThereAndForAWhile(t *testing.
 func TestAnAddressCannotEscapeTheThrottleByChangingNames(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		try := withOlga(t)
-		if got := refusedOf(50, func(i int) error { return try("192.0.2.1", "user"+strconv.Itoa(i), "wrong") }); got != 20 {
+		got := refusedOf(50, func(i int) error { return try("192.0.2.1", "user"+strconv.Itoa(i), "wrong") })
+		if got != 20 {
 			t.Errorf("%d guesses were tried, want 20", got)
 		}
 	})

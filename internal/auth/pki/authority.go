@@ -34,7 +34,9 @@ const (
 
 // ServerCertificate returns the certificate name.pem of the directory's own CA, and that CA.
 // It makes what is missing, and issues anew if the certificate lacks one of the hosts or is about to expire.
-func ServerCertificate(dir datadir.Dir, name string, hosts []string) (server tls.Certificate, ca *x509.Certificate, err error) {
+func ServerCertificate(
+	dir datadir.Dir, name string, hosts []string,
+) (server tls.Certificate, ca *x509.Certificate, err error) {
 	// A parent and a receiver may start in one directory at the same moment.
 	lock, err := dir.Lock("pki", true)
 	if err != nil {
@@ -46,7 +48,8 @@ func ServerCertificate(dir datadir.Dir, name string, hosts []string) (server tls
 	if err != nil {
 		return tls.Certificate{}, nil, err
 	}
-	if server, err = load(dir, name); err == nil && serves(server.Leaf, authority.Leaf, hosts) {
+	server, err = load(dir, name)
+	if err == nil && serves(server.Leaf, authority.Leaf, hosts) {
 		return server, authority.Leaf, nil
 	}
 	template := &x509.Certificate{
@@ -71,15 +74,20 @@ func loadAuthority(dir datadir.Dir) (tls.Certificate, error) {
 	if _, err := os.Stat(dir.Path(datadir.CA)); !errors.Is(err, fs.ErrNotExist) {
 		authority, err := load(dir, authorityFiles)
 		if err != nil {
-			return authority, fmt.Errorf("the CA in %s cannot be used: %w; restore it, or remove %s to make a new one", dir, err, datadir.CA)
+			return authority, fmt.Errorf("the CA in %s cannot be used: %w; restore it, or remove %s to make a new one",
+				dir, err, datadir.CA)
 		}
-		if lasts(authority.Leaf, authorityMargin) || !strings.HasPrefix(authority.Leaf.Subject.CommonName, authorityName) {
+		if lasts(authority.Leaf, authorityMargin) ||
+			!strings.HasPrefix(authority.Leaf.Subject.CommonName, authorityName) {
 			return authority, nil
 		}
 		// With the same name and key, the old ca.pem verifies all that the new one does, until it expires.
 		renewed := *authority.Leaf
-		renewed.SerialNumber, renewed.NotBefore, renewed.NotAfter = nil, time.Now().Add(-day), time.Now().Add(authorityLife)
-		certificate, err := x509.CreateCertificate(rand.Reader, &renewed, &renewed, renewed.PublicKey, authority.PrivateKey)
+		renewed.SerialNumber = nil
+		renewed.NotBefore = time.Now().Add(-day)
+		renewed.NotAfter = time.Now().Add(authorityLife)
+		key := authority.PrivateKey
+		certificate, err := x509.CreateCertificate(rand.Reader, &renewed, &renewed, renewed.PublicKey, key)
 		if err == nil {
 			err = dir.Write(datadir.CA, certificatePEM(certificate), datadir.Public)
 		}
@@ -88,6 +96,7 @@ func loadAuthority(dir datadir.Dir) (tls.Certificate, error) {
 		}
 		return load(dir, authorityFiles)
 	}
+
 	return issue(dir, authorityFiles, &x509.Certificate{
 		// The random part keeps two of them apart in one trust store.
 		Subject:               pkix.Name{CommonName: authorityName + rand.Text()[:8]},
@@ -114,7 +123,9 @@ func serves(server, authority *x509.Certificate, hosts []string) bool {
 }
 
 // issue keeps a new certificate and its key in the directory.
-func issue(dir datadir.Dir, name string, template *x509.Certificate, authority *tls.Certificate) (tls.Certificate, error) {
+func issue(
+	dir datadir.Dir, name string, template *x509.Certificate, authority *tls.Certificate,
+) (tls.Certificate, error) {
 	certificate, key, err := create(template, authority)
 	if err != nil {
 		return tls.Certificate{}, err
@@ -138,7 +149,8 @@ func create(template *x509.Certificate, authority *tls.Certificate) (der, keyPEM
 	if authority == nil {
 		authority = &tls.Certificate{Leaf: template, PrivateKey: key}
 	}
-	if der, err = x509.CreateCertificate(rand.Reader, template, authority.Leaf, key.Public(), authority.PrivateKey); err != nil {
+	der, err = x509.CreateCertificate(rand.Reader, template, authority.Leaf, key.Public(), authority.PrivateKey)
+	if err != nil {
 		return nil, nil, err
 	}
 	private, err := x509.MarshalPKCS8PrivateKey(key)

@@ -57,12 +57,16 @@ func (c *Clients) Verify(presented []*x509.Certificate) (auth.Identity, error) {
 	if err != nil {
 		return identity, err
 	}
+
 	name := c.name.Of(presented[0])
 	if !username.Valid(name) {
 		return identity, auth.Refusal("the client certificate has no " + string(c.name) + " that can be a user's name")
 	}
-	identity.User.Name, identity.Expiry = name, expiry
-	identity.User.Groups = slices.DeleteFunc(slices.Clone(c.groups.of(presented[0])), func(group string) bool { return !username.Valid(group) })
+
+	identity.User.Name = name
+	identity.Expiry = expiry
+	invalid := func(group string) bool { return !username.Valid(group) }
+	identity.User.Groups = slices.DeleteFunc(slices.Clone(c.groups.of(presented[0])), invalid)
 	identity.Recheck = func() error {
 		_, err := c.trust(presented)
 		return err
@@ -72,10 +76,15 @@ func (c *Clients) Verify(presented []*x509.Certificate) (auth.Identity, error) {
 
 // trust returns the time until which a chain holds.
 func (c *Clients) trust(presented []*x509.Certificate) (expiry time.Time, err error) {
-	options := x509.VerifyOptions{Roots: c.CAs.Value(), Intermediates: x509.NewCertPool(), KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth}}
+	options := x509.VerifyOptions{
+		Roots:         c.CAs.Value(),
+		Intermediates: x509.NewCertPool(),
+		KeyUsages:     []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
+	}
 	for _, intermediate := range presented[1:] {
 		options.Intermediates.AddCert(intermediate)
 	}
+
 	chains, err := presented[0].Verify(options)
 	switch invalid, known := errors.AsType[x509.CertificateInvalidError](err); {
 	case known && invalid.Reason == x509.Expired:
@@ -85,6 +94,7 @@ func (c *Clients) trust(presented []*x509.Certificate) (expiry time.Time, err er
 	case err != nil:
 		return expiry, errUntrusted
 	}
+
 	for _, chain := range chains {
 		first := slices.MinFunc(chain, func(a, b *x509.Certificate) int { return a.NotAfter.Compare(b.NotAfter) })
 		if first.NotAfter.After(expiry) {

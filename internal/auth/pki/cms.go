@@ -36,6 +36,7 @@ func ParseCertData(der []byte) ([]*x509.Certificate, error) {
 		// What "base64 ca.pem" gives.
 		der = certificatesInPEM(der)
 	}
+
 	certificates, err := x509.ParseCertificates(der)
 	if err != nil {
 		return nil, fmt.Errorf("neither a CMS structure nor an X.509 certificate: %w", err)
@@ -63,6 +64,10 @@ func CertData(certificate *x509.Certificate) ([]byte, error) {
 	info := contentInfo{Type: oidSignedData}
 	info.Content.Version = 1
 	info.Content.Encapsulated.Type = oidData
-	info.Content.Certificates = asn1.RawValue{Class: asn1.ClassContextSpecific, IsCompound: true, Bytes: certificate.Raw}
+	info.Content.Certificates = asn1.RawValue{
+		Class:      asn1.ClassContextSpecific,
+		IsCompound: true,
+		Bytes:      certificate.Raw,
+	}
 	return asn1.Marshal(info)
 }

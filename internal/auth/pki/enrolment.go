@@ -30,7 +30,8 @@ type Enrolment struct {
 	Issued      time.Time `json:"issued"`
 }
 
-// Agents are the credentials of a parent's agents on other hosts. They are safe for concurrent use, also among processes.
+// Agents are the credentials of a parent's agents on other hosts.
+// They are safe for concurrent use, also among processes.
 type Agents struct {
 	dir    datadir.Dir
 	record *datadir.Record[[]Enrolment]
@@ -57,15 +58,20 @@ func (a Agents) parentCertificate() (tls.Certificate, error) {
 		return tls.Certificate{}, err
 	}
 	defer lock.Close()
+
 	if _, err := os.Stat(a.dir.Path(linkFiles + ".pem")); !errors.Is(err, fs.ErrNotExist) {
 		certificate, err := load(a.dir, linkFiles)
 		if err != nil {
-			err = fmt.Errorf("%s cannot be used: %w; restore it, or remove it and issue each agent's credentials again", a.dir.Path(linkFiles+".pem"), err)
+			err = fmt.Errorf("%s cannot be used: %w; restore it, or remove it and issue each agent's credentials again",
+				a.dir.Path(linkFiles+".pem"), err)
 		}
 		return certificate, err
 	}
+
 	template := timeless("linecast parent", x509.ExtKeyUsageServerAuth, x509.ExtKeyUsageClientAuth)
-	template.DNSNames, template.IsCA, template.BasicConstraintsValid = []string{linkName}, true, true
+	template.DNSNames = []string{linkName}
+	template.IsCA = true
+	template.BasicConstraintsValid = true
 	template.KeyUsage |= x509.KeyUsageCertSign
 	return issue(a.dir, linkFiles, template, nil)
 }
@@ -73,21 +79,26 @@ func (a Agents) parentCertificate() (tls.Certificate, error) {
 // ErrEnrolled says that a publisher id has credentials already.
 var ErrEnrolled = errors.New("has credentials already")
 
-// Issue gives deliver the PEM file of an agent: its key, its certificate and the parent's. They count once that has succeeded.
+// Issue gives deliver the PEM file of an agent: its key, its certificate and the parent's.
+// They count once that has succeeded.
 func (a Agents) Issue(id uint32, replace bool, deliver func(credentials []byte) error) error {
 	parent, err := a.parentCertificate()
 	if err != nil {
 		return err
 	}
-	certificate, key, err := create(timeless(fmt.Sprint("linecast publisher ", id), x509.ExtKeyUsageClientAuth), &parent)
+
+	template := timeless(fmt.Sprint("linecast publisher ", id), x509.ExtKeyUsageClientAuth)
+	certificate, key, err := create(template, &parent)
 	if err != nil {
 		return err
 	}
+
 	return a.record.Update(func(all *[]Enrolment) error {
 		if slices.ContainsFunc(*all, hasID(id)) && !replace {
 			return fmt.Errorf("publisher %d %w", id, ErrEnrolled)
 		}
-		*all = append(slices.DeleteFunc(*all, hasID(id)), Enrolment{id, fingerprint(certificate), time.Now().UTC().Truncate(time.Second)})
+		enrolment := Enrolment{id, fingerprint(certificate), time.Now().UTC().Truncate(time.Second)}
+		*all = append(slices.DeleteFunc(*all, hasID(id)), enrolment)
 		return deliver(slices.Concat(key, certificatePEM(certificate), certificatePEM(parent.Leaf.Raw)))
 	})
 }
@@ -135,7 +146,12 @@ func (a Agents) ServerConfig() (*tls.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	config := &tls.Config{Certificates: []tls.Certificate{parent}, ClientAuth: tls.RequireAndVerifyClientCert, ClientCAs: x509.NewCertPool(), MinVersion: tls.VersionTLS13}
+	config := &tls.Config{
+		Certificates: []tls.Certificate{parent},
+		ClientAuth:   tls.RequireAndVerifyClientCert,
+		ClientCAs:    x509.NewCertPool(),
+		MinVersion:   tls.VersionTLS13,
+	}
 	config.ClientCAs.AddCert(parent.Leaf)
 	return config, nil
 }
@@ -146,19 +162,29 @@ func AgentConfig(path string) (*tls.Config, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	var own tls.Certificate
-	if text, err = plaintext.Decode(text); err == nil {
+	text, err = plaintext.Decode(text)
+	if err == nil {
 		own, err = tls.X509KeyPair(text, text)
 	}
 	if err != nil || len(own.Certificate) != 2 {
-		return nil, fmt.Errorf(`%s is not the whole output of "linecast credentials issue", which is a key and two certificates`, path)
+		return nil, fmt.Errorf(
+			`%s is not the whole output of "linecast credentials issue", which is a key and two certificates`, path)
 	}
+
 	parent, err := x509.ParseCertificate(own.Certificate[1])
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+
 	own.Certificate = own.Certificate[:1]
-	config := &tls.Config{Certificates: []tls.Certificate{own}, RootCAs: x509.NewCertPool(), ServerName: linkName, MinVersion: tls.VersionTLS13}
+	config := &tls.Config{
+		Certificates: []tls.Certificate{own},
+		RootCAs:      x509.NewCertPool(),
+		ServerName:   linkName,
+		MinVersion:   tls.VersionTLS13,
+	}
 	config.RootCAs.AddCert(parent)
 	return config, nil
 }

@@ -33,6 +33,7 @@ func ParseKey(format KeyFormat, der []byte) (Key, error) {
 			der = block.Bytes
 		}
 	}
+
 	for actual, parse := range keyParsers {
 		private, err := parse(der)
 		if err != nil {
@@ -78,7 +79,8 @@ func (k Key) Chain(certificates []*x509.Certificate) (chain [][]byte, err error)
 	}
 	for i >= 0 {
 		last := rest[i]
-		chain, rest = append(chain, last.Raw), slices.Delete(rest, i, i+1)
+		chain = append(chain, last.Raw)
+		rest = slices.Delete(rest, i, i+1)
 		i = slices.IndexFunc(rest, func(c *x509.Certificate) bool { return bytes.Equal(c.RawSubject, last.RawIssuer) })
 	}
 	return chain, nil

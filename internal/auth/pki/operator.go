@@ -21,7 +21,9 @@ func OperatorCertificate(certificateFile, keyFile string) (*reload.Files[tls.Cer
 		if _, err := parsePEM(texts[0]); err != nil {
 			return nil, fmt.Errorf("%s: %w", certificateFile, err)
 		}
-		if bytes.Contains(texts[1], []byte("ENCRYPTED PRIVATE KEY-----")) || bytes.Contains(texts[1], []byte("Proc-Type: 4,ENCRYPTED")) {
+		encrypted := bytes.Contains(texts[1], []byte("ENCRYPTED PRIVATE KEY-----")) ||
+			bytes.Contains(texts[1], []byte("Proc-Type: 4,ENCRYPTED"))
+		if encrypted {
 			return nil, fmt.Errorf(`%s: the key has a passphrase; "openssl pkey" writes it without one`, keyFile)
 		}
 		pair, err := tls.X509KeyPair(trimLines(texts[0]), trimLines(texts[1]))
@@ -45,10 +47,12 @@ func ReadCertificates(file string) ([]*x509.Certificate, error) {
 	if certificates, err := x509.ParseCertificates(raw); err == nil && len(certificates) > 0 {
 		return certificates, nil
 	}
+
 	text, err := plaintext.Decode(raw)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
+
 	certificates, err := parsePEM(text)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
@@ -59,7 +63,8 @@ func ReadCertificates(file string) ([]*x509.Certificate, error) {
 // CheckDates returns an error if the certificate is not valid now.
 func CheckDates(certificate *x509.Certificate) error {
 	if now := time.Now(); now.Before(certificate.NotBefore) || now.After(certificate.NotAfter) {
-		return fmt.Errorf("the certificate is valid only from %s to %s", certificate.NotBefore.Format(time.RFC3339), certificate.NotAfter.Format(time.RFC3339))
+		return fmt.Errorf("the certificate is valid only from %s to %s",
+			certificate.NotBefore.Format(time.RFC3339), certificate.NotAfter.Format(time.RFC3339))
 	}
 	return nil
 }
@@ -76,7 +81,8 @@ func parsePEM(text []byte) ([]*x509.Certificate, error) {
 	unread := bytes.Count(text, []byte("-----BEGIN"))
 	block, rest := pem.Decode(text)
 	for ; block != nil; block, rest = pem.Decode(rest) {
-		if unread--; block.Type != "CERTIFICATE" {
+		unread--
+		if block.Type != "CERTIFICATE" {
 			continue
 		}
 		certificate, err := x509.ParseCertificate(block.Bytes)
@@ -85,6 +91,7 @@ func parsePEM(text []byte) ([]*x509.Certificate, error) {
 		}
 		certificates = append(certificates, certificate)
 	}
+
 	switch {
 	case unread > 0 || bytes.HasPrefix(bytes.TrimSpace(rest), []byte("-")):
 		return nil, errors.New("a PEM block is cut short or damaged")

@@ -37,7 +37,8 @@ func TestANewHostGetsANewCertificateFromTheSameCA(t *testing.T) {
 func TestCertDataIsTheCMSThatOpenSSLWrites(t *testing.T) {
 	dir := datadir.Dir(t.TempDir())
 	_, ca := issue(t, dir, "localhost")
-	theirs, err := exec.CommandContext(t.Context(), testenv.Program(t, "openssl"), "crl2pkcs7", "-nocrl", "-outform", "DER", "-certfile", dir.Path(datadir.CA)).Output()
+	theirs, err := exec.CommandContext(t.Context(), testenv.Program(t, "openssl"), "crl2pkcs7", "-nocrl", "-outform",
+		"DER", "-certfile", dir.Path(datadir.CA)).Output()
 	if err != nil {
 		t.Fatal(err)
 	}

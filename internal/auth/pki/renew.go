@@ -49,14 +49,17 @@ func (s *Server) Watch(ctx context.Context, log *slog.Logger) {
 			return
 		case <-tick:
 		}
-		old, oldCA := s.Value().Leaf, s.CA()
+
+		old := s.Value().Leaf
+		oldCA := s.CA()
 		if lasts(old, renewalMargin) && lasts(oldCA, authorityMargin) {
 			continue
 		}
 		if err := s.renew(); err != nil {
 			log.Error("cannot renew the certificate", "expires", old.NotAfter, "error", err)
 		} else if !oldCA.Equal(s.CA()) {
-			log.Warn("renewed the CA; give clients the new file before the old one expires", "file", s.dir.Path(datadir.CA), "old-expires", oldCA.NotAfter)
+			log.Warn("renewed the CA; give clients the new file before the old one expires",
+				"file", s.dir.Path(datadir.CA), "old-expires", oldCA.NotAfter)
 		} else if !old.Equal(s.Value().Leaf) {
 			log.Info("renewed the certificate", "expires", s.Value().Leaf.NotAfter)
 		}

@@ -21,7 +21,8 @@ func TestCertificatesRenewInUseAndTheOldCAStillVerifiesThem(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		first, firstCA := server.Value().Leaf, server.CA()
+		first := server.Value().Leaf
+		firstCA := server.CA()
 		watchUntil := func(end time.Time) {
 			time.Sleep(time.Until(end) - 2*day)
 			ctx, cancel := context.WithTimeout(t.Context(), 2*day)

@@ -80,7 +80,8 @@ func (a *Authority) validate(l ledger) error {
 	case len(l.Keys) == 0:
 		return ErrNoKey
 	case slices.ContainsFunc(l.Keys, func(k key) bool { return len(k.Secret) < keySize }):
-		return fmt.Errorf("%s has a damaged key; restore it, or remove it, which ends all tokens", a.dir.Path(ledgerFile))
+		return fmt.Errorf("%s has a damaged key; restore it, or remove it, which ends all tokens",
+			a.dir.Path(ledgerFile))
 	}
 	return nil
 }
@@ -106,14 +107,18 @@ func (a *Authority) RenewAdminToken() (renewed bool, err error) {
 		return false, err
 	}
 	defer lock.Close()
+
 	state, err := a.load()
 	if err != nil {
 		return false, err
 	}
+
 	old, _ := a.dir.Read(datadir.AdminToken) // One that cannot be read is replaced.
-	if t, err := state.open(strings.TrimSpace(string(old))); err == nil && state.honour(t) == nil && t.key.ID == state.current().ID {
+	t, err := state.open(strings.TrimSpace(string(old)))
+	if err == nil && state.honour(t) == nil && t.key.ID == state.current().ID {
 		return false, nil
 	}
+
 	text, err := a.Issue(Admin, adminLife)
 	if err != nil {
 		return false, err

@@ -54,6 +54,7 @@ func (a *Authority) Issue(user nacm.User, life time.Duration) (string, error) {
 	if err != nil {
 		return "", err
 	}
+
 	now := time.Now()
 	unsigned := jwt.NewWithClaims(jwt.SigningMethodHS256, claims{
 		RegisteredClaims: jwt.RegisteredClaims{
@@ -73,12 +74,15 @@ func (a *Authority) Verify(text string) (auth.Identity, error) {
 	if err != nil {
 		return identity, err
 	}
+
 	t, err := state.open(text)
 	if err != nil {
 		return identity, err
 	}
+
 	identity.User = nacm.User{Name: t.Subject, Groups: t.Groups, Recovery: t.Recovery}
-	identity.Credential, identity.Expiry = t.ID, t.ExpiresAt.Time
+	identity.Credential = t.ID
+	identity.Expiry = t.ExpiresAt.Time
 	identity.Recheck = func() error {
 		state, err := a.load()
 		if err != nil {

@@ -20,14 +20,20 @@ type Fingerprint []byte
 const sha256Number = 4
 
 // hashes is from RFC 5246, 7.4.1.4.1, less MD5.
-var hashes = map[byte]crypto.Hash{2: crypto.SHA1, 3: crypto.SHA224, sha256Number: crypto.SHA256, 5: crypto.SHA384, 6: crypto.SHA512}
+var hashes = map[byte]crypto.Hash{
+	2:            crypto.SHA1,
+	3:            crypto.SHA224,
+	sha256Number: crypto.SHA256,
+	5:            crypto.SHA384,
+	6:            crypto.SHA512,
+}
 
 // ParseFingerprint reads octets in hexadecimal, with colons between them.
 func ParseFingerprint(text string) (Fingerprint, error) {
 	f, err := hex.DecodeString(strings.ReplaceAll(text, ":", ""))
 	if err != nil || len(f) == 0 || hashes[f[0]] == 0 || len(f) != 1+hashes[f[0]].Size() {
-		return nil, errors.New("expected an octet that names the hash, from 02 (SHA-1) to 06 (SHA-512), and then the whole hash; " +
-			"for SHA-256 that is 04 and 32 more octets")
+		return nil, errors.New("expected an octet that names the hash, from 02 (SHA-1) to 06 (SHA-512), " +
+			"and then the whole hash; for SHA-256 that is 04 and 32 more octets")
 	}
 	return f, nil
 }
@@ -59,7 +65,8 @@ type CertMaps []CertMap
 // Name returns the user of a certificate, given the trusted authorities in its chain.
 // An entry that matches but yields no name is passed over (RFC 7407, 4.1).
 func (maps CertMaps) Name(certificate *x509.Certificate, authorities []*x509.Certificate) (string, error) {
-	cause := "no cert-to-name entry matches the receiver's certificate, whose fingerprint is " + fingerprintOf(certificate, sha256Number).String()
+	fingerprint := fingerprintOf(certificate, sha256Number)
+	cause := "no cert-to-name entry matches the receiver's certificate, whose fingerprint is " + fingerprint.String()
 	for _, m := range maps {
 		if !m.Fingerprint.matches(certificate) && !slices.ContainsFunc(authorities, m.Fingerprint.matches) {
 			continue

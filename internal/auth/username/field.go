@@ -32,7 +32,8 @@ func (f Field) Of(certificate *x509.Certificate) string {
 		return certificate.Subject.CommonName
 	}
 	for _, name := range alternativeNames(certificate) {
-		if field := fieldOfTag[name.Tag]; name.Class == asn1.ClassContextSpecific && field != "" && (f == field || f == SANAny) {
+		field := fieldOfTag[name.Tag]
+		if name.Class == asn1.ClassContextSpecific && field != "" && (f == field || f == SANAny) {
 			return field.spell(name.Bytes)
 		}
 	}

@@ -1,4 +1,5 @@
-// Package driver is what an agent needs of a source. Programs outside the module hold a source, but cannot look into it.
+// Package driver is what an agent needs of a source.
+// Programs outside the module hold a source, but cannot look into it.
 package driver
 
 import (

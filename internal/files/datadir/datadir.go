@@ -45,6 +45,7 @@ func (d Dir) Write(name string, content []byte, mode fs.FileMode) error {
 	if err != nil {
 		return err
 	}
+
 	d.handOver(temporary)
 	_, err = temporary.Write(content)
 	if err = errors.Join(err, temporary.Chmod(mode), temporary.Sync(), temporary.Close()); err == nil {
@@ -53,6 +54,7 @@ func (d Dir) Write(name string, content []byte, mode fs.FileMode) error {
 	if err != nil {
 		return errors.Join(err, os.Remove(temporary.Name()))
 	}
+
 	// Without this a power cut could undo the rename, and with it a revocation.
 	directory, err := os.Open(string(d))
 	if err != nil {
@@ -61,7 +63,8 @@ func (d Dir) Write(name string, content []byte, mode fs.FileMode) error {
 	return errors.Join(directory.Sync(), directory.Close())
 }
 
-// handOver gives a file that root has just made to the directory's owner, so that a command under sudo does not lock the parent out.
+// handOver gives a file that root has just made to the directory's owner,
+// so that a command under sudo does not lock the parent out.
 func (d Dir) handOver(file *os.File) {
 	var directory unix.Stat_t
 	if os.Geteuid() == 0 && unix.Stat(string(d), &directory) == nil {
@@ -84,6 +87,7 @@ func (d Dir) Lock(name string, wait bool) (io.Closer, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	how := unix.LOCK_EX
 	if !wait {
 		how |= unix.LOCK_NB

@@ -39,13 +39,17 @@ func (r *Record[T]) Load() (content T, err error) {
 	} else if err != nil {
 		return content, err
 	}
+
 	r.mu.Lock()
 	defer r.mu.Unlock()
+
 	if r.text == nil || !bytes.Equal(text, r.text) {
-		if content, err = r.parse(text); err != nil {
+		content, err = r.parse(text)
+		if err != nil {
 			return content, err
 		}
-		r.text, r.parsed = text, content
+		r.text = text
+		r.parsed = content
 	}
 	return r.parsed, nil
 }
@@ -54,10 +58,12 @@ func (r *Record[T]) parse(text []byte) (T, error) {
 	var stored envelope[T]
 	switch err := json.Unmarshal(text, &stored); {
 	case stored.Version > recordVersion:
-		return stored.Content, fmt.Errorf("%s has format %d, from a later linecast; this one reads format %d", r.dir.Path(r.name), stored.Version, recordVersion)
+		return stored.Content, fmt.Errorf("%s has format %d, from a later linecast; this one reads format %d",
+			r.dir.Path(r.name), stored.Version, recordVersion)
 	case err != nil || stored.Version < 1:
 		// The parser's own words could quote a secret.
-		return stored.Content, fmt.Errorf("%s is damaged; restore it, or remove it, which ends the credentials in it", r.dir.Path(r.name))
+		return stored.Content, fmt.Errorf("%s is damaged; restore it, or remove it, which ends the credentials in it",
+			r.dir.Path(r.name))
 	}
 	return stored.Content, nil
 }
@@ -69,6 +75,7 @@ func (r *Record[T]) Update(change func(*T) error) error {
 		return err
 	}
 	defer lock.Close()
+
 	content, err := NewRecord[T](r.dir, r.name).Load() // A copy that no reader shares.
 	if err != nil {
 		return err
@@ -76,6 +83,7 @@ func (r *Record[T]) Update(change func(*T) error) error {
 	if err := change(&content); err != nil {
 		return err
 	}
+
 	text, err := json.MarshalIndent(envelope[T]{recordVersion, content}, "", "  ")
 	if err != nil {
 		return err

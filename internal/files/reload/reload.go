@@ -48,10 +48,12 @@ func (f *Files[T]) Watch(ctx context.Context, log *slog.Logger, what string) {
 			return
 		case <-tick:
 		}
+
 		changed, err := f.load()
 		switch {
 		case err == nil:
-			if complaint = ""; changed {
+			complaint = ""
+			if changed {
 				log.Info("reloaded " + what)
 			}
 		case err.Error() != complaint:
@@ -64,13 +66,16 @@ func (f *Files[T]) Watch(ctx context.Context, log *slog.Logger, what string) {
 func (f *Files[T]) load() (changed bool, err error) {
 	texts := make([][]byte, len(f.paths))
 	for i, path := range f.paths {
-		if texts[i], err = os.ReadFile(path); err != nil {
+		texts[i], err = os.ReadFile(path)
+		if err != nil {
 			return false, err
 		}
-		if texts[i], err = plaintext.Decode(texts[i]); err != nil {
+		texts[i], err = plaintext.Decode(texts[i])
+		if err != nil {
 			return false, fmt.Errorf("%s: %w", path, err)
 		}
 	}
+
 	if slices.EqualFunc(texts, f.texts, bytes.Equal) {
 		return false, nil
 	}
@@ -78,6 +83,7 @@ func (f *Files[T]) load() (changed bool, err error) {
 	if err != nil {
 		return false, err
 	}
+
 	f.texts = texts
 	f.value.Store(value)
 	return true, nil

@@ -29,11 +29,13 @@ func (a answer) err(sent *notif.Basic) error {
 	}
 	reason := strings.TrimSpace(fmt.Sprintf("the receiver answered %d %s", a.status, http.StatusText(a.status)))
 	if a.status/100 == 3 {
-		return &notif.Rejection{Reason: fmt.Sprintf("%s, to %.200q; redirects are not followed", reason, conceal(a.location, sent))}
+		location := conceal(a.location, sent)
+		return &notif.Rejection{Reason: fmt.Sprintf("%s, to %.200q; redirects are not followed", reason, location)}
 	}
 	if text := strings.TrimSpace(string(a.body)); text != "" {
 		reason += fmt.Sprintf(": %.200q", conceal(text, sent))
 	}
+
 	if a.status >= 500 || a.status == http.StatusRequestTimeout || a.status == http.StatusTooManyRequests {
 		return &notif.Deferral{Reason: reason, Wait: a.wait()}
 	}

@@ -13,7 +13,8 @@ import (
 )
 
 // Receivers use two spellings of the URN, in several kinds of document. The URN alone is enough to go by.
-var encodingURN = regexp.MustCompile(`urn:ietf:(?:capability:https-notif-receiver|params:yang-notif:https-capability):encoding:(\w+)`)
+var encodingURN = regexp.MustCompile(
+	`urn:ietf:(?:capability:https-notif-receiver|params:yang-notif:https-capability):encoding:(\w+)`)
 
 // A receiver is what all clients of one receiver know of it, so that one of them asks for all.
 type receiver struct {

@@ -22,7 +22,8 @@ const maxRefusals = 3
 
 var (
 	errTimeout   = fmt.Errorf("the receiver did not answer within %s", requestTimeout)
-	errOtherUser = errors.New("receiver-identity: the receiver's certificate now maps to another user than the message was made for")
+	errOtherUser = errors.New(
+		"receiver-identity: the receiver's certificate now maps to another user than the message was made for")
 )
 
 // A Client is a notif.Sender for one receiver. It never follows a redirect.
@@ -83,7 +84,8 @@ func (c *Client) recognise(conn *connection) (user string, err error) {
 	if known := c.accepted.Load(); known != nil && known.conn == conn {
 		return known.user, nil
 	}
-	if user, err = c.endpoint.TLS.Recognise(c.endpoint.Host, conn.presented); err == nil {
+	user, err = c.endpoint.TLS.Recognise(c.endpoint.Host, conn.presented)
+	if err == nil {
 		c.accepted.Store(&acceptance{conn, user})
 	}
 	return user, err
@@ -115,6 +117,7 @@ func (c *Client) attempt(ctx context.Context, r request) (answer, *connection, e
 	if r.message != nil {
 		r.message.Stamp(c.sequence)
 	}
+
 	a, err := conn.session.exchange(ctx, r)
 	switch {
 	case err == nil:
@@ -142,19 +145,24 @@ func (c *Client) reserve(ctx context.Context, r request) (*connection, error) {
 func (c *Client) awaitRoom(ctx context.Context, r request) (conn *connection, err error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, requestTimeout, errTimeout)
 	defer cancel()
+
 	if known := c.receiver.peer.Load(); known != nil {
-		if conn, err = known.reserve(ctx, c, r); err != nil {
+		conn, err = known.reserve(ctx, c, r)
+		if err != nil {
 			c.receiver.peer.Store(nil) // The host's name may lead elsewhere by now.
 		}
 		return conn, err
 	}
+
 	addresses, err := net.DefaultResolver.LookupNetIP(ctx, "ip", c.endpoint.Host)
 	for _, address := range addresses {
 		var p *peer
-		if p, err = c.pool.peer(c.endpoint.Source, netip.AddrPortFrom(address.Unmap(), c.endpoint.Port)); err != nil {
+		p, err = c.pool.peer(c.endpoint.Source, netip.AddrPortFrom(address.Unmap(), c.endpoint.Port))
+		if err != nil {
 			continue
 		}
-		if conn, err = p.reserve(ctx, c, r); err == nil {
+		conn, err = p.reserve(ctx, c, r)
+		if err == nil {
 			c.receiver.peer.Store(p)
 			return conn, nil
 		}

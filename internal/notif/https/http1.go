@@ -64,22 +64,30 @@ func (s *http1Session) exchange(ctx context.Context, r request) (answer, error) 
 	defer s.changed.Raise()
 	ctx, cancel := context.WithTimeoutCause(ctx, requestTimeout, errTimeout)
 	defer cancel()
+
 	outgoing, err := http.NewRequestWithContext(ctx, r.head.Method, "https://"+r.head.Authority+r.head.Path, nil)
 	if err != nil {
 		s.conn.Release()
 		return answer{}, err
 	}
+
 	for name, value := range map[string]string{
-		"User-Agent": r.head.UserAgent, "Content-Type": r.head.ContentType, "Accept": r.head.Accept, "Authorization": r.head.Authorization,
+		"User-Agent":    r.head.UserAgent,
+		"Content-Type":  r.head.ContentType,
+		"Accept":        r.head.Accept,
+		"Authorization": r.head.Authorization,
 	} {
 		if value != "" {
 			outgoing.Header.Set(name, value)
 		}
 	}
+
 	if m := r.message; m != nil {
-		outgoing.Body, outgoing.ContentLength = m.Reader(), int64(m.Size())
+		outgoing.Body = m.Reader()
+		outgoing.ContentLength = int64(m.Size())
 		defer outgoing.Body.Close()
 	}
+
 	response, err := s.conn.RoundTrip(outgoing)
 	if err != nil && errors.Is(context.Cause(ctx), errTimeout) {
 		return answer{}, errTimeout

@@ -39,6 +39,7 @@ func (p *peer) reserve(ctx context.Context, client *Client, r request) (*connect
 		return nil, err
 	}
 	defer p.turn.release()
+
 	if old := p.current; old != nil {
 		if old.serves(client) {
 			err := p.enter(ctx, client, r)
@@ -49,10 +50,13 @@ func (p *peer) reserve(ctx context.Context, client *Client, r request) (*connect
 		// The new connection has the same route, so the old one must end first.
 		old.close(retireTimeout)
 	}
+
 	var err error
-	if p.current, err = connect(ctx, p.route, client.endpoint); err != nil {
+	p.current, err = connect(ctx, p.route, client.endpoint)
+	if err != nil {
 		return nil, err
 	}
+
 	p.current.lastUsed = time.Now()
 	if err = p.enter(ctx, client, r); errors.Is(err, errSpent) {
 		err = p.current.explain(err)
@@ -71,7 +75,8 @@ func (p *peer) enter(ctx context.Context, client *Client, r request) error {
 // admit checks that the request may go on the current connection, and prepares that.
 func (p *peer) admit(client *Client, r request) error {
 	conn := p.current
-	// The connection may have been made for an instance that trusts other certificates, or before the receiver changed its own.
+	// The connection may have been made for an instance that trusts other certificates,
+	// or before the receiver changed its own.
 	user, err := client.recognise(conn)
 	if err == nil && r.message != nil {
 		err = client.checkUser(user)
@@ -81,6 +86,7 @@ func (p *peer) admit(client *Client, r request) error {
 	} else if err != nil {
 		return err
 	}
+
 	if conn.mark(client.endpoint.DSCP) != nil {
 		return errSpent // Only a closed socket cannot be marked.
 	}

@@ -12,7 +12,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// A Pool has a process's connections. Their one source port allows one on each route, so all clients on that route share it.
+// A Pool has a process's connections.
+// Their one source port allows one on each route, so all clients on that route share it.
 type Pool struct {
 	local netip.AddrPort
 
@@ -31,9 +32,11 @@ func NewPool(local netip.AddrPort) *Pool {
 
 // Probe finds out now, and not at the first connection, whether something listens on the port.
 func (p *Pool) Probe() error {
-	family, local := unix.AF_INET, unix.Sockaddr(&unix.SockaddrInet4{Port: int(p.local.Port())})
+	family := unix.AF_INET
+	local := unix.Sockaddr(&unix.SockaddrInet4{Port: int(p.local.Port())})
 	if address := p.local.Addr(); address.Is6() {
-		family, local = unix.AF_INET6, &unix.SockaddrInet6{Port: int(p.local.Port()), Addr: address.As16()}
+		family = unix.AF_INET6
+		local = &unix.SockaddrInet6{Port: int(p.local.Port()), Addr: address.As16()}
 	} else if address.Is4() {
 		local = &unix.SockaddrInet4{Port: int(p.local.Port()), Addr: address.As4()}
 	}
@@ -72,7 +75,8 @@ func (p *Pool) peer(source netip.Addr, remote netip.AddrPort) (*peer, error) {
 		source = p.local.Addr()
 	}
 	if !source.IsValid() || source.IsUnspecified() {
-		// Another client may name the address that routing picks, and the two must share a connection. This sends nothing.
+		// Another client may name the address that routing picks, and the two must share a connection.
+		// This sends nothing.
 		trial, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(remote))
 		if err != nil {
 			return nil, err
@@ -80,9 +84,11 @@ func (p *Pool) peer(source netip.Addr, remote netip.AddrPort) (*peer, error) {
 		source = trial.LocalAddr().(*net.UDPAddr).AddrPort().Addr()
 		_ = trial.Close()
 	}
+
 	r := route{netip.AddrPortFrom(source.Unmap(), p.local.Port()), remote}
 	p.mu.Lock()
 	defer p.mu.Unlock()
+
 	if p.peers[r] == nil {
 		p.peers[r] = &peer{route: r, turn: newTurn()}
 	}

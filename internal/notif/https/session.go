@@ -24,7 +24,8 @@ var errSpent = h2.ErrSpent
 type session interface {
 	// tryReserve takes room for an exchange, which must follow, if there is room now.
 	tryReserve() bool
-	// reserve waits for such room. It returns errSpent once there will never be any, and the exchanges under way have ended.
+	// reserve waits for such room. It returns errSpent once there will never be any,
+	// and the exchanges under way have ended.
 	reserve(ctx context.Context) error
 	// exchange returns errTimeout after requestTimeout. It does not use the message after it returns.
 	exchange(ctx context.Context, r request) (answer, error)
@@ -55,7 +56,8 @@ func newHead(endpoint *notif.Endpoint, method, resource string) h2.Head {
 func capabilitiesRequest(endpoint *notif.Endpoint) request {
 	head := newHead(endpoint, http.MethodGet, "capabilities")
 	// One collector picks the format of its capabilities by Content-Type, so a GET has that too.
-	head.ContentType, head.Accept = "application/json", "application/json, application/yang-data+json, application/xml;q=0.5"
+	head.ContentType = "application/json"
+	head.Accept = "application/json, application/yang-data+json, application/xml;q=0.5"
 	return request{head: head}
 }
 

@@ -37,7 +37,8 @@ func (s *socket) flush() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	_, err := s.Conn.Write(s.held)
-	s.holding, s.held = false, s.held[:0]
+	s.holding = false
+	s.held = s.held[:0]
 	return err
 }
 

@@ -34,7 +34,12 @@ var ErrPortTaken = errors.New("is taken by another process")
 // Reserve claims a source port for a publisher. The address may be the zero Addr, which leaves it to routing.
 func Reserve(publisher uint32, address netip.Addr, port uint16) (*Port, error) {
 	local := netip.AddrPortFrom(address, port)
-	p := &Port{local: local, https: https.NewPool(local), udp: udp.NewPool(local, publisher), sequences: map[string]*notif.Sequence{}}
+	p := &Port{
+		local:     local,
+		https:     https.NewPool(local),
+		udp:       udp.NewPool(local, publisher),
+		sequences: map[string]*notif.Sequence{},
+	}
 	socket, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(local))
 	if err == nil {
 		p.socket = socket
@@ -42,6 +47,7 @@ func Reserve(publisher uint32, address netip.Addr, port uint16) (*Port, error) {
 			_ = socket.Close()
 		}
 	}
+
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return nil, fmt.Errorf("source port %d %w", port, ErrPortTaken)
 	} else if err != nil {

@@ -38,21 +38,27 @@ func (c *Client) Send(ctx context.Context, m *notif.Message) error {
 		if err != nil {
 			return err
 		}
-		p, rest := c.peer, net.Buffers{m.Head, m.Body, m.Tail}
+		p := c.peer
+		rest := net.Buffers{m.Head, m.Body, m.Tail}
 		for segment, left := 0, m.Size(); segment < count; {
-			p.buffer, p.batch = p.buffer[:0], p.batch[:0]
+			p.buffer = p.buffer[:0]
+			p.batch = p.batch[:0]
 			for ; segment < count && len(p.buffer)+HeaderLength+OptionLength+min(room, left) <= burst; segment++ {
-				start, payload := len(p.buffer), min(room, left)
+				start := len(p.buffer)
+				payload := min(room, left)
 				p.buffer = h.appendTo(p.buffer, segment, count, payload)
 				read, _ := rest.Read(p.buffer[len(p.buffer) : len(p.buffer)+payload])
-				p.buffer, left = p.buffer[:len(p.buffer)+read], left-read
+				p.buffer = p.buffer[:len(p.buffer)+read]
+				left -= read
 				p.batch = append(p.batch, p.buffer[start:])
 			}
 			if err := c.pace(ctx, len(p.buffer)); err != nil {
 				return err
 			}
 			if err := p.channel.write(p.batch); errors.Is(err, syscall.EMSGSIZE) {
-				return &notif.Rejection{Reason: "a segment does not fit the path to the receiver; lower max-segment-size"}
+				return &notif.Rejection{
+					Reason: "a segment does not fit the path to the receiver; lower max-segment-size",
+				}
 			} else if err != nil {
 				return err
 			}
@@ -63,15 +69,20 @@ func (c *Client) Send(ctx context.Context, m *notif.Message) error {
 
 // layout returns the payload that a segment has room for, and how many a message needs.
 func (c *Client) layout(size int) (room, count int, err error) {
-	if room = Room(c.endpoint); size <= room {
+	room = Room(c.endpoint)
+	if size <= room {
 		return room, 1, nil
 	}
+
 	room -= OptionLength
-	switch count = (size + room - 1) / room; {
+	count = (size + room - 1) / room
+	switch {
 	case !c.endpoint.UDP.Segmentation:
-		return 0, 0, &notif.Rejection{Reason: fmt.Sprintf("a message of %d bytes does not fit one segment, and enable-segmentation is false", size)}
+		reason := fmt.Sprintf("a message of %d bytes does not fit one segment, and enable-segmentation is false", size)
+		return 0, 0, &notif.Rejection{Reason: reason}
 	case count > MaxSegments:
-		return 0, 0, &notif.Rejection{Reason: fmt.Sprintf("a message of %d bytes would need more than %d segments", size, MaxSegments)}
+		reason := fmt.Sprintf("a message of %d bytes would need more than %d segments", size, MaxSegments)
+		return 0, 0, &notif.Rejection{Reason: reason}
 	}
 	return room, count, nil
 }

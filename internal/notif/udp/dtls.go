@@ -41,8 +41,11 @@ func handshake(ctx context.Context, socket *net.UDPConn, e *notif.Endpoint) (cha
 	if err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}
+
 	options := []dtls.ClientOption{
-		dtls.WithServerName(e.Host), dtls.WithFlightInterval(flightInterval), dtls.WithExtendedMasterSecret(dtls.RequestExtendedMasterSecret),
+		dtls.WithServerName(e.Host),
+		dtls.WithFlightInterval(flightInterval),
+		dtls.WithExtendedMasterSecret(dtls.RequestExtendedMasterSecret),
 		// Those of BCP 195.
 		dtls.WithCipherSuites(dtls.TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256, dtls.TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256,
 			dtls.TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384, dtls.TLS_ECDHE_RSA_WITH_AES_256_GCM_SHA384),
@@ -59,18 +62,22 @@ func handshake(ctx context.Context, socket *net.UDPConn, e *notif.Endpoint) (cha
 	if identity != nil {
 		options = append(options, dtls.WithCertificates(identity...))
 	}
+
 	session, err := dtls.ClientWithOptions(dtlsnet.PacketConnFromConn(socket), socket.RemoteAddr(), options...)
 	if err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}
+
 	limited, cancel := context.WithTimeout(ctx, handshakeTimeout)
 	defer cancel()
+
 	if err := session.HandshakeContext(limited); err != nil {
 		if _ = session.Close(); limited.Err() != nil {
 			err = cmp.Or(context.Cause(ctx), errNoAnswer)
 		}
 		return nil, err
 	}
+
 	c := &secureChannel{session: session, ended: make(chan struct{})}
 	go func() {
 		defer close(c.ended)

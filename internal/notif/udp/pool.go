@@ -85,6 +85,14 @@ type channel interface {
 	io.Closer
 }
 
+// suits reports whether the open channel still works, and was opened with an endpoint's settings.
+func (p *peer) suits(e *notif.Endpoint) bool {
+	if !p.channel.usable() {
+		return false
+	}
+	return e == p.settings || (e.DSCP == p.settings.DSCP && reflect.DeepEqual(e.TLS, p.settings.TLS))
+}
+
 // use runs work in the caller's turn, with an open channel.
 func (p *peer) use(ctx context.Context, e *notif.Endpoint, work func() error) error {
 	select {
@@ -93,14 +101,16 @@ func (p *peer) use(ctx context.Context, e *notif.Endpoint, work func() error) er
 	case <-ctx.Done():
 		return context.Cause(ctx)
 	}
-	if p.channel != nil && (!p.channel.usable() || (e != p.settings && (e.DSCP != p.settings.DSCP || !reflect.DeepEqual(e.TLS, p.settings.TLS)))) {
+	if p.channel != nil && !p.suits(e) {
 		p.close()
 	}
+
 	if p.channel == nil {
 		if err := p.open(ctx, e); err != nil {
 			return notif.WithoutSource(err)
 		}
 	}
+
 	err := work()
 	if _, failed := errors.AsType[*net.OpError](err); failed {
 		p.close()
@@ -111,23 +121,32 @@ func (p *peer) use(ctx context.Context, e *notif.Endpoint, work func() error) er
 func (p *peer) open(ctx context.Context, e *notif.Endpoint) error {
 	local := netip.AddrPortFrom(p.key.source, p.pool.local.Port())
 	if p.silent%3 == 2 {
-		// The receiver may hold on to the session of an earlier process with this port. Any port will do for DTLS (section 6).
+		// The receiver may hold on to the session of an earlier process with this port.
+		// Any port will do for DTLS (section 6).
 		local = netip.AddrPortFrom(p.key.source, 0)
 	}
+
 	socket, err := dial(ctx, local, e)
 	if err != nil {
 		return err
 	}
+
 	opened := channel(newClear(socket))
 	if e.TLS != nil {
-		if opened, err = handshake(ctx, socket, e); err != nil {
-			if p.silent++; !errors.Is(err, errNoAnswer) {
+		opened, err = handshake(ctx, socket, e)
+		if err != nil {
+			p.silent++
+			if !errors.Is(err, errNoAnswer) {
 				p.silent = 0
 			}
 			return err
 		}
 	}
-	p.channel, p.settings, p.silent, p.buffer = opened, e, 0, make([]byte, 0, burst)
+
+	p.channel = opened
+	p.settings = e
+	p.silent = 0
+	p.buffer = make([]byte, 0, burst)
 	p.expiry = time.AfterFunc(lifetime, func() {
 		p.turn <- struct{}{}
 		defer func() { <-p.turn }()
@@ -142,6 +161,8 @@ func (p *peer) close() {
 	if p.channel != nil {
 		p.expiry.Stop()
 		_ = p.channel.Close() // Nothing waits for an answer.
-		p.channel, p.buffer, p.batch = nil, nil, nil
+		p.channel = nil
+		p.buffer = nil
+		p.batch = nil
 	}
 }

@@ -13,7 +13,8 @@ import (
 	"github.com/linecast/linecast/internal/notif"
 )
 
-// Share lets the pool's sockets bind the port that a bound socket holds. It still keeps out whoever does not ask to share.
+// Share lets the pool's sockets bind the port that a bound socket holds.
+// It still keeps out whoever does not ask to share.
 func Share(holder *net.UDPConn) error {
 	raw, err := holder.SyscallConn()
 	if err != nil {
@@ -23,19 +24,25 @@ func Share(holder *net.UDPConn) error {
 }
 
 func share(raw syscall.RawConn) (err error) {
-	controlErr := raw.Control(func(fd uintptr) { err = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_REUSEADDR, 1) })
+	controlErr := raw.Control(func(fd uintptr) {
+		err = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_REUSEADDR, 1)
+	})
 	return errors.Join(controlErr, err)
 }
 
 func dial(ctx context.Context, local netip.AddrPort, e *notif.Endpoint) (*net.UDPConn, error) {
-	dialer := net.Dialer{LocalAddr: net.UDPAddrFromAddrPort(local), Control: func(network, _ string, raw syscall.RawConn) (err error) {
-		controlErr := raw.Control(func(fd uintptr) { err = forbidFragments(int(fd), network == "udp6") })
-		return errors.Join(controlErr, err, share(raw))
-	}}
+	dialer := net.Dialer{
+		LocalAddr: net.UDPAddrFromAddrPort(local),
+		Control: func(network, _ string, raw syscall.RawConn) (err error) {
+			controlErr := raw.Control(func(fd uintptr) { err = forbidFragments(int(fd), network == "udp6") })
+			return errors.Join(controlErr, err, share(raw))
+		},
+	}
 	socket, err := dialer.DialContext(ctx, "udp", e.Address())
 	if err != nil {
 		return nil, err
 	}
+
 	if err := notif.Mark(socket, e.DSCP); err != nil {
 		return nil, errors.Join(err, socket.Close())
 	}

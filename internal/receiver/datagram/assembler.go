@@ -47,7 +47,8 @@ type Assembler struct {
 // NewAssembler returns one that tells refuse of each datagram and message that it gives up.
 func NewAssembler(limits Limits, refuse func(netip.AddrPort, error)) *Assembler {
 	a := &Assembler{limits: limits, refuse: refuse, seed: maphash.MakeSeed()}
-	a.partial, _ = simplelru.NewLRU(mostPartial+1, func(_ messageKey, p *partial) { a.bytes -= p.bytes }) // The sizes are positive.
+	release := func(_ messageKey, p *partial) { a.bytes -= p.bytes }
+	a.partial, _ = simplelru.NewLRU(mostPartial+1, release) // The sizes are positive.
 	a.whole, _ = simplelru.NewLRU[messageKey, []uint64](mostRemembered, nil)
 	return a
 }
@@ -59,6 +60,7 @@ func (a *Assembler) Add(d Datagram) (origin message.Origin, body []byte, complet
 		a.refuse(d.Source, err)
 		return origin, nil, false
 	}
+
 	origin = message.Origin{
 		Source: d.Source, Transport: d.Transport, Encoding: s.encoding, Received: d.Received,
 		Process: message.Some(s.publisher), MessageID: message.Some(s.id),
@@ -66,6 +68,7 @@ func (a *Assembler) Add(d Datagram) (origin message.Origin, body []byte, complet
 	if s.number == 0 && s.last {
 		return origin, s.payload, true
 	}
+
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	body, complete = a.join(messageKey{d.Source, s.publisher, s.id}, s, d.Received)
@@ -84,6 +87,7 @@ func (a *Assembler) join(key messageKey, s segment, now time.Time) (body []byte,
 		a.giveUp(key, p, "another message came with its id")
 		open = false
 	}
+
 	if !open {
 		p = newPartial(now)
 		a.partial.Add(key, p)
@@ -93,6 +97,7 @@ func (a *Assembler) join(key messageKey, s segment, now time.Time) (body []byte,
 	} else {
 		a.bytes += p.add(s, echo)
 	}
+
 	if p.complete() {
 		return a.finish(key, p), true
 	}
@@ -107,7 +112,8 @@ func (a *Assembler) finish(key messageKey, p *partial) []byte {
 	body, hashes := make([]byte, 0, p.bytes), make([]uint64, p.count)
 	for number := range hashes {
 		payload := p.pieces[number].payload
-		body, hashes[number] = append(body, payload...), maphash.Bytes(a.seed, payload)
+		body = append(body, payload...)
+		hashes[number] = maphash.Bytes(a.seed, payload)
 	}
 	a.partial.Remove(key)
 	a.whole.Add(key, hashes)
@@ -116,7 +122,8 @@ func (a *Assembler) finish(key messageKey, p *partial) []byte {
 
 // Expire gives up the messages that have waited too long.
 func (a *Assembler) Expire(now time.Time) {
-	a.giveUpWhile(func(p *partial) bool { return now.Sub(p.began) > a.limits.Time }, "the rest did not come within "+a.limits.Time.String())
+	overdue := func(p *partial) bool { return now.Sub(p.began) > a.limits.Time }
+	a.giveUpWhile(overdue, "the rest did not come within "+a.limits.Time.String())
 }
 
 // Close gives up all that is left.
@@ -139,5 +146,6 @@ func (a *Assembler) giveUp(key messageKey, p *partial, cause string) {
 	} else if len(p.pieces) == p.echoes {
 		return
 	}
-	a.refuse(key.source, fmt.Errorf("gave up message %d of publisher %d after %d segments: %s", key.id, key.publisher, len(p.pieces), cause))
+	a.refuse(key.source, fmt.Errorf("gave up message %d of publisher %d after %d segments: %s",
+		key.id, key.publisher, len(p.pieces), cause))
 }

@@ -23,12 +23,14 @@ const (
 
 type packetReader func() ([]byte, gopacket.CaptureInfo, layers.LinkType, error)
 
-// ReadCapture passes on the UDP datagrams of a pcap or pcapng file, with their times. A port other than 0 selects by destination.
+// ReadCapture passes on the UDP datagrams of a pcap or pcapng file, with their times.
+// A port other than 0 selects by destination.
 func ReadCapture(ctx context.Context, file io.Reader, port uint16, sink Sink) error {
 	next, err := openCapture(bufio.NewReader(file))
 	if err != nil {
 		return fmt.Errorf("expected pcap or pcapng: %w", err)
 	}
+
 	for count := 1; ctx.Err() == nil; count++ {
 		frame, info, link, err := next()
 		if errors.Is(err, io.EOF) && info.CaptureLength == 0 {
@@ -51,16 +53,19 @@ func openCapture(file *bufio.Reader) (packetReader, error) {
 	if magic, _ := file.Peek(len(pcapngMagic)); string(magic) == pcapngMagic {
 		reader, err := pcapgo.NewNgReader(file, pcapgo.NgReaderOptions{WantMixedLinkType: true})
 		return func() (frame []byte, info gopacket.CaptureInfo, link layers.LinkType, err error) {
-			if frame, info, err = reader.ReadPacketData(); err == nil {
+			frame, info, err = reader.ReadPacketData()
+			if err == nil {
 				link, _ = info.AncillaryData[0].(layers.LinkType)
 			}
 			return frame, info, link, err
 		}, err
 	}
+
 	reader, err := pcapgo.NewReader(file)
 	if err != nil {
 		return nil, err
 	}
+
 	reader.SetSnaplen(longestPacket)
 	return func() ([]byte, gopacket.CaptureInfo, layers.LinkType, error) {
 		frame, info, err := reader.ReadPacketData()
@@ -74,9 +79,12 @@ func datagramIn(packet gopacket.Packet) (netip.AddrPort, *layers.UDP) {
 	if network == nil {
 		return netip.AddrPort{}, nil
 	}
+
 	udp, _ := packet.Layer(layers.LayerTypeUDP).(*layers.UDP)
-	if ip, _ := network.(*layers.IPv4); udp == nil && ip != nil && ip.Protocol == layers.IPProtocolUDP && ip.FragOffset == 0 {
-		if udp = new(layers.UDP); udp.DecodeFromBytes(ip.Payload, gopacket.NilDecodeFeedback) != nil {
+	ip, _ := network.(*layers.IPv4)
+	if udp == nil && ip != nil && ip.Protocol == layers.IPProtocolUDP && ip.FragOffset == 0 {
+		udp = new(layers.UDP)
+		if udp.DecodeFromBytes(ip.Payload, gopacket.NilDecodeFeedback) != nil {
 			udp = nil
 		}
 	}

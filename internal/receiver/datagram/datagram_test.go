@@ -34,27 +34,32 @@ func TestReassembly(t *testing.T) {
 		{"0a 1b 2c 3d 4e", "", "memory"},
 	} {
 		var messages, refusals []string
-		a := NewAssembler(Limits{Bytes: 300, Segments: 8, Time: time.Second}, func(_ netip.AddrPort, err error) { refusals = append(refusals, err.Error()) })
+		a := NewAssembler(Limits{Bytes: 300, Segments: 8, Time: time.Second}, func(_ netip.AddrPort, err error) {
+			refusals = append(refusals, err.Error())
+		})
 		for word := range strings.FieldsSeq(c.segments) {
 			if _, body, complete := a.Add(Datagram{Bytes: segmentOf(word)}); complete {
 				messages = append(messages, string(body))
 			}
 		}
 		a.Expire(time.Time{}.Add(2 * time.Second))
-		if strings.Join(messages, " ") != c.messages || (c.refusal == "") != (refusals == nil) || !strings.Contains(strings.Join(refusals, ""), c.refusal) {
+		if strings.Join(messages, " ") != c.messages || (c.refusal == "") != (refusals == nil) ||
+			!strings.Contains(strings.Join(refusals, ""), c.refusal) {
 			t.Errorf("%s gives %q and %q", c.segments, messages, refusals)
 		}
 	}
 }
 
 func FuzzFramesAndSegments(f *testing.F) {
-	f.Add(slices.Concat([]byte("17 "), segmentOf("1b."), []byte("17 "), segmentOf("0a"), []byte("17 "), segmentOf("0a")))
+	f.Add(slices.Concat([]byte("17 "), segmentOf("1b."), []byte("17 "), segmentOf("0a"), []byte("17 "),
+		segmentOf("0a")))
 	f.Fuzz(func(t *testing.T, stream []byte) {
 		a := NewAssembler(Limits{Bytes: 500, Segments: 8}, func(netip.AddrPort, error) {})
 		helloRandom(stream)
 		_ = readFrames(bytes.NewReader(stream), func(frame []byte) { a.Add(Datagram{Bytes: frame}) })
 		held := a.bytes
-		if a.Close(); held > 500 || a.bytes != 0 {
+		a.Close()
+		if held > 500 || a.bytes != 0 {
 			t.Fatalf("%d bytes were held, and %d are left", held, a.bytes)
 		}
 	})
@@ -65,12 +70,14 @@ type collected []string
 func (c *collected) Datagram(d Datagram)        { *c = append(*c, d.Source.String()+" "+string(d.Bytes)) }
 func (*collected) Refuse(netip.AddrPort, error) {}
 
-const rawPacket = "\x45\x00\x00\x1e\x00\x00\x00\x00\x40\x11\x00\x00\xc0\x00\x02\x01\xc0\x00\x02\x02\x00\x07\x00\x09\x00\x0a\x00\x00hi"
+const rawPacket = "\x45\x00\x00\x1e\x00\x00\x00\x00\x40\x11\x00\x00\xc0\x00\x02\x01\xc0\x00\x02\x02" +
+	"\x00\x07\x00\x09\x00\x0a\x00\x00hi"
 
 func pcapng(t *testing.T, packet []byte) []byte {
 	var file bytes.Buffer
 	w, err := pcapgo.NewNgWriter(&file, layers.LinkTypeRaw)
-	if err != nil || w.WritePacket(gopacket.CaptureInfo{Timestamp: time.Unix(1, 0), CaptureLength: len(packet), Length: len(packet)}, packet) != nil || w.Flush() != nil {
+	info := gopacket.CaptureInfo{Timestamp: time.Unix(1, 0), CaptureLength: len(packet), Length: len(packet)}
+	if err != nil || w.WritePacket(info, packet) != nil || w.Flush() != nil {
 		t.Fatal("cannot write the capture")
 	}
 	return file.Bytes()
@@ -79,7 +86,8 @@ func pcapng(t *testing.T, packet []byte) []byte {
 func TestPcapngIsReadToItsEnd(t *testing.T) {
 	var got collected
 	file := pcapng(t, []byte(rawPacket))
-	if err := ReadCapture(t.Context(), bytes.NewReader(file), 9, &got); err != nil || !slices.Equal(got, collected{"192.0.2.1:7 hi"}) {
+	err := ReadCapture(t.Context(), bytes.NewReader(file), 9, &got)
+	if err != nil || !slices.Equal(got, collected{"192.0.2.1:7 hi"}) {
 		t.Errorf("got %q, %v", got, err)
 	}
 	if ReadCapture(t.Context(), bytes.NewReader(file[:len(file)-10]), 0, &got) == nil {

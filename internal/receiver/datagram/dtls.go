@@ -61,16 +61,20 @@ func ServeDTLS(ctx context.Context, socket *net.UDPConn, credentials Credentials
 func (s *dtlsServer) route(ctx context.Context, source netip.AddrPort, b []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	sessions, random := s.sessions[source], helloRandom(b)
+
+	sessions := s.sessions[source]
+	random := helloRandom(b)
 	if random != nil && !slices.ContainsFunc(sessions, func(c *session) bool { return bytes.Equal(c.random, random) }) {
 		if s.count >= mostSessions || len(sessions) >= mostSessionsOfSource {
 			return errors.New("too many DTLS sessions are open")
 		}
 		c := newSession(s.socket, source, random)
 		sessions = append(sessions, c)
-		s.sessions[source], s.count = sessions, s.count+1
+		s.sessions[source] = sessions
+		s.count++
 		s.running.Go(func() { s.run(ctx, c) })
 	}
+
 	if len(sessions) == 0 {
 		return fmt.Errorf("%w: the sender has no DTLS session", ErrForeign)
 	}
@@ -78,6 +82,7 @@ func (s *dtlsServer) route(ctx context.Context, source netip.AddrPort, b []byte)
 	if isPlaintext(b) {
 		sessions = sessions[len(sessions)-1:]
 	}
+
 	for _, c := range sessions {
 		if (random == nil || bytes.Equal(c.random, random)) && !c.offer(b) {
 			return errors.New("the DTLS session's queue is full")
@@ -95,13 +100,16 @@ func (s *dtlsServer) run(ctx context.Context, c *session) {
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+
 	limited, cancel := context.WithTimeout(ctx, handshakeTime)
 	defer cancel()
+
 	if err = conn.HandshakeContext(limited); err != nil {
 		err = fmt.Errorf("the DTLS handshake failed: %w", err)
 	} else {
 		s.endOlder(c)
-		err = readFrames(&recordReader{conn: conn}, func(frame []byte) { s.sink.Datagram(Datagram{c.source, message.DTLS, time.Now(), frame}) })
+		deliver := func(frame []byte) { s.sink.Datagram(Datagram{c.source, message.DTLS, time.Now(), frame}) }
+		err = readFrames(&recordReader{conn: conn}, deliver)
 	}
 	if err != nil && ctx.Err() == nil {
 		s.sink.Refuse(c.source, err)
@@ -112,11 +120,15 @@ func (s *dtlsServer) options() []dtls.ServerOption {
 	options := []dtls.ServerOption{
 		dtls.WithCertificates(*s.credentials.Certificate()),
 		// Those of BCP 195.
-		dtls.WithCipherSuites(dtls.TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256, dtls.TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384,
-			dtls.TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256, dtls.TLS_ECDHE_RSA_WITH_AES_256_GCM_SHA384),
+		dtls.WithCipherSuites(
+			dtls.TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256, dtls.TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384,
+			dtls.TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256, dtls.TLS_ECDHE_RSA_WITH_AES_256_GCM_SHA384,
+		),
 	}
 	if s.credentials.ClientCAs != nil {
-		options = append(options, dtls.WithClientAuth(dtls.RequireAndVerifyClientCert), dtls.WithClientCAs(s.credentials.ClientCAs()))
+		options = append(options,
+			dtls.WithClientAuth(dtls.RequireAndVerifyClientCert),
+			dtls.WithClientCAs(s.credentials.ClientCAs()))
 	}
 	return options
 }
@@ -137,7 +149,8 @@ func (s *dtlsServer) remove(c *session) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.count--
-	if s.sessions[c.source] = slices.DeleteFunc(s.sessions[c.source], func(each *session) bool { return each == c }); len(s.sessions[c.source]) == 0 {
+	s.sessions[c.source] = slices.DeleteFunc(s.sessions[c.source], func(each *session) bool { return each == c })
+	if len(s.sessions[c.source]) == 0 {
 		delete(s.sessions, c.source)
 	}
 }

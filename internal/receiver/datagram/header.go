@@ -1,4 +1,5 @@
-// Package datagram is the receiving end of UDP-notif (draft-ietf-netconf-udp-notif-22): sockets, DTLS, captures and reassembly.
+// Package datagram is the receiving end of UDP-notif (draft-ietf-netconf-udp-notif-22):
+// sockets, DTLS, captures and reassembly.
 package datagram
 
 import (
@@ -45,7 +46,11 @@ func parseSegment(b []byte) (segment, error) {
 	if len(b) < udp.HeaderLength {
 		return segment{}, fmt.Errorf("%w: %d bytes are too few for a header", ErrForeign, len(b))
 	}
-	version, mediaType, headerLength, length := b[0]>>5, int(b[0]&0x1f), int(b[1]), int(binary.BigEndian.Uint16(b[2:]))
+
+	version := b[0] >> 5
+	mediaType := int(b[0] & 0x1f)
+	headerLength := int(b[1])
+	length := int(binary.BigEndian.Uint16(b[2:]))
 	standard := mediaType > 0 && mediaType < len(udp.MediaTypes)
 	switch {
 	case version != udp.Version:
@@ -56,15 +61,21 @@ func parseSegment(b []byte) (segment, error) {
 	case length != len(b):
 		return segment{}, fmt.Errorf("the header says %d bytes, and the datagram has %d", length, len(b))
 	case headerLength < udp.HeaderLength || headerLength > length:
-		return segment{}, fmt.Errorf("the header's length is %d; expected %d to %d", headerLength, udp.HeaderLength, length)
+		return segment{}, fmt.Errorf("the header's length is %d; expected %d to %d",
+			headerLength, udp.HeaderLength, length)
 	case mediaType&privateSpace != 0:
-		return segment{}, fmt.Errorf("the encoding is the private one %d; send JSON, XML or CBOR", mediaType&^privateSpace)
+		return segment{}, fmt.Errorf("the encoding is the private one %d; send JSON, XML or CBOR",
+			mediaType&^privateSpace)
 	case !standard:
 		return segment{}, fmt.Errorf("the media type is %d; expected 1 (JSON), 2 (XML) or 3 (CBOR)", mediaType)
 	}
+
 	s := segment{
-		encoding: udp.MediaTypes[mediaType], publisher: binary.BigEndian.Uint32(b[4:]), id: binary.BigEndian.Uint32(b[8:]),
-		last: true, payload: b[headerLength:],
+		encoding:  udp.MediaTypes[mediaType],
+		publisher: binary.BigEndian.Uint32(b[4:]),
+		id:        binary.BigEndian.Uint32(b[8:]),
+		last:      true,
+		payload:   b[headerLength:],
 	}
 	err := s.readOptions(b[udp.HeaderLength:headerLength])
 	return s, err
@@ -83,7 +94,8 @@ func (s *segment) readOptions(options []byte) error {
 			return fmt.Errorf("the segmentation option has %d bytes; expected %d", options[1], udp.OptionLength)
 		}
 		numbered := binary.BigEndian.Uint16(options[2:])
-		s.number, s.last = int(numbered>>1), numbered&1 == 1
+		s.number = int(numbered >> 1)
+		s.last = numbered&1 == 1
 	}
 	return nil
 }

@@ -48,7 +48,8 @@ func (p *partial) add(s segment, echo bool) int {
 	}
 	if _, found := p.pieces[s.number]; !found {
 		p.pieces[s.number] = piece{bytes.Clone(s.payload), echo}
-		if p.bytes += len(s.payload) + pieceOverhead; echo {
+		p.bytes += len(s.payload) + pieceOverhead
+		if echo {
 			p.echoes++
 		}
 		if s.last {
@@ -66,7 +67,8 @@ func (p *partial) dropEchoes(from int) {
 	for number, held := range p.pieces {
 		if held.echo && number >= from {
 			delete(p.pieces, number)
-			p.echoes, p.bytes = p.echoes-1, p.bytes-len(held.payload)-pieceOverhead
+			p.echoes--
+			p.bytes = p.bytes - len(held.payload) - pieceOverhead
 			if number == p.count-1 {
 				p.count = 0
 			}

@@ -63,23 +63,29 @@ func (c *Checker) Repeats(m *message.Message) bool {
 func (c *Checker) Record(m *message.Message) (publisher Publisher, inPeriod bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	from, digest := c.streamOf(m), c.digest(m)
-	if publisher = from.subject.Publisher; m.Publisher.Known {
+
+	from := c.streamOf(m)
+	digest := c.digest(m)
+	publisher = from.subject.Publisher
+	if m.Publisher.Known {
 		publisher = Publisher{ID: m.Publisher}
 	}
 	if from.repeats(m, digest) { // A retry has overtaken it.
 		return publisher, true
 	}
+
 	if !m.Subscription.Known {
 		from.record(m, digest, false)
 		return publisher, false
 	}
+
 	key := Subject{Node: m.Node, Subscription: m.Subscription}
 	s, found := c.subscriptions.Get(key)
 	if !found {
 		s = &subscription{checker: c, subject: key}
 		c.subscriptions.Add(key, s)
 	}
+
 	inPeriod = s.record(m, publisher, from)
 	from.record(m, digest, s.sawStart)
 	return publisher, inPeriod
@@ -91,7 +97,8 @@ func (c *Checker) digest(m *message.Message) uint64 {
 
 // streamOf goes by the UDP header, since a router may send for several publishers under one numbering.
 func (c *Checker) streamOf(m *message.Message) *stream {
-	key, bySource := Subject{Node: m.Node, Publisher: Publisher{ID: m.Process}}, Subject{Node: m.Node, Publisher: Publisher{Source: m.Source}}
+	key := Subject{Node: m.Node, Publisher: Publisher{ID: m.Process}}
+	bySource := Subject{Node: m.Node, Publisher: Publisher{Source: m.Source}}
 	switch owner, known := c.owners.Get(sourceKey{m.Node, m.Source}); {
 	case m.Process.Known:
 	case m.Publisher.Known:
@@ -102,15 +109,18 @@ func (c *Checker) streamOf(m *message.Message) *stream {
 	default:
 		key = bySource
 	}
+
 	s, found := c.streams.Get(key)
 	if nameless, exists := c.streams.Peek(bySource); exists && key != bySource && !m.Process.Known {
 		c.streams.Remove(bySource)
 		if found {
 			s.absorb(nameless)
 		} else {
-			s, nameless.subject = nameless, key
+			s = nameless
+			nameless.subject = key
 		}
 	}
+
 	if s == nil {
 		s = newStream(key, &c.config)
 	}
@@ -136,6 +146,7 @@ func (c *Checker) Finish(now time.Time) { c.judge(now, true) }
 func (c *Checker) judge(now time.Time, final bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+
 	if now.After(c.holdUntil) {
 		for _, s := range c.streams.Values() {
 			s.judge(now, final)
@@ -144,8 +155,10 @@ func (c *Checker) judge(now time.Time, final bool) {
 			s.judge(now, final)
 		}
 	} else if final {
-		c.config.Report(Finding{Kind: Note, Detail: "the output held the publishers up, so the last periods and gaps are not judged"})
+		const detail = "the output held the publishers up, so the last periods and gaps are not judged"
+		c.config.Report(Finding{Kind: Note, Detail: detail})
 	}
+
 	if final {
 		for _, s := range c.subscriptions.Values() {
 			s.abandonPeriods()

@@ -10,10 +10,12 @@ import (
 	"github.com/linecast/linecast/internal/receiver/message"
 )
 
-// play takes lines of second, kind, subscription, publisher and number. Subscription 1 has publishers 1 and 2 every 10 s.
+// play takes lines of second, kind, subscription, publisher and number.
+// Subscription 1 has publishers 1 and 2 every 10 s.
 func play(t *testing.T, script string, named bool) string {
 	var found []string
-	zero, now := time.Unix(1e9, 0), time.Time{}
+	zero := time.Unix(1e9, 0)
+	now := time.Time{}
 	c := New(Config{Grace: 2 * time.Second, Report: func(f Finding) {
 		if f.Kind == Silent {
 			found = append(found, fmt.Sprintf("silent %s at %d", f.Publisher, f.Period.Unix()-zero.Unix()))
@@ -21,7 +23,12 @@ func play(t *testing.T, script string, named bool) string {
 			found = append(found, fmt.Sprintf("%s %s", f.Kind, f.Publisher))
 		}
 	}})
-	kinds := map[string]string{"u": message.Update, "start": message.Started, "pause": message.Suspended, "end": message.Terminated}
+	kinds := map[string]string{
+		"u":     message.Update,
+		"start": message.Started,
+		"pause": message.Suspended,
+		"end":   message.Terminated,
+	}
 	for line := range strings.SplitSeq(script, ",") {
 		var second, subscription, publisher, number uint32
 		var kind string
@@ -29,15 +36,24 @@ func play(t *testing.T, script string, named bool) string {
 			t.Fatal(err)
 		}
 		now = zero.Add(time.Duration(second) * time.Second)
-		m := &message.Message{JSON: []byte(strings.TrimSpace(line)), Kind: kinds[kind], Time: now, Observed: now, Subscription: message.Some(subscription), Number: message.Some(number)}
-		m.Received, m.Source = now, netip.AddrPortFrom(netip.IPv6Loopback(), uint16(publisher))
+		m := &message.Message{
+			JSON:         []byte(strings.TrimSpace(line)),
+			Kind:         kinds[kind],
+			Time:         now,
+			Observed:     now,
+			Subscription: message.Some(subscription),
+			Number:       message.Some(number),
+		}
+		m.Received = now
+		m.Source = netip.AddrPortFrom(netip.IPv6Loopback(), uint16(publisher))
 		if named && m.IsUpdate() {
 			m.Publisher = message.Some(publisher)
 		}
 		if subscription == 1 {
 			m.Terms = message.Terms{Publishers: []uint32{1, 2}, Period: 10 * time.Second, Anchor: zero}
 		}
-		if c.Tick(now); !c.Repeats(m) {
+		c.Tick(now)
+		if !c.Repeats(m) {
 			c.Record(m)
 		}
 	}
@@ -51,8 +67,12 @@ func TestFindings(t *testing.T) {
 		script, want string
 		nameless     bool
 	}{
-		"a silent publisher":    {script: begun + "20 u 1 1 2, 30 u 1 1 3, 30 u 1 2 2", want: "silent 2 at 20"},
-		"known by its port":     {script: begun + "20 u 1 1 2, 30 u 1 1 3, 30 u 1 2 2", want: "silent port 2 at 20", nameless: true},
+		"a silent publisher": {script: begun + "20 u 1 1 2, 30 u 1 1 3, 30 u 1 2 2", want: "silent 2 at 20"},
+		"known by its port": {
+			script:   begun + "20 u 1 1 2, 30 u 1 1 3, 30 u 1 2 2",
+			want:     "silent port 2 at 20",
+			nameless: true,
+		},
 		"all silent":            {script: begun + "35 end 1 0 2", want: "silent 1 at 20, silent 2 at 20"},
 		"an announced loss":     {script: begun + "20 u 1 1 2, 31 pause 1 0 2, 90 end 1 0 3", want: "suspended "},
 		"a stranger":            {script: begun + "10 u 1 3 1", want: "unannounced 3"},

@@ -33,7 +33,8 @@ func (f fault) finding(subject Subject) Finding {
 	case f.first == f.last:
 		found.Detail = fmt.Sprintf("message %d is missing", f.first)
 	default:
-		found.Count, found.Detail = int(f.last-f.first)+1, fmt.Sprintf("messages %d to %d are missing", f.first, f.last)
+		found.Count = int(f.last-f.first) + 1
+		found.Detail = fmt.Sprintf("messages %d to %d are missing", f.first, f.last)
 	}
 	return found
 }
@@ -51,14 +52,17 @@ type counter struct {
 
 // count returns the change in the number of faults.
 func (c *counter) count(m *message.Message, grace time.Duration) int {
-	n, before, young := m.Number.Value, len(c.faults), m.Received.Sub(c.began) < grace
+	n := m.Number.Value
+	before := len(c.faults)
+	young := m.Received.Sub(c.began) < grace
 	switch ahead := int32(n - c.highest); {
 	case !c.running:
 		c.begin(m)
 	case ahead > 0:
 		if ahead > 1 {
 			excused := young && c.first > 1 && m.Transport == message.HTTPS
-			c.faults = append(c.faults, fault{kind: Gap, first: c.highest + 1, last: n - 1, seen: m.Received, excused: excused})
+			gap := fault{kind: Gap, first: c.highest + 1, last: n - 1, seen: m.Received, excused: excused}
+			c.faults = append(c.faults, gap)
 		}
 		c.highest = n
 	case c.fill(n):
@@ -69,6 +73,7 @@ func (c *counter) count(m *message.Message, grace time.Duration) int {
 		c.faults = append(c.faults, fault{kind: Restart, first: c.highest, last: n, seen: m.Received})
 		c.begin(m)
 	}
+
 	if m.Time.After(c.latest) {
 		c.latest = m.Time
 	}
@@ -76,7 +81,11 @@ func (c *counter) count(m *message.Message, grace time.Duration) int {
 }
 
 func (c *counter) begin(m *message.Message) {
-	c.running, c.first, c.highest, c.began, c.latest = true, m.Number.Value, m.Number.Value, m.Received, m.Time
+	c.running = true
+	c.first = m.Number.Value
+	c.highest = m.Number.Value
+	c.began = m.Received
+	c.latest = m.Time
 }
 
 // gapAt returns the index of the gap that has n, or -1. Those before a restart are of other numbers.
@@ -96,6 +105,7 @@ func (c *counter) fill(n uint32) bool {
 	if i < 0 {
 		return false
 	}
+
 	var rest []fault
 	if below := c.faults[i]; n != below.first {
 		below.last = n - 1
@@ -114,7 +124,8 @@ func (c *counter) judge(deadline time.Time, report func(fault)) {
 	excess := max(len(c.faults)-mostFaults, 0)
 	for i := range c.faults {
 		if f := &c.faults[i]; !f.judged && (i < excess || !f.seen.After(deadline)) {
-			if f.judged = true; !f.excused {
+			f.judged = true
+			if !f.excused {
 				report(*f)
 			}
 		}

@@ -31,19 +31,24 @@ func (s *subscription) judgeDoubts(now time.Time, final bool) {
 		}
 		// A router's times may be whole seconds, so one that equals a state change's can be on either side of it.
 		e := s.epochAt(d.made)
-		if e.admits(d.publisher) || s.epochAt(d.made.Add(-1)).admits(d.publisher) || len(e.accused) >= message.MostPublishers {
+		if e.admits(d.publisher) || s.epochAt(d.made.Add(-1)).admits(d.publisher) ||
+			len(e.accused) >= message.MostPublishers {
 			return true
 		}
-		if e.accused = append(e.accused, d.publisher); e.state == over {
-			s.report(Finding{Kind: Early, Detail: "an update came after the subscription's end, and before any subscription-started"}, d.publisher)
+		e.accused = append(e.accused, d.publisher)
+		if e.state == over {
+			const detail = "an update came after the subscription's end, and before any subscription-started"
+			s.report(Finding{Kind: Early, Detail: detail}, d.publisher)
 		} else {
-			s.report(Finding{Kind: Unannounced, Detail: fmt.Sprint("an update came from a publisher that is not among ", e.terms.Publishers)}, d.publisher)
+			detail := fmt.Sprint("an update came from a publisher that is not among ", e.terms.Publishers)
+			s.report(Finding{Kind: Unannounced, Detail: detail}, d.publisher)
 		}
 		return true
 	})
 }
 
-// judgeUnexplained tells an update that came too soon from one of a subscription that was flowing and is announced again.
+// judgeUnexplained tells an update that came too soon
+// from one of a subscription that was flowing and is announced again.
 func (s *subscription) judgeUnexplained(started *message.Message) {
 	d := s.unexplained
 	if d == nil {

@@ -77,7 +77,8 @@ func (e *epoch) periodic() bool      { return e.state == flowing && e.terms.Peri
 func (e *epoch) lead() time.Duration { return e.terms.Period / leadDivisor }
 
 func (e *epoch) admits(p Publisher) bool {
-	return e.state != over && (e.terms.Publishers == nil || !p.ID.Known || slices.Contains(e.terms.Publishers, p.ID.Value))
+	return e.state != over &&
+		(e.terms.Publishers == nil || !p.ID.Known || slices.Contains(e.terms.Publishers, p.ID.Value))
 }
 
 // add reports false for an update whose period is closed.
@@ -87,6 +88,7 @@ func (e *epoch) add(m *message.Message, publisher Publisher, from *stream) bool 
 		e.subscription.note("an update came after its period was judged; a longer grace time would wait for it")
 		return false
 	}
+
 	own := p.pieces[publisher]
 	if len(p.pieces) >= message.MostPublishers && own == nil {
 		return false
@@ -94,13 +96,19 @@ func (e *epoch) add(m *message.Message, publisher Publisher, from *stream) bool 
 		own = &piece{stream: from, first: m.Observed}
 		p.pieces[publisher] = own
 	}
-	if own.last, own.incomplete = m.Observed, own.incomplete || m.Incomplete; m.Number.Known && len(own.numbers) < mostParts {
+
+	own.last = m.Observed
+	own.incomplete = own.incomplete || m.Incomplete
+	if m.Number.Known && len(own.numbers) < mostParts {
 		own.numbers = append(own.numbers, m.Number.Value)
 	}
+
 	c := e.subscription.checker
 	if c.config.Periods != nil {
-		p.updates, c.heldBytes = append(p.updates, m), c.heldBytes+heldSize(m)
+		p.updates = append(p.updates, m)
+		c.heldBytes += heldSize(m)
 	}
+
 	for len(e.open) > mostOpenPeriods || (c.heldBytes > mostHeldBytes && len(e.open) > 0) {
 		e.subscription.note("there is no room to wait for more periods, so the oldest is given out unjudged")
 		e.close(e.open[0], false)
@@ -113,20 +121,32 @@ func heldSize(m *message.Message) int {
 	return len(m.JSON) + len(m.Event) + overhead
 }
 
+// precedesFirst reports whether an update was made shortly before the one that fixed the grid, which has no anchor.
+func (e *epoch) precedesFirst(observed time.Time) bool {
+	provisional := e.terms.Anchor.IsZero() && len(e.habits) == 0 && len(e.open) > 0
+	early := e.next.Sub(observed)
+	return provisional && early > 0 && early < e.terms.Period/2
+}
+
 func (e *epoch) periodAt(observed, now time.Time) *period {
 	if e.next.IsZero() {
 		e.next = observed
-	} else if early := e.next.Sub(observed); e.terms.Anchor.IsZero() && len(e.habits) == 0 && len(e.open) > 0 && early > 0 && early < e.terms.Period/2 {
-		e.next, e.open[0].start = observed, observed // The first update to arrive was not the first to be made.
+	} else if e.precedesFirst(observed) {
+		e.next = observed
+		e.open[0].start = observed // The first update to arrive was not the first to be made.
 	}
-	latestStart, base := observed.Add(e.lead()), e.next
-	i, _ := slices.BinarySearchFunc(e.open, latestStart.Add(1), func(p *period, at time.Time) int { return p.start.Compare(at) })
+
+	latestStart := observed.Add(e.lead())
+	base := e.next
+	byStart := func(p *period, at time.Time) int { return p.start.Compare(at) }
+	i, _ := slices.BinarySearchFunc(e.open, latestStart.Add(1), byStart)
 	if i > 0 {
 		base = e.open[i-1].start
 	}
 	if latestStart.Before(base) {
 		return nil
 	}
+
 	start := base.Add(latestStart.Sub(base).Truncate(e.terms.Period))
 	switch {
 	case i > 0 && start.Equal(base):
@@ -142,7 +162,8 @@ func (e *epoch) periodAt(observed, now time.Time) *period {
 
 // spent reports whether nothing more can come for an epoch that has ended.
 func (e *epoch) spent(now time.Time) bool {
-	return len(e.open) == 0 && e.subscription.clock(now).Sub(e.until) > 2*(e.subscription.checker.config.Grace+e.terms.Period)
+	patience := 2 * (e.subscription.checker.config.Grace + e.terms.Period)
+	return len(e.open) == 0 && e.subscription.clock(now).Sub(e.until) > patience
 }
 
 func (e *epoch) abandon() {

@@ -1,5 +1,6 @@
 // Package integrity checks that every publisher's piece of a subscription arrives, and tells whose is missing
-// (draft-zhou-netconf-multi-stream-originators, section 6). It has no clock of its own, so it judges a capture as it would have the wire.
+// (draft-zhou-netconf-multi-stream-originators, section 6).
+// It has no clock of its own, so it judges a capture as it would have the wire.
 package integrity
 
 import (

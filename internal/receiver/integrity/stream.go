@@ -41,8 +41,11 @@ func (s *stream) repeats(m *message.Message, digest uint64) bool {
 	if own := s.separate[m.Subscription]; (own == nil || own.digest != digest) && !slices.Contains(s.recent, digest) {
 		return false
 	}
-	subject, what := s.subject, "a "+m.Kind
-	if subject.Subscription = m.Subscription; m.Number.Known {
+
+	subject := s.subject
+	what := "a " + m.Kind
+	subject.Subscription = m.Subscription
+	if m.Number.Known {
 		what = "message " + m.Number.String()
 	}
 	s.config.Report(Finding{Kind: Duplicate, Subject: subject, Count: 1, Detail: what + " came again, and is dropped"})
@@ -54,15 +57,20 @@ func (s *stream) record(m *message.Message, digest uint64, sawStart bool) {
 	if len(s.recent) < rememberedMessages {
 		s.recent = append(s.recent, digest)
 	} else {
-		s.recent[s.next], s.next = digest, (s.next+1)%rememberedMessages
+		s.recent[s.next] = digest
+		s.next = (s.next + 1) % rememberedMessages
 	}
+
 	own := s.counterOf(m.Subscription)
-	if own.digest = digest; !m.Number.Known {
+	own.digest = digest
+	if !m.Number.Known {
 		return
 	}
 	if !s.shared.running && m.Number.Value > 1 {
-		s.config.Report(Finding{Kind: Note, Subject: s.subject, Detail: fmt.Sprintf("joined at message %d; whether earlier ones were lost cannot be known", m.Number.Value)})
+		detail := fmt.Sprintf("joined at message %d; whether earlier ones were lost cannot be known", m.Number.Value)
+		s.config.Report(Finding{Kind: Note, Subject: s.subject, Detail: detail})
 	}
+
 	if !own.running && s.shared.running && sawStart && m.Number.Value > 1 {
 		s.separateFaults++ // A numbering of its own would have begun at 0 or 1.
 	}
@@ -101,7 +109,12 @@ func (s *stream) absorb(other *stream) {
 func (c *counter) skip(other *counter, grace time.Duration) (faults int) {
 	for i := range min(other.highest-other.first+1, rememberedMessages) {
 		if !other.began.IsZero() {
-			faults += c.count(&message.Message{Origin: message.Origin{Received: other.began}, Time: other.latest, Number: message.Some(other.first + i)}, grace)
+			replayed := &message.Message{
+				Origin: message.Origin{Received: other.began},
+				Time:   other.latest,
+				Number: message.Some(other.first + i),
+			}
+			faults += c.count(replayed, grace)
 		}
 	}
 	return faults

@@ -32,7 +32,8 @@ type subscription struct {
 func (s *subscription) clock(now time.Time) time.Time { return s.latest.Add(now.Sub(s.heard)) }
 
 func (s *subscription) report(f Finding, publisher Publisher) {
-	f.Subject, f.Count = Subject{s.subject.Node, s.subject.Subscription, publisher}, max(f.Count, 1)
+	f.Subject = Subject{s.subject.Node, s.subject.Subscription, publisher}
+	f.Count = max(f.Count, 1)
 	s.checker.config.Report(f)
 }
 
@@ -66,16 +67,19 @@ func (s *subscription) record(m *message.Message, publisher Publisher, from *str
 		s.changeState(m)
 		return false
 	}
+
 	s.hasData = true
 	d := doubt{publisher, m.Time, m.Received, m.Number.Known && m.Number.Value <= 1}
 	if s.current() == nil {
 		s.checker.strays.Add(m.Node, m.Time)
 		if s.unexplained == nil {
 			s.unexplained = &d
-			s.note("joined mid-stream: the publishers and the period are not known until subscription-started or -modified comes")
+			s.note("joined mid-stream: the publishers and the period are not known " +
+				"until subscription-started or -modified comes")
 		}
 		return false
 	}
+
 	if !s.current().admits(publisher) {
 		s.addDoubt(d)
 	}
@@ -85,13 +89,16 @@ func (s *subscription) record(m *message.Message, publisher Publisher, from *str
 
 func (s *subscription) followClock(m *message.Message) {
 	e := s.current()
-	if e != nil && m.Observed.Sub(s.clock(m.Received)).Abs() > clockStep+2*e.terms.Period && (e.periodic() || !m.IsUpdate()) {
+	if e != nil && m.Observed.Sub(s.clock(m.Received)).Abs() > clockStep+2*e.terms.Period &&
+		(e.periodic() || !m.IsUpdate()) {
 		s.note("the times in the messages have jumped, so the periods begin anew")
 		s.abandonPeriods()
-		s.epochs, s.latest = []*epoch{newEpoch(s, e.state, e.terms, m.Observed)}, time.Time{}
+		s.epochs = []*epoch{newEpoch(s, e.state, e.terms, m.Observed)}
+		s.latest = time.Time{}
 	}
 	if m.Observed.After(s.latest) {
-		s.latest, s.heard = m.Observed, m.Received
+		s.latest = m.Observed
+		s.heard = m.Received
 	}
 }
 
@@ -119,9 +126,11 @@ func (s *subscription) changeState(m *message.Message) {
 func (s *subscription) announce(m *message.Message) {
 	if m.Kind == message.Started {
 		s.judgeUnexplained(m)
-		s.sawStart, s.hasData = true, false
+		s.sawStart = true
+		s.hasData = false
 	}
-	if s.unexplained = nil; m.Terms.Publishers == nil {
+	s.unexplained = nil
+	if m.Terms.Publishers == nil {
 		s.note("no publishers are listed, so one that never sends cannot be missed")
 	}
 	s.begin(flowing, m.Terms, m.Time)
@@ -131,7 +140,8 @@ func (s *subscription) begin(state state, terms message.Terms, at time.Time) {
 	if last := s.current(); last != nil {
 		last.until = at
 	}
-	if s.epochs = append(s.epochs, newEpoch(s, state, terms, at)); len(s.epochs) > mostEpochs {
+	s.epochs = append(s.epochs, newEpoch(s, state, terms, at))
+	if len(s.epochs) > mostEpochs {
 		s.epochs[0].abandon()
 		s.epochs = slices.Delete(s.epochs, 0, 1)
 	}

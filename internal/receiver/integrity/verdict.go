@@ -21,7 +21,9 @@ func (e *epoch) judge(now time.Time, final bool) {
 	if !e.periodic() {
 		return
 	}
-	length, grace, clock := e.terms.Period, e.subscription.checker.config.Grace, e.subscription.clock(now)
+	length := e.terms.Period
+	grace := e.subscription.checker.config.Grace
+	clock := e.subscription.clock(now)
 	// A period that starts by due is over.
 	due := clock.Add(-length - grace)
 	if final {
@@ -29,6 +31,7 @@ func (e *epoch) judge(now time.Time, final bool) {
 	} else if e.terms.Anchor.IsZero() {
 		due = due.Add(-length / 2) // keepsRhythm looks that far ahead.
 	}
+
 	if e.next.IsZero() && e.from.Add(2*length).Before(due) {
 		e.next = e.from.Add(length)
 	}
@@ -57,7 +60,8 @@ func (e *epoch) spans(start time.Time) bool {
 
 // closeEmpty takes a long run of periods in one step.
 func (e *epoch) closeEmpty(due time.Time) {
-	p, length := &period{start: e.next}, e.terms.Period
+	p := &period{start: e.next}
+	length := e.terms.Period
 	if len(e.open) > 0 && e.open[0].start.Before(due) {
 		due = e.open[0].start
 	}
@@ -78,17 +82,22 @@ func (e *epoch) close(p *period, judged bool) {
 	}
 	e.next = p.start.Add(e.terms.Period)
 	silent := judged && e.spans(p.start) && e.reportSilence(p, 1)
-	s, heard, missing := e.subscription, slices.SortedFunc(maps.Keys(p.pieces), comparePublishers), e.missing(p)
+	s := e.subscription
+	heard := slices.SortedFunc(maps.Keys(p.pieces), comparePublishers)
+	missing := e.missing(p)
 	complete := len(missing) == 0
 	for publisher, own := range p.pieces {
 		h, known := e.habits[publisher]
 		// A message that is lost beside a split update may have been a part of it.
 		h = habit{own.last, h.splits || len(own.numbers) > 1}
-		holed := h.splits && slices.ContainsFunc(own.numbers, func(n uint32) bool { return own.stream.lacksBeside(s.subject.Subscription, n) })
-		if complete = complete && !own.incomplete && !holed; known || len(e.habits) < message.MostPublishers {
+		besideGap := func(n uint32) bool { return own.stream.lacksBeside(s.subject.Subscription, n) }
+		holed := h.splits && slices.ContainsFunc(own.numbers, besideGap)
+		complete = complete && !own.incomplete && !holed
+		if known || len(e.habits) < message.MostPublishers {
 			e.habits[publisher] = h
 		}
 	}
+
 	if len(heard) >= len(e.roster) {
 		e.roster = heard
 	}
@@ -96,14 +105,24 @@ func (e *epoch) close(p *period, judged bool) {
 		s.checker.heldBytes -= heldSize(m)
 	}
 	if give := s.checker.config.Periods; give != nil && (silent || len(heard) > 0) {
-		give(Period{s.subject.Node, s.subject.Subscription.Value, p.start, heard, missing, p.updates, e.terms.Publishers != nil, complete})
+		give(Period{
+			Node:         s.subject.Node,
+			Subscription: s.subject.Subscription.Value,
+			Start:        p.start,
+			Heard:        heard,
+			Missing:      missing,
+			Updates:      p.updates,
+			Announced:    e.terms.Publishers != nil,
+			Complete:     complete,
+		})
 	}
 }
 
 // missing goes by the list. Where there is none, or the updates have no ids, it goes by how many were heard.
 func (e *epoch) missing(p *period) (missing []Publisher) {
 	nameless := func(p Publisher) bool { return !p.ID.Known }
-	if e.terms.Publishers != nil && !slices.ContainsFunc(slices.AppendSeq(slices.Clone(e.roster), maps.Keys(p.pieces)), nameless) {
+	if e.terms.Publishers != nil &&
+		!slices.ContainsFunc(slices.AppendSeq(slices.Clone(e.roster), maps.Keys(p.pieces)), nameless) {
 		for _, id := range slices.Sorted(slices.Values(e.terms.Publishers)) {
 			if publisher := (Publisher{ID: message.Some(id)}); p.pieces[publisher] == nil {
 				missing = append(missing, publisher)
@@ -111,24 +130,30 @@ func (e *epoch) missing(p *period) (missing []Publisher) {
 		}
 		return missing
 	}
+
 	short := max(len(e.terms.Publishers), len(e.roster), 1) - len(p.pieces)
 	if short <= 0 {
 		return nil
 	}
-	missing = slices.DeleteFunc(slices.Clone(e.roster), func(publisher Publisher) bool { return p.pieces[publisher] != nil })
+
+	heard := func(publisher Publisher) bool { return p.pieces[publisher] != nil }
+	missing = slices.DeleteFunc(slices.Clone(e.roster), heard)
 	return append(missing, make([]Publisher, max(short-len(missing), 0))...)
 }
 
 func (e *epoch) reportSilence(p *period, run int) (found bool) {
 	s := e.subscription
 	if stray, _ := s.checker.strays.Peek(s.subject.Node); !s.hasData && stray.After(e.from) {
-		s.note("no update has this id, while the node sends some under an id that it did not announce; the periods are not judged")
+		s.note("no update has this id, while the node sends some under an id that it did not announce; " +
+			"the periods are not judged")
 		return false
 	}
+
 	detail := "no update in this period"
 	if run > 1 {
 		detail = fmt.Sprintf("no update in %d periods from this one", run)
 	}
+
 	settled := run > 1 || p.start.Sub(e.from) >= min(settling, s.checker.config.Grace)
 	for _, publisher := range e.missing(p) {
 		if _, heard := e.habits[publisher]; (heard || settled) && !e.excused && !e.keepsRhythm(publisher) {

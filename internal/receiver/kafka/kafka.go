@@ -68,6 +68,7 @@ func Open(config Config) (*Producer, error) {
 	if config.TLS != nil {
 		options = append(options, kgo.DialTLSConfig(config.TLS))
 	}
+
 	switch secret := (scram.Auth{User: config.User, Pass: config.Password}); config.SASL {
 	case Plain:
 		options = append(options, kgo.SASL(plain.Auth{User: config.User, Pass: config.Password}.AsMechanism()))
@@ -80,7 +81,8 @@ func Open(config Config) (*Producer, error) {
 	return &Producer{client, config}, err
 }
 
-// Write returns once all in-sync replicas have the message. Only one from a UDP socket is just queued, since its sender cannot be held up.
+// Write returns once all in-sync replicas have the message.
+// Only one from a UDP socket is just queued, since its sender cannot be held up.
 func (p *Producer) Write(ctx context.Context, m *message.Message) error {
 	if m.Transport == message.UDP || m.Transport == message.DTLS {
 		p.client.TryProduce(ctx, record(m), func(_ *kgo.Record, err error) {
@@ -90,8 +92,11 @@ func (p *Producer) Write(ctx context.Context, m *message.Message) error {
 		})
 		return nil
 	}
-	ctx, cancel := context.WithTimeoutCause(ctx, p.config.Timeout, fmt.Errorf("no broker acknowledged it within %s", p.config.Timeout))
+
+	cause := fmt.Errorf("no broker acknowledged it within %s", p.config.Timeout)
+	ctx, cancel := context.WithTimeoutCause(ctx, p.config.Timeout, cause)
 	defer cancel()
+
 	// ProduceSync would outlast ctx with a record that is on the wire.
 	done := make(chan error, 1)
 	p.client.Produce(ctx, record(m), func(_ *kgo.Record, err error) { done <- err })
@@ -106,7 +111,8 @@ func (p *Producer) Write(ctx context.Context, m *message.Message) error {
 func explain(err error) error {
 	switch {
 	case errors.Is(err, kerr.MessageTooLarge):
-		return fmt.Errorf("kafka: %w; raise --kafka-record-bytes and the topic's max.message.bytes: %w", message.ErrTooLarge, err)
+		return fmt.Errorf("kafka: %w; raise --kafka-record-bytes and the topic's max.message.bytes: %w",
+			message.ErrTooLarge, err)
 	case err != nil:
 		return fmt.Errorf("kafka: %w", err)
 	}
@@ -127,9 +133,16 @@ func (p *Producer) Close() error {
 func record(m *message.Message) *kgo.Record {
 	r := &kgo.Record{Key: []byte(m.Node + "/" + m.Subscription.String()), Value: m.JSON}
 	for _, header := range [][2]string{
-		{"node", m.Node}, {"subscription", m.Subscription.String()}, {"publisher", m.Publisher.String()}, {"sequence-number", m.Number.String()},
-		{"kind", m.Kind}, {"event-time", m.Time.UTC().Format(time.RFC3339Nano)}, {"source", m.Source.String()},
-		{"transport", string(m.Transport)}, {"encoding", string(m.Encoding)}, {"content-type", "application/yang-data+json"},
+		{"node", m.Node},
+		{"subscription", m.Subscription.String()},
+		{"publisher", m.Publisher.String()},
+		{"sequence-number", m.Number.String()},
+		{"kind", m.Kind},
+		{"event-time", m.Time.UTC().Format(time.RFC3339Nano)},
+		{"source", m.Source.String()},
+		{"transport", string(m.Transport)},
+		{"encoding", string(m.Encoding)},
+		{"content-type", "application/yang-data+json"},
 	} {
 		if header[1] != "" {
 			r.Headers = append(r.Headers, kgo.RecordHeader{Key: header[0], Value: []byte(header[1])})

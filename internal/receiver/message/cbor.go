@@ -21,7 +21,12 @@ const (
 // DeepestNesting bounds the recursion over a message.
 const DeepestNesting = 64
 
-var cborMode, _ = cbor.DecOptions{MaxNestedLevels: DeepestNesting, MaxArrayElements: math.MaxInt32, MaxMapPairs: math.MaxInt32}.DecMode() // The options are within range.
+// cborMode comes without an error, because the options are within range.
+var cborMode, _ = cbor.DecOptions{
+	MaxNestedLevels:  DeepestNesting,
+	MaxArrayElements: math.MaxInt32,
+	MaxMapPairs:      math.MaxInt32,
+}.DecMode()
 
 // cborToJSON rewrites RFC 9254 with names as RFC 7951. It walks maps and arrays itself, to keep their order.
 func cborToJSON(set *schema.Set, body []byte) (text []byte, err error) {
@@ -57,7 +62,8 @@ func (r *cborReader) value(dst []byte, s *schema.Node) ([]byte, error) {
 func (r *cborReader) open() (more func() bool) {
 	const oneByte, indefinite = 24, 31
 	count := uint64(r.rest[0] & 0x1f)
-	if r.rest = r.rest[1:]; count == indefinite {
+	r.rest = r.rest[1:]
+	if count == indefinite {
 		return func() bool {
 			ended := r.rest[0] == codec.CBOREnd
 			if ended {
@@ -66,6 +72,7 @@ func (r *cborReader) open() (more func() bool) {
 			return !ended
 		}
 	}
+
 	if count >= oneByte {
 		size := 1 << (count - oneByte)
 		count = 0
@@ -74,6 +81,7 @@ func (r *cborReader) open() (more func() bool) {
 		}
 		r.rest = r.rest[size:]
 	}
+
 	return func() bool {
 		count--
 		return count != math.MaxUint64
@@ -87,7 +95,8 @@ func (r *cborReader) array(dst []byte, s *schema.Node) (_ []byte, err error) {
 	}
 	dst = append(dst, '[')
 	for more := r.open(); more(); dst = append(dst, ',') {
-		if dst, err = read(dst, s); err != nil {
+		dst, err = read(dst, s)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -102,16 +111,20 @@ func (r *cborReader) object(dst []byte, s *schema.Node) (_ []byte, err error) {
 			return nil, errors.New("a key is not text; this receiver reads names, not SIDs")
 		}
 		var name string
-		if r.rest, err = cborMode.UnmarshalFirst(r.rest, &name); err != nil {
+		r.rest, err = cborMode.UnmarshalFirst(r.rest, &name)
+		if err != nil {
 			return nil, err
 		}
+
 		node := Child(r.set, s, name)
 		if isEditValue(node) {
 			node = valueHolder(r.set, target)
 		}
+
 		dst = append(codec.AppendJSONString(dst, name), ':')
 		start := len(dst)
-		if dst, err = r.value(dst, node); err != nil {
+		dst, err = r.value(dst, node)
+		if err != nil {
 			return nil, err
 		}
 		if name == "target" {

@@ -20,7 +20,8 @@ const tagDecimalFraction = 4
 
 func (r *cborReader) scalar(dst []byte, s *schema.Node) (_ []byte, err error) {
 	var item any
-	if r.rest, err = cborMode.UnmarshalFirst(r.rest, &item); err != nil {
+	r.rest, err = cborMode.UnmarshalFirst(r.rest, &item)
+	if err != nil {
 		return nil, err
 	}
 	if s != nil && s.Type == nil {
@@ -57,6 +58,7 @@ func appendItem(dst []byte, item any, leaf *schema.Node) ([]byte, error) {
 		}
 		return appendItem(dst, item.Content, nil)
 	}
+
 	text, err := json.Marshal(item)
 	if err != nil {
 		return nil, fmt.Errorf("a value has no form in JSON: %w", err)

@@ -17,7 +17,8 @@ func Members(object json.RawMessage) iter.Seq2[string, json.RawMessage] {
 			name := rest[:valueLength(rest)]
 			rest = rest[len(name)+1:]
 			value := rest[:valueLength(rest)]
-			if rest = rest[len(value)+1:]; !yield(Text(name), value) {
+			rest = rest[len(value)+1:]
+			if !yield(Text(name), value) {
 				return
 			}
 		}
@@ -33,7 +34,8 @@ func Items(array json.RawMessage) iter.Seq[json.RawMessage] {
 		}
 		for rest := array[1:]; len(rest) > 1; {
 			item := rest[:valueLength(rest)]
-			if rest = rest[len(item)+1:]; !yield(item) {
+			rest = rest[len(item)+1:]
+			if !yield(item) {
 				return
 			}
 		}
@@ -42,7 +44,8 @@ func Items(array json.RawMessage) iter.Seq[json.RawMessage] {
 
 // valueLength returns the offset of the punctuation that follows the first value.
 func valueLength(text []byte) int {
-	depth, quoted := 0, false
+	depth := 0
+	quoted := false
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
 		case c == '\\':

@@ -104,12 +104,14 @@ type Terms struct {
 // IsUpdate reports whether the message carries a datastore's data.
 func (m *Message) IsUpdate() bool { return m.Kind == Update || m.Kind == Change }
 
-// Decode reads a body. The schema gives XML and CBOR the types of RFC 7951; nodes that it lacks are passed on as they read.
+// Decode reads a body. The schema gives XML and CBOR the types of RFC 7951;
+// nodes that it lacks are passed on as they read.
 func Decode(set *schema.Set, origin Origin, body []byte) (*Message, error) {
 	text, err := toJSON(set, origin.Encoding, body)
 	if err != nil {
 		return nil, err
 	}
+
 	m := &Message{Origin: origin, JSON: text, Time: origin.Received, Publisher: origin.Process}
 	if origin.Source.IsValid() {
 		m.Node = origin.Source.Addr().String()
@@ -120,6 +122,7 @@ func Decode(set *schema.Set, origin Origin, body []byte) (*Message, error) {
 	if origin.MessageID.Known {
 		m.Number = origin.MessageID
 	}
+
 	if m.Observed.IsZero() {
 		m.Observed = m.Time
 	}
@@ -138,6 +141,7 @@ func toJSON(set *schema.Set, encoding codec.Encoding, body []byte) ([]byte, erro
 		return xmlToJSON(set, document), nil
 	default:
 	}
+
 	if !utf8.Valid(body) {
 		return nil, errors.New("invalid JSON: it is not UTF-8")
 	}

@@ -38,7 +38,8 @@ var keys = regexp.MustCompile(`\[(?:'[^']*'|"[^"]*"|[^\]])*\]|=[^/]*`)
 func Target(set *schema.Set, target string) *schema.Node {
 	node := set.Root
 	for step := range strings.SplitSeq(strings.Trim(keys.ReplaceAllString(target, ""), "/"), "/") {
-		if node = Child(set, node, step); node == nil {
+		node = Child(set, node, step)
+		if node == nil {
 			return nil
 		}
 	}

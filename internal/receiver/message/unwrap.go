@@ -21,7 +21,9 @@ const (
 var (
 	errNoEvent = errors.New("expected one notification or envelope with an event in it")
 
-	subscriptionKinds = []string{Update, Change, Started, Modified, Suspended, Resumed, Completed, Terminated, ReplayCompleted}
+	subscriptionKinds = []string{
+		Update, Change, Started, Modified, Suspended, Resumed, Completed, Terminated, ReplayCompleted,
+	}
 	// publisherNames are those of the draft's revisions, and the plural that routers write.
 	publisherNames = []string{"message-publisher-id", "message-observation-domain-id", "message-generator-id"}
 )
@@ -30,13 +32,15 @@ var (
 func (m *Message) unwrap() error {
 	count := 0
 	for name, wrapper := range Members(m.JSON) {
-		if count++; count > 1 || (localName(name) != "notification" && localName(name) != "envelope") {
+		count++
+		if count > 1 || (localName(name) != "notification" && localName(name) != "envelope") {
 			return errNoEvent
 		}
 		if err := m.readWrapper(wrapper); err != nil {
 			return err
 		}
 	}
+
 	if m.Kind == "" {
 		return errNoEvent
 	}
@@ -63,6 +67,7 @@ func (m *Message) readWrapper(wrapper json.RawMessage) (err error) {
 		default:
 			err = m.readEvent(name, value)
 		}
+
 		if err != nil {
 			return err
 		}
@@ -75,10 +80,13 @@ func (m *Message) readEvent(name string, event json.RawMessage) error {
 	if m.Kind != "" || strings.HasPrefix(name, "@") || (!IsObject(event) && string(event) != `""`) {
 		return nil
 	}
-	m.Kind, m.Event = localName(name), slices.Concat(codec.AppendJSONString([]byte("{"), name), []byte(":"), event, []byte("}"))
+
+	m.Kind = localName(name)
+	m.Event = slices.Concat(codec.AppendJSONString([]byte("{"), name), []byte(":"), event, []byte("}"))
 	if !slices.Contains(subscriptionKinds, m.Kind) {
 		return nil
 	}
+
 	for name, value := range Members(event) {
 		if err := m.readField(localName(name), value); err != nil {
 			return err

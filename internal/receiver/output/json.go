@@ -23,7 +23,8 @@ func appendMessage(dst []byte, m *message.Message) []byte {
 
 func periodJSON(set *schema.Set, p integrity.Period) []byte {
 	dst := codec.AppendJSONString([]byte(`{"node":`), p.Node)
-	dst = fmt.Appendf(dst, `,"subscription":%d,"period":%q,"complete":%t,"announced":%t`, p.Subscription, Time(p.Start), p.Complete, p.Announced)
+	dst = fmt.Appendf(dst, `,"subscription":%d,"period":%q,"complete":%t,"announced":%t`,
+		p.Subscription, Time(p.Start), p.Complete, p.Announced)
 	dst = appendPublishers(append(dst, `,"publishers":`...), p.Heard)
 	dst = appendPublishers(append(dst, `,"missing":`...), p.Missing)
 	return append(append(append(dst, `,"datastore-contents":`...), joinPieces(set, p)...), '}')
@@ -73,7 +74,8 @@ func (g *groups) add(key string, value json.RawMessage) {
 	g.values[key] = append(g.values[key], value)
 }
 
-// value appends the union of the values that the pieces have for one node, whose schema may be nil. Of a leaf's, the last wins.
+// value appends the union of the values that the pieces have for one node, whose schema may be nil.
+// Of a leaf's, the last wins.
 func (m merger) value(dst []byte, values []json.RawMessage, s *schema.Node, depth int) []byte {
 	last := values[len(values)-1]
 	switch {
@@ -113,6 +115,7 @@ func (m merger) array(dst []byte, arrays []json.RawMessage, s *schema.Node, dept
 			entries.add(key, entry)
 		}
 	}
+
 	dst = append(dst, '[')
 	for _, key := range entries.order {
 		dst = append(m.value(dst, entries.values[key], s, depth+1), ',')

@@ -12,9 +12,11 @@ import (
 
 func FuzzPrint(f *testing.F) {
 	set := builtin.Schema()
-	f.Add(`{"a":[{"b":"\u001b[2J` + "\u009b\u202e" + `"},[1]],"ietf-interfaces:interfaces":{"interface":[{"name":"x"}]}}`)
+	f.Add(`{"a":[{"b":"\u001b[2J` + "\u009b\u202e" +
+		`"},[1]],"ietf-interfaces:interfaces":{"interface":[{"name":"x"}]}}`)
 	f.Fuzz(func(t *testing.T, contents string) {
-		m, err := message.Decode(set, message.Origin{}, []byte(`{"notification":{"push-update":{"datastore-contents":`+contents+`}}}`))
+		m, err := message.Decode(set, message.Origin{},
+			[]byte(`{"notification":{"push-update":{"datastore-contents":`+contents+`}}}`))
 		if err != nil {
 			return
 		}

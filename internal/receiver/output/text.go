@@ -36,14 +36,21 @@ func labelled(label, value string) string {
 }
 
 func messageText(set *schema.Set, m *message.Message) []byte {
-	p, from, kind := page{set: set}, "", m.Kind
+	p := page{set: set}
+	from := ""
+	kind := m.Kind
 	if m.Source.IsValid() && !m.Publisher.Known {
 		from = m.Source.String()
 	}
 	if m.Incomplete {
 		kind += " (incomplete)"
 	}
-	p.heading(Time(m.Time), m.Node, labelled("publisher", m.Publisher.String()), labelled("from", from), labelled("subscription", m.Subscription.String()), kind)
+
+	p.heading(Time(m.Time), m.Node,
+		labelled("publisher", m.Publisher.String()),
+		labelled("from", from),
+		labelled("subscription", m.Subscription.String()),
+		kind)
 	switch m.Kind {
 	case message.Update:
 		p.members("", m.Contents, nil, 0)
@@ -65,18 +72,24 @@ func periodText(set *schema.Set, period integrity.Period) []byte {
 		}
 		return strings.Join(names, ", ")
 	}
-	p, verdict := page{set: set}, "incomplete"
+	p := page{set: set}
+	verdict := "incomplete"
 	if period.Complete {
 		verdict = "complete"
 	}
-	p.heading(Time(period.Start), period.Node, labelled("publishers", list(period.Heard)), fmt.Sprint("subscription ", period.Subscription),
-		verdict, labelled("missing", list(period.Missing)))
+
+	p.heading(Time(period.Start), period.Node,
+		labelled("publishers", list(period.Heard)),
+		fmt.Sprint("subscription ", period.Subscription),
+		verdict,
+		labelled("missing", list(period.Missing)))
 	p.members("", joinPieces(set, period), nil, 0)
 	return p.text
 }
 
 func (p *page) edit(edit json.RawMessage) {
-	target, before := message.Text(message.Member(edit, "target")), len(p.text)
+	target := message.Text(message.Member(edit, "target"))
+	before := len(p.text)
 	for _, value := range message.Members(message.Member(edit, "value")) {
 		// The target has the keys of an entry.
 		for item := range message.Items(value) {
@@ -96,7 +109,8 @@ func (p *page) members(path string, object json.RawMessage, s *schema.Node, dept
 
 func (p *page) value(path string, value json.RawMessage, s *schema.Node, depth int) {
 	switch {
-	case depth > message.DeepestNesting || len(path) > longestPath || string(value) == "{}" || string(value) == "[null]":
+	case depth > message.DeepestNesting || len(path) > longestPath ||
+		string(value) == "{}" || string(value) == "[null]":
 		p.line(fmt.Sprintf("  %.*s = %s", 2*longestPath, path, value))
 	case message.IsObject(value):
 		p.members(path, value, s, depth)

@@ -60,11 +60,16 @@ func Beside(d dialect.Dialect, deviceModules []string) (map[string]schema.Source
 	for _, source := range sourcesIn(d) {
 		modules[strings.TrimSuffix(path.Base(source.File), ".yang")] = source
 	}
+
 	for _, name := range deviceModules {
 		if companions, ok := replaceable[name]; ok {
-			maps.DeleteFunc(modules, func(each string, _ schema.Source) bool { return each == name || slices.Contains(companions, each) })
+			replaced := func(each string, _ schema.Source) bool {
+				return each == name || slices.Contains(companions, each)
+			}
+			maps.DeleteFunc(modules, replaced)
 		}
 	}
+
 	options := schema.Options{Features: map[string][]string{}, Amendable: []string{"ietf-interfaces"}}
 	for _, name := range slices.Sorted(maps.Keys(modules)) {
 		if on, chosen := featuresOn[name]; chosen {
@@ -98,13 +103,15 @@ func sources(pattern string) []schema.Source {
 	if err != nil {
 		panic(err)
 	}
+
 	list := make([]schema.Source, len(names))
 	for i, name := range names {
 		text, err := files.ReadFile(name)
 		if err != nil {
 			panic(err)
 		}
-		list[i] = schema.Source{File: name, Text: string(text), Servable: strings.HasPrefix(path.Base(name), "linecast")}
+		servable := strings.HasPrefix(path.Base(name), "linecast")
+		list[i] = schema.Source{File: name, Text: string(text), Servable: servable}
 	}
 	return list
 }

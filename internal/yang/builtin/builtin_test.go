@@ -17,7 +17,8 @@ import (
 // published compiles the published modules with linecast's features and its own modules.
 func published(t *testing.T) *schema.Set {
 	t.Helper()
-	all := slices.Concat(testenv.Modules(t, "yang"), sources("own/*.yang"), sources("dialects/"+dialect.Default.Name+"/linecast*"))
+	all := slices.Concat(testenv.Modules(t, "yang"), sources("own/*.yang"),
+		sources("dialects/"+dialect.Default.Name+"/linecast*"))
 	options := schema.Options{Features: map[string][]string{}}
 	for _, source := range all {
 		name, _, _ := strings.Cut(source.File, "@")

@@ -44,7 +44,8 @@ func (m *meter) checkDepth(depth int) error {
 }
 
 func (m *meter) count(nodes int) error {
-	if m.nodes += nodes; m.Nodes > 0 && m.nodes > m.Nodes {
+	m.nodes += nodes
+	if m.Nodes > 0 && m.nodes > m.Nodes {
 		return tooBig(limit.Nodes.Exceeded("the body has too many nodes", m.Nodes, "nodes"))
 	}
 	return nil

@@ -12,7 +12,8 @@ func TestALongNameIsRefusedWithoutBeingQuotedWhole(t *testing.T) {
 	for body, encoding := range map[string]codec.Encoding{
 		`{"` + long + `": 1}`: codec.JSON, "<" + long + "/>": codec.XML, `<a xmlns="` + long + `"/>`: codec.XML,
 	} {
-		if _, err := codec.Read([]byte(body), encoding); err == nil || !strings.Contains(err.Error(), "longer than 1024 bytes") || len(err.Error()) > 200 {
+		_, err := codec.Read([]byte(body), encoding)
+		if err == nil || !strings.Contains(err.Error(), "longer than 1024 bytes") || len(err.Error()) > 200 {
 			t.Errorf("%.20s: %v", body, err)
 		}
 	}

@@ -38,13 +38,19 @@ const (
 		identity dog { base z:animal; }
 		augment /z:zoo { leaf word { type string; } } }`
 
-	zooJSON = `{"zoo:zoo":{"small":-5,"big":"18446744073709551615","signed":"-9223372036854775808","price":"1.5","word":"é<\u000a\"",` +
-		`"open":false,"size":"m","days":"mon tue","blob":"AAE=","flag":[null],"kind":"annex:dog","either":7,"where":"/zoo:zoo/zoo:small",` +
+	zooJSON = `{"zoo:zoo":{"small":-5,"big":"18446744073709551615","signed":"-9223372036854775808","price":"1.5",` +
+		`"word":"é<\u000a\"",` +
+		`"open":false,"size":"m","days":"mon tue","blob":"AAE=","flag":[null],"kind":"annex:dog","either":7,` +
+		`"where":"/zoo:zoo/zoo:small",` +
 		`"tag":["b","a"],"pen":[{"row":1,"seat":"","note":"n"}],"annex:word":"w"}}`
-	zooXML = `<zoo xmlns="urn:zoo"><small>-5</small><big>18446744073709551615</big><signed>-9223372036854775808</signed><price>1.5</price>` +
-		`<word>é&lt;&#10;&quot;</word><open>false</open><size>m</size><days>mon tue</days><blob>AAE=</blob><flag></flag>` +
-		`<kind xmlns:annex="urn:annex">annex:dog</kind><either>7</either><where xmlns:zoo="urn:zoo">/zoo:zoo/zoo:small</where>` +
-		`<tag>b</tag><tag>a</tag><pen><row>1</row><seat></seat><note>n</note></pen><word xmlns="urn:annex">w</word></zoo>`
+	zooXML = `<zoo xmlns="urn:zoo"><small>-5</small><big>18446744073709551615</big>` +
+		`<signed>-9223372036854775808</signed><price>1.5</price>` +
+		`<word>é&lt;&#10;&quot;</word><open>false</open><size>m</size><days>mon tue</days>` +
+		`<blob>AAE=</blob><flag></flag>` +
+		`<kind xmlns:annex="urn:annex">annex:dog</kind><either>7</either>` +
+		`<where xmlns:zoo="urn:zoo">/zoo:zoo/zoo:small</where>` +
+		`<tag>b</tag><tag>a</tag><pen><row>1</row><seat></seat><note>n</note></pen>` +
+		`<word xmlns="urn:annex">w</word></zoo>`
 )
 
 func decode(t *testing.T, text string) (*data.Node, error) {
@@ -77,11 +83,13 @@ func TestOtherSpellingsGiveTheCanonicalValue(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		utf16: `"word":"é"`,
-		"\uFEFF{\"zoo:zoo\":\r\n{\"zoo:price\":\"+01.50\"}}\r\n":                                     `"price":"1.5"`,
-		`{"zoo:zoo":{"kind":"cat","days":" tue  mon"}}`:                                              `"days":"mon tue","kind":"zoo:cat"`,
-		`{"zoo:zoo":{"either":"7"}}`:                                                                 `"either":"7"`,
-		"<x:zoo xmlns:x='urn:zoo' xmlns:y='urn:annex'><!-- c --><x:kind>\n y:dog\n</x:kind></x:zoo>": `"kind":"annex:dog"`,
-		"<?xml version='1.0' encoding='ISO-8859-1'?><zoo xmlns='urn:zoo'><word>\xe9</word></zoo>":    `"word":"é"`,
+		"\uFEFF{\"zoo:zoo\":\r\n{\"zoo:price\":\"+01.50\"}}\r\n": `"price":"1.5"`,
+		`{"zoo:zoo":{"kind":"cat","days":" tue  mon"}}`:          `"days":"mon tue","kind":"zoo:cat"`,
+		`{"zoo:zoo":{"either":"7"}}`:                             `"either":"7"`,
+
+		"<x:zoo xmlns:x='urn:zoo' xmlns:y='urn:annex'><!-- c --><x:kind>\n y:dog\n</x:kind></x:zoo>": `` +
+			`"kind":"annex:dog"`,
+		"<?xml version='1.0' encoding='ISO-8859-1'?><zoo xmlns='urn:zoo'><word>\xe9</word></zoo>": `"word":"é"`,
 	} {
 		tree, err := decode(t, text)
 		if err != nil {

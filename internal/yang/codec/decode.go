@@ -40,11 +40,13 @@ func (d Decoder) Tree(e *Element) (*data.Node, error) {
 
 // Resource decodes a document that holds the data node at path, and returns a tree that leads to it.
 func (d Decoder) Resource(document *Element, path data.Path) (*data.Node, error) {
-	target, above := path.Last(), path[:len(path)-1]
+	target := path.Last()
+	above := path[:len(path)-1]
 	e, err := d.only(document, path)
 	if err != nil {
 		return nil, err
 	}
+
 	root := data.New(d.Set.Root)
 	holder := root.Reach(above)
 	if target.Node.Kind == schema.List {
@@ -52,6 +54,7 @@ func (d Decoder) Resource(document *Element, path data.Path) (*data.Node, error)
 		e.inArray = e.encoding == JSON
 		e.Children = append(e.Children, d.missingKeys(e, target)...)
 	}
+
 	keys := slices.Clone(holder.Keys())
 	if target.Node.IsKey() {
 		holder.Clear(target.Node)
@@ -60,7 +63,8 @@ func (d Decoder) Resource(document *Element, path data.Path) (*data.Node, error)
 		return nil, err
 	}
 	if !slices.Equal(keys, holder.Keys()) || (len(target.Keys) > 0 && root.Isolate(path) == nil) {
-		return nil, fault.New(fault.InvalidValue, path.String(), "the key in the body differs from the one in the URI; a key cannot be changed")
+		return nil, fault.New(fault.InvalidValue, path.String(),
+			"the key in the body differs from the one in the URI; a key cannot be changed")
 	}
 	return root, nil
 }
@@ -113,13 +117,16 @@ func (d Decoder) fill(n *data.Node, path data.Path, e *Element) error {
 				return err
 			}
 		}
+
 		if keys && len(n.Schema.Keys) > 0 {
 			if i := slices.Index(n.Keys(), data.Value{}); i >= 0 {
-				return fault.New(fault.MissingElement, path.String(), fmt.Sprintf("an entry of %s lacks its key %s", e.Name, n.Schema.Keys[i].Name))
+				message := fmt.Sprintf("an entry of %s lacks its key %s", e.Name, n.Schema.Keys[i].Name)
+				return fault.New(fault.MissingElement, path.String(), message)
 			}
 			path = path[:len(path)-1].To(n)
 		}
 	}
+
 	for _, s := range n.Schema.Members {
 		if err := checkRepeats(n, path, s); err != nil {
 			return err
@@ -148,6 +155,7 @@ func (d Decoder) member(holder *data.Node, above data.Path, s *schema.Node, e *E
 	if err := d.admit(holder, path, e); err != nil {
 		return err
 	}
+
 	switch {
 	case s.Kind == schema.Anydata || s.Kind == schema.Anyxml:
 		return d.opaque(holder, path, e)
@@ -156,6 +164,7 @@ func (d Decoder) member(holder *data.Node, above data.Path, s *schema.Node, e *E
 	case s.Type != nil:
 		return d.value(holder, path, e)
 	}
+
 	child := data.New(s)
 	if err := d.fill(child, path, e); err != nil {
 		return err
@@ -174,16 +183,22 @@ func (d Decoder) admit(holder *data.Node, path data.Path, e *Element) error {
 	case d.ConfigOnly && !s.Config:
 		return fault.New(fault.InvalidValue, path.String(), s.Name+" is state data and cannot be written")
 	case e.encoding == JSON && multiple && !e.inArray:
-		return fault.New(fault.InvalidValue, path.String(), fmt.Sprintf("%s is a %s and must be an array; put it in [ ], even if there is one entry", s.Name, s.Kind))
+		message := fmt.Sprintf("%s is a %s and must be an array; put it in [ ], even if there is one entry",
+			s.Name, s.Kind)
+		return fault.New(fault.InvalidValue, path.String(), message)
 	case multiple && d.MaxEntries > 0 && len(holder.Nodes(s))+len(holder.All(s)) >= d.MaxEntries:
-		return fault.New(fault.TooBig, path.String(), limit.Entries.Exceeded(s.Name+" is too long", d.MaxEntries, "entries"))
+		message := limit.Entries.Exceeded(s.Name+" is too long", d.MaxEntries, "entries")
+		return fault.New(fault.TooBig, path.String(), message)
 	case e.inArray && !multiple && s.Kind != schema.Anyxml:
-		return fault.New(fault.InvalidValue, path.String(), fmt.Sprintf("%s is a %s and must not be an array", s.Name, s.Kind))
+		message := fmt.Sprintf("%s is a %s and must not be an array", s.Name, s.Kind)
+		return fault.New(fault.InvalidValue, path.String(), message)
 	}
+
 	for _, other := range holder.Schema.Members {
 		// RFC 7950, 8.3.1.
 		if choice := schema.Rival(s, other); choice != nil && holder.Has(other) {
-			return fault.New(fault.BadElement, path.String(), fmt.Sprintf("%s and %s exclude each other in the choice %s", other.Name, s.Name, choice.Name))
+			message := fmt.Sprintf("%s and %s exclude each other in the choice %s", other.Name, s.Name, choice.Name)
+			return fault.New(fault.BadElement, path.String(), message)
 		}
 	}
 	return nil
@@ -197,6 +212,7 @@ func (d Decoder) value(holder *data.Node, path data.Path, e *Element) error {
 	if e.object || len(e.Children) > 0 {
 		return fault.New(fault.InvalidValue, path.String(), s.Name+" holds a value, not other nodes")
 	}
+
 	v, err := data.Parse(s, e.Value)
 	switch {
 	case err != nil:
@@ -206,7 +222,8 @@ func (d Decoder) value(holder *data.Node, path data.Path, e *Element) error {
 		}
 		return refusal
 	case e.taggedDefault && !slices.Contains(data.Defaults(s), v):
-		return fault.New(fault.InvalidValue, path.String(), s.Name+" is tagged as default, but that is not its default value; remove the tag")
+		return fault.New(fault.InvalidValue, path.String(),
+			s.Name+" is tagged as default, but that is not its default value; remove the tag")
 	case e.taggedDefault && d.Reset != nil && s.Kind == schema.Leaf && !s.IsKey():
 		d.Reset(path)
 	case s.Kind == schema.Leaf && holder.Has(s):

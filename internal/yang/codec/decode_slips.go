@@ -33,7 +33,8 @@ func wrongWrapper(document *Element, path data.Path) error {
 }
 
 func diagnoseWrapper(top []*Element, path data.Path) string {
-	s, e := path.Last().Node, top[0]
+	s := path.Last().Node
+	e := top[0]
 	switch {
 	case e.Name == s.Name && len(top) > 1:
 		return ""
@@ -63,10 +64,13 @@ func (d Decoder) unknown(holder *schema.Node, path data.Path, e *Element) error 
 	case i >= 0 && e.encoding == XML:
 		message = fmt.Sprintf("%s is in another namespace; write xmlns=%q", e.Name, holder.Members[i].Module.Namespace)
 	case i < 0 && holder.Kind == schema.Root && (e.Name == "data" || e.Name == "config"):
-		message = `the wrapper of a whole datastore is {"ietf-restconf:data": …}, or <data xmlns="urn:ietf:params:xml:ns:yang:ietf-restconf">`
+		message = `the wrapper of a whole datastore is {"ietf-restconf:data": …}, ` +
+			`or <data xmlns="urn:ietf:params:xml:ns:yang:ietf-restconf">`
 	}
+
 	if e.Space != "" && e.Module(d.Set, nil) == nil {
-		return fault.New(fault.UnknownNamespace, path.String(), fmt.Sprintf("%.100q names no module of this server: %s", e.Space, message))
+		message = fmt.Sprintf("%.100q names no module of this server: %s", e.Space, message)
+		return fault.New(fault.UnknownNamespace, path.String(), message)
 	}
 	return fault.New(fault.UnknownElement, path.String(), message)
 }

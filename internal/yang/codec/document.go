@@ -60,8 +60,10 @@ func (b Bounds) Read(body []byte, encoding Encoding, charset string) (*Element, 
 	// encoding/json would replace such bytes without a word.
 	if offset := firstInvalidUTF8(body); offset >= 0 {
 		return nil, syntaxError(encoding, body, offset,
-			`the text is not UTF-8; save it as UTF-8, or add its encoding to Content-Type, as in "; charset=windows-1252"`)
+			`the text is not UTF-8; save it as UTF-8, `+
+				`or add its encoding to Content-Type, as in "; charset=windows-1252"`)
 	}
+
 	switch start := bytes.TrimLeft(body, space); {
 	case len(start) == 0:
 		return nil, malformed("the body is empty")
@@ -99,7 +101,9 @@ func malformed(message string) error { return fault.New(fault.MalformedMessage, 
 // syntaxError counts columns in characters, as editors do.
 func syntaxError(encoding Encoding, body []byte, offset int, cause string) error {
 	before := body[:min(max(offset, 0), len(body))]
-	line := 1 + bytes.Count(before, []byte("\n")) + bytes.Count(before, []byte("\r")) - bytes.Count(before, []byte("\r\n"))
+	count := func(ending string) int { return bytes.Count(before, []byte(ending)) }
+	line := 1 + count("\n") + count("\r") - count("\r\n")
 	column := 1 + utf8.RuneCount(before[bytes.LastIndexAny(before, "\r\n")+1:])
-	return malformed(fmt.Sprintf("invalid %s at line %d, column %d: %s", strings.ToUpper(string(encoding)), line, column, cause))
+	language := strings.ToUpper(string(encoding))
+	return malformed(fmt.Sprintf("invalid %s at line %d, column %d: %s", language, line, column, cause))
 }

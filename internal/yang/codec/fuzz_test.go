@@ -12,7 +12,8 @@ import (
 	"github.com/linecast/linecast/internal/yang/fault"
 )
 
-const crate = `module crate { yang-version 1.1; namespace "urn:crate"; prefix c; container crate { anydata any; anyxml free; } }`
+const crate = `module crate { yang-version 1.1; namespace "urn:crate"; prefix c;
+	container crate { anydata any; anyxml free; } }`
 
 func FuzzJSON(f *testing.F) {
 	fuzzDocuments(f, codec.JSON, zooJSON, "// note\n{\"zoo:zoo\": /* b */ {\"tag\": [], \"blob\": \"AA E=\"}}",
@@ -23,11 +24,14 @@ func FuzzJSON(f *testing.F) {
 
 func FuzzXML(f *testing.F) {
 	fuzzDocuments(f, codec.XML, zooXML, `<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>`,
-		"<?xml version='1.0' encoding='latin1'?><z:zoo xmlns:z='urn:zoo'><!-- c --><z:word><![CDATA[\xe9]]></z:word><z:kind>z:cat</z:kind></z:zoo>",
-		`<crate xmlns="urn:crate"><any><zoo xmlns=""><pen><row>1</row></pen><flag/></zoo><x xmlns="urn:other">1</x></any><free>a</free></crate>`)
+		"<?xml version='1.0' encoding='latin1'?><z:zoo xmlns:z='urn:zoo'><!-- c --><z:word><![CDATA[\xe9]]>"+
+			"</z:word><z:kind>z:cat</z:kind></z:zoo>",
+		`<crate xmlns="urn:crate"><any><zoo xmlns=""><pen><row>1</row></pen><flag/></zoo>`+
+			`<x xmlns="urn:other">1</x></any><free>a</free></crate>`)
 }
 
-// fuzzDocuments checks that a refusal blames the client, and that what is accepted can be stored, read again and sent in each encoding.
+// fuzzDocuments checks that a refusal blames the client, and that what is accepted can be stored,
+// read again and sent in each encoding.
 func fuzzDocuments(f *testing.F, encoding codec.Encoding, seeds ...string) {
 	decoder := codec.Decoder{Set: testenv.Compile(f, zoo, annex, crate)}
 	for _, seed := range seeds {

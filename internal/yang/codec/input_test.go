@@ -38,7 +38,8 @@ func members(d codec.Decoder, body string, as codec.Encoding, charset string) st
 	if err != nil {
 		return err.Error()
 	}
-	return strings.TrimSuffix(strings.TrimPrefix(string(codec.AppendMembers(nil, codec.JSON, tree)), `{"zoo:zoo":{`), "}}")
+	text := string(codec.AppendMembers(nil, codec.JSON, tree))
+	return strings.TrimSuffix(strings.TrimPrefix(text, `{"zoo:zoo":{`), "}}")
 }
 
 func zooDecoder(t *testing.T) codec.Decoder {
@@ -47,17 +48,20 @@ func zooDecoder(t *testing.T) codec.Decoder {
 
 func TestEveryWayToSaveABodyGivesTheSameTree(t *testing.T) {
 	d := zooDecoder(t)
-	const want, element = `"word":"é//€"`, "<!-- é -->\r\n<zoo xmlns='urn:zoo'>\r\n<word>\r\n\té//<!-- -->€ </word></zoo>\r\n"
+	const want = `"word":"é//€"`
+	const element = "<!-- é -->\r\n<zoo xmlns='urn:zoo'>\r\n<word>\r\n\té//<!-- -->€ </word></zoo>\r\n"
 	for as, text := range map[codec.Encoding]string{
 		codec.JSON: "// \"é\r\n{/* a\r\n\"b */\"zoo:zoo\": {\"word\": \"é//€\"} // c\r}// d", codec.XML: element,
 	} {
 		for name, c := range map[string]struct{ body, charset string }{
-			"UTF-8":                  {text, ""},
-			"UTF-8 with a mark":      {"\uFEFF" + text, "iso-8859-1"},
-			"UTF-8 called UTF-16":    {text, "UTF-16"},
-			"UTF-16LE with a mark":   {saved(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), text), "utf-8"},
-			"UTF-16BE with a mark":   {saved(t, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), text), ""},
-			"UTF-16LE":               {saved(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), text), "utf-16"},
+			"UTF-8":                {text, ""},
+			"UTF-8 with a mark":    {"\uFEFF" + text, "iso-8859-1"},
+			"UTF-8 called UTF-16":  {text, "UTF-16"},
+			"UTF-16LE with a mark": {saved(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), text), "utf-8"},
+			"UTF-16BE with a mark": {saved(t, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), text), ""},
+			"UTF-16LE": {
+				saved(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), text), "utf-16",
+			},
 			"UTF-16BE":               {saved(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), text), ""},
 			"UTF-32LE with a mark":   {saved(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), text), ""},
 			"UTF-32BE":               {saved(t, utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), text), ""},
@@ -82,7 +86,8 @@ func TestEveryWayToSaveABodyGivesTheSameTree(t *testing.T) {
 }
 
 func TestBase64MayHaveLineBreaks(t *testing.T) {
-	d, whole := zooDecoder(t), base64.StdEncoding.EncodeToString(make([]byte, 70))
+	d := zooDecoder(t)
+	whole := base64.StdEncoding.EncodeToString(make([]byte, 70))
 	wrapped := whole[:76] + "\r\n" + whole[76:] + "\n"
 	for body, as := range map[string]codec.Encoding{
 		fmt.Sprintf(`{"zoo:zoo":{"blob":%q}}`, wrapped):           codec.JSON,
@@ -107,12 +112,22 @@ func TestMetadata(t *testing.T) {
 		{codec.JSON, `"@open":` + tag + `,"open":true,"small":1`, `"small":1`, "/zoo:zoo/open"},
 		{codec.XML, `<small>1</small><open` + attribute + `"1">true</open>`, `"small":1`, "/zoo:zoo/open"},
 		{codec.XML, `<open` + attribute + `"false">false</open>`, `"open":false`, ""},
-		{codec.JSON, `"@":{"ietf-origin:origin":"x"},"tag":["a","b"],"@tag":[null,{"ietf-origin:origin":"x"}]`, `"tag":["a","b"]`, ""},
+		{
+			codec.JSON,
+			`"@":{"ietf-origin:origin":"x"},"tag":["a","b"],"@tag":[null,{"ietf-origin:origin":"x"}]`,
+			`"tag":["a","b"]`,
+			"",
+		},
 		{codec.JSON, `"open":false,"@open":` + tag, "/zoo:zoo/open: open is tagged as default, but", ""},
 		{codec.JSON, `"@open":` + tag, "@open is metadata for a member that is not there", ""},
 		{codec.JSON, `"@xmlns":"urn:zoo"`, "written as an object", ""},
 		{codec.JSON, `"@":{"ietf-netconf:operation":"delete"}`, "the HTTP method is the operation", ""},
-		{codec.XML, `<tag xmlns:y="urn:ietf:params:xml:ns:yang:1" y:insert="first">a</tag>`, "query parameters insert and point", ""},
+		{
+			codec.XML,
+			`<tag xmlns:y="urn:ietf:params:xml:ns:yang:1" y:insert="first">a</tag>`,
+			"query parameters insert and point",
+			"",
+		},
 	} {
 		var reset string
 		d := zooDecoder(t)
@@ -122,7 +137,8 @@ func TestMetadata(t *testing.T) {
 			t.Errorf("%s: got %s, and reset %q", c.text, got, reset)
 		}
 	}
-	if got := members(zooDecoder(t), inZoo(codec.JSON, `"open":true,"@open":`+tag), codec.JSON, ""); got != `"open":true` {
+	tagged := inZoo(codec.JSON, `"open":true,"@open":`+tag)
+	if got := members(zooDecoder(t), tagged, codec.JSON, ""); got != `"open":true` {
 		t.Errorf("without Reset: got %s", got)
 	}
 }
@@ -136,13 +152,17 @@ func inZoo(as codec.Encoding, text string) string {
 
 func TestADamagedBodyIsReadOrRefusedWithAFault(t *testing.T) {
 	d := zooDecoder(t)
-	scraps := []string{"", `"`, `\`, "/", "//", "/*", "*/", ",", "@", "<", "&", "\x00", "\xff\xfe", "“", "\n", "[", "}", "null"}
+	scraps := []string{
+		"", `"`, `\`, "/", "//", "/*", "*/", ",", "@", "<", "&", "\x00", "\xff\xfe", "“", "\n", "[", "}", "null",
+	}
 	testenv.Property(t, func(t *rapid.T) {
 		as := rapid.SampledFrom([]codec.Encoding{codec.JSON, codec.XML}).Draw(t, "encoding")
 		body := map[codec.Encoding]string{codec.JSON: zooJSON, codec.XML: zooXML}[as]
 		for range rapid.IntRange(1, 3).Draw(t, "edits") {
 			from := rapid.IntRange(0, len(body)).Draw(t, "from")
-			body = body[:from] + rapid.SampledFrom(scraps).Draw(t, "scrap") + body[rapid.IntRange(from, len(body)).Draw(t, "to"):]
+			scrap := rapid.SampledFrom(scraps).Draw(t, "scrap")
+			to := rapid.IntRange(from, len(body)).Draw(t, "to")
+			body = body[:from] + scrap + body[to:]
 		}
 		if _, err := d.Unmarshal([]byte(body), as); err != nil {
 			if _, ok := errors.AsType[*fault.Error](err); !ok {

@@ -24,6 +24,7 @@ func (d Decoder) opaque(holder *data.Node, path data.Path, e *Element) error {
 	case s.Kind == schema.Anydata && !e.object && (e.encoding == JSON || e.Value.Text != ""):
 		return fault.New(fault.InvalidValue, path.String(), s.Name+" holds other nodes, not a value")
 	}
+
 	w := contentWriter{set: d.Set}
 	w.values(group{node: d.Set.Root, items: append([]*Element{e}, e.rest...)}, 0)
 	if w.err != nil {
@@ -54,7 +55,8 @@ func (w *contentWriter) groups(e *Element, outer group) []*group {
 		for _, module := range w.modules(child, outer) {
 			key := [2]string{module, child.Name}
 			if byName[key] == nil {
-				byName[key] = &group{module: module, name: child.Name, node: cmp.Or(modelled(outer.node, module, child.Name)...)}
+				node := cmp.Or(modelled(outer.node, module, child.Name)...)
+				byName[key] = &group{module: module, name: child.Name, node: node}
 				groups = append(groups, byName[key])
 			}
 			byName[key].items = append(byName[key].items, child)
@@ -72,10 +74,12 @@ func (w *contentWriter) modules(e *Element, outer group) []string {
 	case e.encoding == JSON && cmp.Or(e.Space, outer.module) != "":
 		return []string{cmp.Or(e.Space, outer.module)}
 	}
+
 	var modules []string
 	for _, s := range modelled(outer.node, "", e.Name) {
 		modules = append(modules, s.Module.Name)
 	}
+
 	switch {
 	case modules == nil || (e.Value.Text != "" && slices.Contains(modules, outer.module)):
 		return []string{outer.module}
@@ -92,6 +96,7 @@ func (w *contentWriter) values(g group, depth int) {
 		w.value(first, g, "[null]", depth)
 		return
 	}
+
 	w.json = append(w.json, '[')
 	for _, item := range g.items {
 		if !item.isEmptyArray() {
@@ -103,14 +108,18 @@ func (w *contentWriter) values(g group, depth int) {
 }
 
 func (w *contentWriter) value(e *Element, g group, empty string, depth int) {
-	if w.err = cmp.Or(w.err, checkContent(e, g, depth)); w.err != nil {
+	w.err = cmp.Or(w.err, checkContent(e, g, depth))
+	if w.err != nil {
 		return
 	}
+
 	blank := e.Value.Text == ""
 	switch v, ok := typed(g.node, e); {
-	case e.object && len(e.Children) == 0 && g.node != nil && (g.node.Kind == schema.Leaf || g.node.Kind == schema.LeafList):
+	case e.object && len(e.Children) == 0 && g.node != nil &&
+		(g.node.Kind == schema.Leaf || g.node.Kind == schema.LeafList):
 		w.json = append(w.json, empty...) // A selection node, in the form that a leaf can have.
-	case e.object || len(e.Children) > 0 || (blank && g.node != nil && g.node.Type == nil && (depth > 0 || e.encoding == XML)):
+	case e.object || len(e.Children) > 0 ||
+		(blank && g.node != nil && g.node.Type == nil && (depth > 0 || e.encoding == XML)):
 		w.object(e, g, depth)
 	case ok && !blank:
 		w.json = AppendJSONValue(w.json, v)
@@ -156,7 +165,8 @@ func checkContent(e *Element, g group, depth int) error {
 		return fmt.Errorf("%.60q is not the name of a YANG node", strings.TrimPrefix(g.module+":"+e.Name, ":"))
 	case depth > 0 && e.attribute != "":
 		// To drop an attribute match (RFC 6241, 6.2.2) would make a filter select more.
-		return fmt.Errorf("%s has the attribute %s, and YANG data has none; write it as a child element", e.Name, e.attribute)
+		return fmt.Errorf("%s has the attribute %s, and YANG data has none; write it as a child element",
+			e.Name, e.attribute)
 	case e.Value.Text != "" && len(e.Children) > 0:
 		return fmt.Errorf("%s has both text and elements", e.Name)
 	case data.Text(e.Value.Text).String() != e.Value.Text:

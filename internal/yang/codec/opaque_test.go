@@ -13,15 +13,18 @@ const opaqueModule = `module o { yang-version 1.1; namespace "urn:o"; prefix o;
 	identity kind; identity wire { base kind; }
 	container box { anydata any; anyxml free; leaf note { type string; } }
 	container top { list port { key id; leaf id { type uint8; } leaf kind { type identityref { base kind; } }
-		leaf name { type string; } leaf-list vlan { type uint16; } leaf-list alias { type string; } container count { leaf in { type uint64; } } } } }`
+		leaf name { type string; } leaf-list vlan { type uint16; } leaf-list alias { type string; }
+			container count { leaf in { type uint64; } } } } }`
 
 func TestOpaqueContentSurvivesBothEncodings(t *testing.T) {
 	decoder := codec.Decoder{Set: testenv.Compile(t, opaqueModule)}
 	for content, want := range map[string]string{
 		``:                            `{}`,
 		`<top xmlns=""><port/></top>`: `{"o:top":{"port":[{}]}}`,
-		`<top><port><id>07</id><kind xmlns:p="urn:o">p:wire</kind><vlan>1</vlan><count/></port></top>`: `{"o:top":{"port":[{"id":7,"kind":"o:wire","vlan":[1],"count":{}}]}}`,
-		`<top><port><id/><name/><vlan/></port><port><name>a&#10;b</name></port></top>`:                 `{"o:top":{"port":[{"id":[null],"name":"","vlan":[null]},{"name":"a\u000ab"}]}}`,
+		`<top><port><id>07</id><kind xmlns:p="urn:o">p:wire</kind><vlan>1</vlan><count/></port></top>`: `` +
+			`{"o:top":{"port":[{"id":7,"kind":"o:wire","vlan":[1],"count":{}}]}}`,
+		`<top><port><id/><name/><vlan/></port><port><name>a&#10;b</name></port></top>`: `` +
+			`{"o:top":{"port":[{"id":[null],"name":"","vlan":[null]},{"name":"a\u000ab"}]}}`,
 		`<top><port><alias/></port></top>`:                     `{"o:top":{"port":[{"alias":[""]}]}}`,
 		`<x xmlns="urn:else_where"><y>1</y><y>2</y></x>`:       `{"xmlns.urn_3Aelse_5Fwhere:x":{"y":["1","2"]}}`,
 		`<x xmlns="urn:linecast:unknown-module:gone"><y/></x>`: `{"gone:x":{"y":[null]}}`,
@@ -35,11 +38,13 @@ func TestOpaqueContentSurvivesBothEncodings(t *testing.T) {
 		}
 		for _, encoding := range []codec.Encoding{codec.JSON, codec.XML} {
 			text := codec.AppendMembers(nil, encoding, tree)
-			if again, err := decoder.Unmarshal(text, encoding); err != nil || !data.Equal(tree, again) || strings.Contains(string(text), "\n") {
+			again, err := decoder.Unmarshal(text, encoding)
+			if err != nil || !data.Equal(tree, again) || strings.Contains(string(text), "\n") {
 				t.Errorf("%s does not read back as it was, on one line: %v", text, err)
 			}
 		}
-		if complaint := testenv.Yanglint(t, "config", string(codec.AppendMembers(nil, codec.JSON, tree)), opaqueModule); complaint != "" {
+		complaint := testenv.Yanglint(t, "config", string(codec.AppendMembers(nil, codec.JSON, tree)), opaqueModule)
+		if complaint != "" {
 			t.Errorf("%s: %s", want, complaint)
 		}
 	}
@@ -48,7 +53,9 @@ func TestOpaqueContentSurvivesBothEncodings(t *testing.T) {
 func TestAnyxmlTakesAnyJSONValueAndIsReplacedWhole(t *testing.T) {
 	decoder := codec.Decoder{Set: testenv.Compile(t, opaqueModule)}
 	var tree *data.Node
-	for _, value := range []string{`{"o:a":1}`, `{"o:b":2}`, `[true,null,true]`, `"text"`, `""`, `1.5`, `[]`, `[null]`} {
+	for _, value := range []string{
+		`{"o:a":1}`, `{"o:b":2}`, `[true,null,true]`, `"text"`, `""`, `1.5`, `[]`, `[null]`,
+	} {
 		document := `{"o:box":{"free":` + value + `}}`
 		edit, err := decoder.Unmarshal([]byte(document), codec.JSON)
 		if err != nil {

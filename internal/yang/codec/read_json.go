@@ -23,6 +23,7 @@ func readJSON(body []byte, m *meter) (*Element, error) {
 		offset, cause := explainJSON(body, strict, syntax)
 		return nil, syntaxError(JSON, body, offset, cause)
 	}
+
 	if start := bytes.TrimLeft(strict, space); start[0] != '{' {
 		return nil, syntaxError(JSON, body, len(body)-len(start), "the body must be an object, in braces")
 	}
@@ -54,6 +55,7 @@ func (r jsonReader) value(e Element, depth int) ([]*Element, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	switch token := token.(type) {
 	case json.Delim:
 		if token == '[' {
@@ -68,9 +70,11 @@ func (r jsonReader) value(e Element, depth int) ([]*Element, error) {
 		e.Value = data.Literal{Text: strconv.FormatBool(token), Form: data.FormBoolean}
 	default:
 		if !e.inArray {
-			return nil, fmt.Errorf("%s is null, which YANG data never is; leave it out, use DELETE to remove it, or write [null] for type empty", e.Name)
+			return nil, fmt.Errorf("%s is null, which YANG data never is; "+
+				"leave it out, use DELETE to remove it, or write [null] for type empty", e.Name)
 		}
-		e.Value, e.inArray = data.Literal{Form: data.FormEmpty}, false
+		e.Value = data.Literal{Form: data.FormEmpty}
+		e.inArray = false
 	}
 	return []*Element{&e}, err
 }
@@ -88,10 +92,12 @@ func (r jsonReader) array(e Element, depth int) ([]*Element, error) {
 		}
 		items = append(items, item...)
 	}
+
 	if items == nil {
 		// An empty array still has a name to check. It is neither an object nor a value.
 		items = []*Element{&e}
 	}
+
 	items[0].rest = items[1:]
 	for _, item := range items[1:] {
 		item.later = true
@@ -117,6 +123,7 @@ func (r jsonReader) object(e *Element, depth int) error {
 			notes = append(notes, note)
 			continue
 		}
+
 		member := Element{encoding: JSON}
 		member.Space, member.Name = splitName(name)
 		children, err := r.value(member, depth+1)
@@ -125,6 +132,7 @@ func (r jsonReader) object(e *Element, depth int) error {
 		}
 		e.Children = append(e.Children, children...)
 	}
+
 	if _, err := r.Token(); err != nil {
 		return err
 	}

@@ -25,6 +25,7 @@ func strictJSON(body []byte) []byte {
 		if start < 0 {
 			return text
 		}
+
 		rest = rest[start:]
 		length := commentLength(rest)
 		switch {
@@ -88,10 +89,12 @@ const (
 func explainJSON(body, strict []byte, syntax *json.SyntaxError) (offset int, cause string) {
 	if strings.Contains(syntax.Error(), "unexpected end") {
 		if !bytes.ContainsAny(body, "\r\n") && !bytes.Equal(body, strict) {
-			return len(body), "the text ends too early; curl -d joins lines, so that a // comment hides the rest: use --data-binary"
+			return len(body),
+				"the text ends too early; curl -d joins lines, so that a // comment hides the rest: use --data-binary"
 		}
 		return len(body), "the text ends too early; a quote, brace or bracket is not closed"
 	}
+
 	offset = int(syntax.Offset) - 1
 	before := bytes.TrimRight(strict[:offset], space)
 	lineStart := bytes.LastIndexAny(strict[:offset], "\r\n") + 1
@@ -102,7 +105,8 @@ func explainJSON(body, strict []byte, syntax *json.SyntaxError) (offset int, cau
 	case strings.ContainsRune(smartQuotes, found):
 		return offset, smartQuotesHint
 	case bytes.ContainsAny(strict[lineStart:offset+size], smartQuotes):
-		return offset, syntax.Error() + "; if a typographic quote on this line is to end a string, type a plain one (\")"
+		return offset, syntax.Error() +
+			"; if a typographic quote on this line is to end a string, type a plain one (\")"
 	case bytes.Contains(strict[lineStart:offset], []byte("-----BEGIN")):
 		return offset, data.PEMHint
 	}
@@ -126,7 +130,8 @@ func explainCharacter(found rune, cause string) string {
 	case found == '"' && strings.Contains(cause, "after"):
 		return cause + "; a comma or colon may be missing before it"
 	case unicode.IsLetter(found) && (strings.Contains(cause, "looking for") || strings.Contains(cause, "in literal")):
-		return "names and strings need double quotes, which a shell may have removed; the only bare words are true and false, in lower case"
+		return "names and strings need double quotes, which a shell may have removed; " +
+			"the only bare words are true and false, in lower case"
 	}
 	return cause
 }

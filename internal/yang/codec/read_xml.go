@@ -23,6 +23,7 @@ func readXML(body []byte, m *meter) (*Element, error) {
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		err = errors.New(explainXML(syntax.Msg, body[max(decoder.InputOffset()-1, 0):]))
 	}
+
 	if err == nil && (len(top.Children) != 1 || top.Value.Text != "") {
 		err = errors.New("the body must be one element, with nothing beside it")
 	}
@@ -52,6 +53,7 @@ func readContent(decoder *xml.Decoder, m *meter, e *Element, depth int) error {
 	}
 	var text []byte
 	defer func() { e.Value.Text = strings.Trim(string(text), space) }()
+
 	for {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -59,9 +61,11 @@ func readContent(decoder *xml.Decoder, m *meter, e *Element, depth int) error {
 		} else if err != nil {
 			return err
 		}
+
 		switch token := token.(type) {
 		case xml.StartElement:
-			if err := cmp.Or(m.count(1+len(token.Attr)), checkName(token.Name.Local), checkName(token.Name.Space)); err != nil {
+			err := cmp.Or(m.count(1+len(token.Attr)), checkName(token.Name.Local), checkName(token.Name.Space))
+			if err != nil {
 				return err
 			}
 			child, err := openElement(token, e.Value.Namespace)
@@ -82,7 +86,8 @@ func readContent(decoder *xml.Decoder, m *meter, e *Element, depth int) error {
 	}
 }
 
-// withoutSecret replaces an error inside a secret (RFC 9640), because the parser would quote what follows a stray & or <.
+// withoutSecret replaces an error inside a secret (RFC 9640),
+// because the parser would quote what follows a stray & or <.
 func withoutSecret(err error, inside *Element) error {
 	if !strings.HasPrefix(inside.Name, "cleartext-") {
 		return err
@@ -96,6 +101,7 @@ func openElement(start xml.StartElement, outer func(string) string) (*Element, e
 		e.Value.Namespace = outer
 		return e, nil
 	}
+
 	declared := map[string]string{}
 	for _, attribute := range start.Attr {
 		switch {
@@ -110,6 +116,7 @@ func openElement(start xml.StartElement, outer func(string) string) (*Element, e
 			}
 		}
 	}
+
 	e.Value.Namespace = func(prefix string) string {
 		if namespace, ok := declared[prefix]; ok {
 			return namespace

@@ -33,19 +33,20 @@ func TestSyntaxErrorsGiveThePlaceAndTheWayOut(t *testing.T) {
 		"```json\n{}\n```":                      "Markdown fence",
 		`{a: 1}`:                                "which a shell may have removed",
 		`{"a": True}`:                           "lower case",
-		"{\"a\": 1\n \"b\": 2}":                 "line 2, column 2: invalid character '\"' after object key:value pair; a comma",
-		`{"a": "\d"}`:                           `is written \\`,
-		"{\"a\": \"b\n}":                        "not closed on its line",
-		"{\"a\": \"-----BEGIN X-----\nAA\"}":    "openssl x509",
-		"{\u00a0}":                              "U+00A0",
-		"# note\n{}":                            "a comment runs from //",
-		"{} /* note":                            "column 4: a comment runs from //",
-		`{"a": 1 // note "b": 2}`:               "--data-binary",
-		`{"a": {`:                               "ends too early",
-		` [{}]`:                                 "column 2: the body must be an object",
-		"{\"a\":\n\"\xe9\"}":                    "line 2, column 2: the text is not UTF-8",
-		"\xff\xfe{\x00}":                        "starts as UTF-16 but is cut short",
-		zooXML:                                  "the body is XML, but Content-Type says JSON",
+		"{\"a\": 1\n \"b\": 2}": "line 2, column 2: invalid character '\"' after object " +
+			"key:value pair; a comma",
+		`{"a": "\d"}`:                        `is written \\`,
+		"{\"a\": \"b\n}":                     "not closed on its line",
+		"{\"a\": \"-----BEGIN X-----\nAA\"}": "openssl x509",
+		"{\u00a0}":                           "U+00A0",
+		"# note\n{}":                         "a comment runs from //",
+		"{} /* note":                         "column 4: a comment runs from //",
+		`{"a": 1 // note "b": 2}`:            "--data-binary",
+		`{"a": {`:                            "ends too early",
+		` [{}]`:                              "column 2: the body must be an object",
+		"{\"a\":\n\"\xe9\"}":                 "line 2, column 2: the text is not UTF-8",
+		"\xff\xfe{\x00}":                     "starts as UTF-16 but is cut short",
+		zooXML:                               "the body is XML, but Content-Type says JSON",
 	})
 	wantMessages(t, codec.XML, bare, map[string]string{
 		"<!-- é -->\n<é xmlns=“b”/>":             "line 2, column 10: the text has typographic quotes",
@@ -110,22 +111,28 @@ func TestAModulesOwnComplaintIsPassedOn(t *testing.T) {
 }
 
 func TestAWrongWrapperIsNamed(t *testing.T) {
-	set := testenv.Compile(t, `module m { namespace "urn:m"; prefix m; rpc feed { input { leaf grams { type uint8; } } } }`)
+	set := testenv.Compile(t,
+		`module m { namespace "urn:m"; prefix m; rpc feed { input { leaf grams { type uint8; } } } }`)
 	path := data.Path{}.With(set.Root.At("m:feed")).Along("input")
 	for body, want := range map[string]string{
-		`{"grams":1}`:                 `the wrapper input is missing around grams: the body must hold exactly one {"m:input": …}`,
-		`{"input":{"grams":1}}`:       "input lacks its module's name",
-		`{"m:feed":{"grams":1}}`:      "the wrapper is called input, not after the operation",
-		`{"m:imput":{}}`:              `found "imput"`,
-		`<input><grams/></input>`:     `input lacks its namespace: the body must hold exactly one <input xmlns="urn:m">`,
-		`<feed xmlns="urn:m"></feed>`: "the wrapper is called input",
+		`{"grams":1}`: `the wrapper input is missing around grams: the body must hold exactly one ` +
+			`{"m:input": …}`,
+		`{"input":{"grams":1}}`: "input lacks its module's name",
+		`{"m:feed":{"grams":1}}`: "the wrapper is called input, " +
+			"not after the operation",
+		`{"m:imput":{}}`: `found "imput"`,
+		`<input><grams/></input>`: `input lacks its namespace: the body must hold ` +
+			`exactly one <input xmlns="urn:m">`,
+		`<feed xmlns="urn:m"></feed>`:                            "the wrapper is called input",
 		`<rpc xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"/>`: "no NETCONF <rpc>",
 	} {
-		document, err := codec.Read([]byte(body), map[bool]codec.Encoding{true: codec.XML, false: codec.JSON}[body[0] == '<'])
+		document, err := codec.Read([]byte(body),
+			map[bool]codec.Encoding{true: codec.XML, false: codec.JSON}[body[0] == '<'])
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, err := (codec.Decoder{Set: set}).Input(document, path); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := (codec.Decoder{Set: set}).Input(document, path); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", body, err, want)
 		}
 	}

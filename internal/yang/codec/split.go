@@ -26,7 +26,8 @@ func (p *Pieces) At(i int) []byte {
 //
 // It works on the text so that the data is encoded once, whatever the limits. It trusts the text to be this package's.
 func (p *Pieces) Split(text []byte, encoding Encoding, root *schema.Node, limit int) {
-	p.bytes, p.ends = p.bytes[:0], p.ends[:0]
+	p.bytes = p.bytes[:0]
+	p.ends = p.ends[:0]
 	s := splitter{Pieces: p, syntax: syntaxes[encoding], text: text, limit: limit}
 	if top := s.top(text, root); len(text) > limit && limit > top.size() {
 		s.descend(top, len(top.start))
@@ -62,13 +63,16 @@ type splitter struct {
 
 // descend distributes the items of a level, the first of which is at an offset. It returns the offset after the level.
 func (s *splitter) descend(l level, at int) int {
-	s.levels, s.frame = append(s.levels, l), s.frame+l.size()
+	s.levels = append(s.levels, l)
+	s.frame += l.size()
 	for !s.closes(s.text, at) {
 		at = s.pastSeparator(s.distribute(l, at))
 	}
-	s.levels, s.frame = s.levels[:len(s.levels)-1], s.frame-l.size()
+	s.levels = s.levels[:len(s.levels)-1]
+	s.frame -= l.size()
 	if s.open > len(s.levels) {
-		s.bytes, s.open = append(s.bytes, l.end...), len(s.levels)
+		s.bytes = append(s.bytes, l.end...)
+		s.open = len(s.levels)
 	}
 	return at + len(l.end)
 }
@@ -120,8 +124,10 @@ func (s *splitter) put(item []byte) {
 		for ; s.open > 0; s.open-- {
 			s.bytes = append(s.bytes, s.levels[s.open-1].end...)
 		}
-		s.ends, s.begin = append(s.ends, len(s.bytes)), len(s.bytes)
+		s.ends = append(s.ends, len(s.bytes))
+		s.begin = len(s.bytes)
 	}
+
 	for ; s.open < len(s.levels); s.open++ {
 		s.bytes = append(s.bytes, s.levels[s.open].start...)
 	}

@@ -35,10 +35,12 @@ var endObject, endArray, endCBOR = []byte{'}'}, []byte{']'}, []byte{CBOREnd}
 func named(holder *schema.Node, name, start []byte) level {
 	module := holder.Module
 	if prefix, rest, qualified := bytes.Cut(name, []byte(":")); qualified {
-		module, name = holder.Set.Module(string(prefix)), rest
+		module = holder.Set.Module(string(prefix))
+		name = rest
 	}
 	node := holder.Member(module, string(name))
-	return level{node: node, array: node != nil && (node.Kind == schema.List || node.Kind == schema.LeafList), start: start}
+	array := node != nil && (node.Kind == schema.List || node.Kind == schema.LeafList)
+	return level{node: node, array: array, start: start}
 }
 
 func skipJSON(text []byte, at int, _ bool) int {
@@ -53,7 +55,8 @@ func skipJSON(text []byte, at int, _ bool) int {
 		case '{', '[':
 			depth++
 		case '}', ']':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return at
 			}
 		case ',':
@@ -71,7 +74,8 @@ func enterJSON(text []byte, at int, outer level) level {
 	}
 	name, _, _ := bytes.Cut(text[at+1:], []byte(`"`))
 	l := named(outer.node, name, text[at:at+len(name)+len(`"":{`)])
-	if l.end = endObject; l.array {
+	l.end = endObject
+	if l.array {
 		l.end = endArray
 	}
 	return l
@@ -81,15 +85,20 @@ func enterJSON(text []byte, at int, outer level) level {
 func skipXML(text []byte, at int, _ bool) int {
 	for depth := 0; ; at += 2 {
 		next := bytes.IndexByte(text[at:], '<')
-		if at += next; next < 0 || at+1 == len(text) {
+		at += next
+		if next < 0 || at+1 == len(text) {
 			return -1
 		}
 		if text[at+1] != '/' {
 			depth++
-		} else if depth--; depth == 0 {
-			break
+		} else {
+			depth--
+			if depth == 0 {
+				break
+			}
 		}
 	}
+
 	if last := bytes.IndexByte(text[at:], '>'); last >= 0 {
 		return at + last + 1
 	}
@@ -126,11 +135,13 @@ func skipCBOR(text []byte, at int, inArray bool) int {
 	if inArray {
 		wanted = 1
 	}
+
 	for wanted > 0 {
 		if at >= len(text) {
 			return -1
 		}
-		first, nested := text[at], 0
+		first := text[at]
+		nested := 0
 		argument, next := readHead(text, at)
 		switch kind := major(first &^ 31); {
 		case first == CBORMap || first == CBORArray:
@@ -144,10 +155,13 @@ func skipCBOR(text []byte, at int, inArray bool) int {
 		case kind == majorTag:
 			nested = 1
 		}
-		if at = next; depth == 0 {
+
+		at = next
+		if depth == 0 {
 			wanted += nested - 1
 		}
 	}
+
 	if at > len(text) {
 		return -1
 	}

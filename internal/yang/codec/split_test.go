@@ -19,7 +19,8 @@ var nestedModules = []string{
 	`module n { yang-version 1.1; namespace "urn:n"; prefix n;
 		container top { leaf note { type string; }
 			list port { key "slot id"; leaf id { type uint32; } leaf slot { type string; } leaf note { type string; }
-				leaf power { type decimal64 { fraction-digits 1; } } leaf-list tag { type uint32; } container lag { presence on; leaf note { type string; } }
+				leaf power { type decimal64 { fraction-digits 1; } } leaf-list tag { type uint32; }
+					container lag { presence on; leaf note { type string; } }
 				container queues { list queue { key id; leaf id { type uint32; } leaf note { type string; } } } } }
 		list log { config false; leaf note { type string; } leaf power { type decimal64 { fraction-digits 1; } } } }`,
 	`module o { yang-version 1.1; namespace "urn:o"; prefix o; import n { prefix n; }
@@ -110,7 +111,10 @@ func readPiece(set *schema.Set, piece []byte, encoding codec.Encoding) (*data.No
 		return codec.Decoder{Set: set}.Tree(document.Children[0])
 	default:
 	}
-	decoder, err := cbor.DecOptions{DefaultMapType: reflect.TypeFor[map[string]any](), DupMapKey: cbor.DupMapKeyEnforcedAPF}.DecMode()
+	decoder, err := cbor.DecOptions{
+		DefaultMapType: reflect.TypeFor[map[string]any](),
+		DupMapKey:      cbor.DupMapKeyEnforcedAPF,
+	}.DecMode()
 	if err != nil {
 		return nil, err
 	}
@@ -130,9 +134,12 @@ func TestPiecesHoldEachValueOnceAndInOrder(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		tree := fill(t, data.New(set.Root))
 		encoding := rapid.SampledFrom([]codec.Encoding{codec.JSON, codec.XML, codec.CBOR}).Draw(t, "encoding")
-		whole, limit := codec.AppendMembers(nil, encoding, tree), rapid.IntRange(0, 1000).Draw(t, "limit")
-		if pieces.Split(whole, encoding, set.Root, limit); pieces.Len() > 1 {
-			if cut[encoding]++; len(whole) <= limit {
+		whole := codec.AppendMembers(nil, encoding, tree)
+		limit := rapid.IntRange(0, 1000).Draw(t, "limit")
+		pieces.Split(whole, encoding, set.Root, limit)
+		if pieces.Len() > 1 {
+			cut[encoding]++
+			if len(whole) <= limit {
 				t.Fatal("what fits was split")
 			}
 		}
@@ -157,7 +164,9 @@ func TestAnEntryThatFitsIsNotCut(t *testing.T) {
 	set := testenv.Compile(t, nestedModules...)
 	const (
 		start, end = `{"n:top":{"port":[`, `]}}`
-		a, b, c    = `{"slot":"a","id":1,"note":"x"}`, `{"slot":"b","id":1,"note":"x"}`, `{"slot":"c","id":1,"note":"x","tag":[1]}`
+		a          = `{"slot":"a","id":1,"note":"x"}`
+		b          = `{"slot":"b","id":1,"note":"x"}`
+		c          = `{"slot":"c","id":1,"note":"x","tag":[1]}`
 	)
 	want := []string{start + a + "," + b + end, start + c + end}
 	var pieces codec.Pieces

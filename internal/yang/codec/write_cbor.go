@@ -83,7 +83,8 @@ func appendCBORMap(dst []byte, n *data.Node, outer *schema.Module) []byte {
 		if !n.Has(s) {
 			continue
 		}
-		switch dst = AppendCBORName(dst, s, outer); {
+		dst = AppendCBORName(dst, s, outer)
+		switch {
 		case s.LeafLike:
 			dst = AppendCBORValue(dst, s, n.Value(s))
 		case s.Kind == schema.Container:
@@ -102,7 +103,8 @@ func appendCBORMap(dst []byte, n *data.Node, outer *schema.Module) []byte {
 	return append(dst, CBOREnd)
 }
 
-// appendOpaqueCBOR gives what follows the schema its YANG type (RFC 9254, 4.5), and the rest the type that it has in JSON.
+// appendOpaqueCBOR gives what follows the schema its YANG type (RFC 9254, 4.5),
+// and the rest the type that it has in JSON.
 func appendOpaqueCBOR(dst []byte, set *schema.Set, v data.Value) []byte {
 	content, err := Content(v)
 	if err != nil {
@@ -133,12 +135,14 @@ func appendItemCBOR(dst []byte, e *Element, s *schema.Node, module string) []byt
 		}
 		return appendLiteralCBOR(dst, e.Value)
 	}
+
 	dst = append(dst, CBORMap)
 	for _, child := range e.Children {
 		if child.later {
 			continue
 		}
-		name, inner := child.Name, cmp.Or(child.Space, module)
+		name := child.Name
+		inner := cmp.Or(child.Space, module)
 		if child.Space != "" {
 			name = child.Space + ":" + name
 		}

@@ -11,8 +11,14 @@ import (
 
 const tagDecimalFraction = 4
 
-// unionTags mark the types that are written as text in a union, where they could be taken for strings (RFC 9254, 6.12 and 9.3).
-var unionTags = map[schema.Builtin]uint64{schema.Bits: 43, schema.Enumeration: 44, schema.Identityref: 45, schema.InstanceIdentifier: 46}
+// unionTags mark the types that are written as text in a union,
+// where they could be taken for strings (RFC 9254, 6.12 and 9.3).
+var unionTags = map[schema.Builtin]uint64{
+	schema.Bits:               43,
+	schema.Enumeration:        44,
+	schema.Identityref:        45,
+	schema.InstanceIdentifier: 46,
+}
 
 // AppendCBORValue appends a value of a leaf or leaf-list in the form that its type has in RFC 9254, 6.
 func AppendCBORValue(dst []byte, leaf *schema.Node, v data.Value) []byte {
@@ -29,6 +35,7 @@ func AppendCBORValue(dst []byte, leaf *schema.Node, v data.Value) []byte {
 		return appendOpaqueCBOR(dst, leaf.Set, v)
 	default:
 	}
+
 	t, inUnion := data.BuiltinOf(leaf.Type, v)
 	if t == nil {
 		return AppendCBORText(dst, v.String())
@@ -53,7 +60,8 @@ func appendTextAs(dst []byte, t *schema.Type, text string) []byte {
 		}
 	case schema.Binary:
 		length, _ := data.BinaryLength(text)
-		if longer, err := base64.StdEncoding.AppendDecode(appendHead(dst, majorBytes, uint64(length)), []byte(text)); err == nil {
+		headed := appendHead(dst, majorBytes, uint64(length))
+		if longer, err := base64.StdEncoding.AppendDecode(headed, []byte(text)); err == nil {
 			return longer
 		}
 	case schema.Bits:
@@ -80,8 +88,10 @@ func appendCBORNumber(dst []byte, n schema.Number) []byte {
 // appendCBORBits appends a bit map, or an array of bit maps and the numbers of zero bytes between them (RFC 9254, 6.7).
 func appendCBORBits(dst []byte, t *schema.Type, text string) []byte {
 	const longestGap = 3 // Skipping costs about as much.
-	start, items := len(dst), uint64(1)
-	run, offset := make([]byte, 0, 64), 0
+	start := len(dst)
+	items := uint64(1)
+	run := make([]byte, 0, 64)
+	offset := 0
 	for _, name := range t.Names {
 		if !hasWord(text, name) {
 			continue
@@ -89,17 +99,23 @@ func appendCBORBits(dst []byte, t *schema.Type, text string) []byte {
 		index := int(t.Numbers[name] / 8)
 		if gap := index - offset - len(run); gap > longestGap {
 			if len(run) > 0 {
-				dst, items = appendCBORBytes(dst, run), items+1
+				dst = appendCBORBytes(dst, run)
+				items++
 			}
-			dst, items = AppendCBORUint(dst, uint64(gap)), items+1
-			run, offset = run[:0], index
+			dst = AppendCBORUint(dst, uint64(gap))
+			items++
+			run = run[:0]
+			offset = index
 		}
+
 		for offset+len(run) <= index {
 			run = append(run, 0)
 		}
 		run[index-offset] |= 1 << (t.Numbers[name] % 8)
 	}
-	if dst = appendCBORBytes(dst, run); items == 1 {
+
+	dst = appendCBORBytes(dst, run)
+	if items == 1 {
 		return dst
 	}
 	var head [9]byte

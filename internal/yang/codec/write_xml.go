@@ -31,7 +31,8 @@ func appendXMLNode(dst []byte, n *data.Node, outer *schema.Module) []byte {
 
 func appendXMLMembers(dst []byte, n *data.Node, outer *schema.Module) []byte {
 	leaf := func(s *schema.Node, v data.Value) {
-		if dst = AppendXMLStart(dst, s, outer); v.Implied() {
+		dst = AppendXMLStart(dst, s, outer)
+		if v.Implied() {
 			// RFC 6243, 6.
 			dst = append(dst, ` xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true"`...)
 		}
@@ -76,7 +77,8 @@ func AppendXMLPath(dst []byte, set *schema.Set, expression string) []byte {
 	var declared []string
 	use := func(module string) string {
 		if !slices.Contains(declared, module) {
-			dst, declared = declare(dst, set, module), append(declared, module)
+			dst = declare(dst, set, module)
+			declared = append(declared, module)
 		}
 		return module
 	}

@@ -28,7 +28,7 @@ func (d filler) fill(path Path, n *Node) *Node {
 	out := New(n.Schema)
 	copy(out.leaves, n.leaves)
 	for _, member := range n.Schema.Members {
-		implied := !n.Has(member) && hasDefaults(member) && n.selects(member) && d.applies(path.With(member))
+		implied := !n.Has(member) && hasDefaults(member) && selects(n, member) && d.applies(path.With(member))
 		switch {
 		case member.Type == nil && implied:
 			if container := d.fill(path.With(member), New(member)); !container.Vacant() {
@@ -62,8 +62,9 @@ func defaultsOf(leaf *schema.Node, mark bool) []Value {
 	return values
 }
 
-// selects reports whether each case above a member has data, or is the default of a choice that has none (RFC 7950, 7.9.3).
-func (n *Node) selects(member *schema.Node) bool {
+// selects reports whether each case above a member has data,
+// or is the default of a choice that has none (RFC 7950, 7.9.3).
+func selects(n *Node, member *schema.Node) bool {
 	for option := member.Parent; option.Kind == schema.Case; option = option.Parent.Parent {
 		if n.HasAny(option) {
 			return true

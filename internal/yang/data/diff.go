@@ -65,6 +65,7 @@ func (d *differ) nodes(path Path, before, after *Node) {
 	if either == nil {
 		either = after
 	}
+
 	for _, member := range either.Schema.Members {
 		switch member.Kind {
 		case schema.Leaf, schema.Anydata, schema.Anyxml:
@@ -84,11 +85,13 @@ func (d *differ) nodes(path Path, before, after *Node) {
 
 // Reordered reports whether the entries of a member that both holders have, and that count, differ in their order.
 func Reordered(before, after *Node, member *schema.Node, counts func(Step) bool) bool {
-	last, indexOf := -1, after.IndexOf
+	last := -1
+	indexOf := after.IndexOf
 	if member.Kind == schema.LeafList {
 		place := Places(after.Values(member))
 		indexOf = func(entry Step) int { return place(entry.Keys[0]) }
 	}
+
 	for _, entry := range before.Entries(member) {
 		if index := indexOf(entry); index >= 0 && counts(entry) {
 			if index < last {
@@ -106,7 +109,9 @@ func (d *differ) values(path Path, member *schema.Node, old, now []Value) {
 	}
 	placeBefore, placeNow := Places(old), Places(now)
 	for _, v := range slices.Concat(old, now) {
-		if existed, exists := placeBefore(v) >= 0, placeNow(v) >= 0; existed != exists {
+		existed := placeBefore(v) >= 0
+		exists := placeNow(v) >= 0
+		if existed != exists {
 			d.report(path.With(member, v), existed, exists)
 		}
 	}
@@ -126,6 +131,7 @@ func (d *differ) children(path Path, member *schema.Node, before, after *Node) {
 	for _, old := range former {
 		pair(old, old, after.Lookup(member, old.Keys()...))
 	}
+
 	for _, now := range present {
 		if before.Lookup(member, now.Keys()...) == nil {
 			pair(now, nil, now)
@@ -138,10 +144,12 @@ func (d *differ) children(path Path, member *schema.Node, before, after *Node) {
 func Unshared(before, after *Node, list *schema.Node) (old, now []*Node) {
 	old, now = before.Nodes(list), after.Nodes(list)
 	for len(old) > 0 && len(now) > 0 && old[0] == now[0] {
-		old, now = old[1:], now[1:]
+		old = old[1:]
+		now = now[1:]
 	}
 	for len(old) > 0 && len(now) > 0 && old[len(old)-1] == now[len(now)-1] {
-		old, now = old[:len(old)-1], now[:len(now)-1]
+		old = old[:len(old)-1]
+		now = now[:len(now)-1]
 	}
 	return old, now
 }

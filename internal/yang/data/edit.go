@@ -14,15 +14,15 @@ func Merge(base, patch *Node) *Node {
 	}
 	for _, member := range patch.Schema.Members {
 		if patch.Has(member) {
-			out.clearRivals(member)
-			out.mergeMember(patch, member)
+			clearRivals(out, member)
+			mergeMember(out, patch, member)
 		}
 	}
 	return out
 }
 
 // clearRivals removes the other cases of the member's choices (RFC 7950, 7.9).
-func (n *Node) clearRivals(member *schema.Node) {
+func clearRivals(n *Node, member *schema.Node) {
 	for _, other := range n.Schema.Members {
 		if schema.Rival(member, other) != nil {
 			n.Clear(other)
@@ -30,11 +30,12 @@ func (n *Node) clearRivals(member *schema.Node) {
 	}
 }
 
-func (n *Node) mergeMember(patch *Node, member *schema.Node) {
+func mergeMember(n, patch *Node, member *schema.Node) {
 	if member.LeafLike {
 		n.SetValue(member, patch.Value(member))
 		return
 	}
+
 	switch added := patch.Values(member); {
 	case len(added) == 1 && !slices.Contains(n.Values(member), added[0]): // One search costs less than an index.
 		n.SetValues(member, append(n.Values(member), added[0]))
@@ -46,6 +47,7 @@ func (n *Node) mergeMember(patch *Node, member *schema.Node) {
 			}
 		}
 	}
+
 	for _, child := range patch.Nodes(member) {
 		if merged := Merge(n.Lookup(member, child.Keys()...), child); !merged.Vacant() {
 			n.Put(merged)
@@ -59,19 +61,22 @@ func (n *Node) Replaced(path Path, source *Node) *Node {
 	if len(path) == 0 {
 		return Merge(nil, source)
 	}
-	out, step := NewEntry(source.Schema, source.Keys()...), path[0]
+	out := NewEntry(source.Schema, source.Keys()...)
+	step := path[0]
 	if n != nil {
 		out = n.Copy()
 	}
 	if step.Node.Type != nil {
-		out.clearRivals(step.Node)
-		out.mergeMember(source, step.Node)
+		clearRivals(out, step.Node)
+		mergeMember(out, source, step.Node)
 		return out
 	}
-	if child := n.Lookup(step.Node, step.Keys...).Replaced(path[1:], source.Lookup(step.Node, step.Keys...)); child.Vacant() {
+
+	child := n.Lookup(step.Node, step.Keys...).Replaced(path[1:], source.Lookup(step.Node, step.Keys...))
+	if child.Vacant() {
 		out.Clear(step.Node)
 	} else {
-		out.clearRivals(step.Node)
+		clearRivals(out, step.Node)
 		out.Put(child)
 	}
 	return out
@@ -79,7 +84,8 @@ func (n *Node) Replaced(path Path, source *Node) *Node {
 
 // Moved returns the tree with the entry at path, which must exist, at an index among the other entries of its list.
 func (n *Node) Moved(path Path, index int) *Node {
-	out, step := n.Copy(), path[0]
+	out := n.Copy()
+	step := path[0]
 	switch from := n.IndexOf(step); {
 	case len(path) > 1:
 		out.Put(n.Lookup(step.Node, step.Keys...).Moved(path[1:], index))
@@ -125,7 +131,8 @@ func (n *Node) Entries(member *schema.Node) []Step {
 
 // Without returns the tree less the one instance at path, and less the containers that this leaves vacant.
 func (n *Node) Without(path Path) *Node {
-	out, step := n.Copy(), path[0]
+	out := n.Copy()
+	step := path[0]
 	switch step.Node.Kind {
 	case schema.Leaf, schema.Anydata, schema.Anyxml:
 		out.Clear(step.Node)

@@ -14,7 +14,8 @@ import (
 
 const shop = `module m { yang-version 1.1; namespace "urn:m"; prefix m;
 	container c {
-		list item { key id; leaf id { type string; } leaf price { type uint8; } container box { leaf size { type uint8; } } }
+		list item { key id; leaf id { type string; } leaf price { type uint8; }
+			container box { leaf size { type uint8; } } }
 		leaf-list tag { type string; }
 		choice pay { leaf cash { type empty; } leaf card { type string; } }
 	} }`
@@ -41,7 +42,8 @@ func TestEditsLeaveTheirInputAlone(t *testing.T) {
 	base := tree(t, set, members)
 
 	merged := data.Merge(base, tree(t, set, `"item":[{"id":"c"},{"id":"a","price":9}],"tag":["y","x"],"card":"v"`))
-	wantTree(t, merged, `"item":[{"id":"a","price":9,"box":{"size":2}},{"id":"b"},{"id":"c"}],"tag":["x","y"],"card":"v"`)
+	wantTree(t, merged,
+		`"item":[{"id":"a","price":9,"box":{"size":2}},{"id":"b"},{"id":"c"}],"tag":["x","y"],"card":"v"`)
 
 	path, err := filter.ParsePath(set, "/c/item[id='a']/box/size")
 	if err != nil {

@@ -10,7 +10,14 @@ import (
 
 func FuzzURI(f *testing.F) {
 	set := testenv.Compile(f, routes, moreRoutes)
-	for _, seed := range []string{"/r:route=a%2Fb,%2C/hop=7", "r:route=,/r:cost/", "/r:extra/size", "/r:route[from='a']", "/r:route=%0D%0A,%27%22", "/r%3Aroute=%"} {
+	for _, seed := range []string{
+		"/r:route=a%2Fb,%2C/hop=7",
+		"r:route=,/r:cost/",
+		"/r:extra/size",
+		"/r:route[from='a']",
+		"/r:route=%0D%0A,%27%22",
+		"/r%3Aroute=%",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

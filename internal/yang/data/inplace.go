@@ -9,7 +9,7 @@ import (
 // Adopt replaces n's instances of a member with those of from, which must not be changed afterwards.
 func (n *Node) Adopt(from *Node, member *schema.Node) {
 	n.Clear(member)
-	n.take(from, Step{Node: member})
+	take(n, from, Step{Node: member})
 }
 
 // Remove takes the instances of a step out of n itself, and reports whether there were any.
@@ -23,7 +23,9 @@ func (n *Node) Remove(step Step) bool {
 		n.Clear(member)
 		return true
 	}
-	i, b := n.IndexOf(step), &n.branches[member.Slot]
+
+	i := n.IndexOf(step)
+	b := &n.branches[member.Slot]
 	switch {
 	case i < 0:
 		return false
@@ -37,7 +39,9 @@ func (n *Node) Remove(step Step) bool {
 		}
 	default:
 		last := len(b.nodes) - 1
-		b.nodes[i], b.byKey[keyString(b.nodes[last].Keys())] = b.nodes[last], i
+		moved := b.nodes[last]
+		b.nodes[i] = moved
+		b.byKey[keyString(moved.Keys())] = i
 		b.nodes = slices.Delete(b.nodes, last, last+1)
 	}
 	delete(b.byKey, keyString(step.Keys))

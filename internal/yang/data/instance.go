@@ -16,10 +16,12 @@ func checkInstanceIdentifier(set *schema.Set, text string) error {
 	if err != nil {
 		return err
 	}
+
 	path, ok := e.(*xpath.Path)
 	if !ok || !path.Absolute || len(path.Steps) == 0 {
 		return errors.New("expected a path from the root, such as /module:list[key='value']/leaf")
 	}
+
 	n := set.Root
 	for _, step := range path.Steps {
 		module := n.Module
@@ -32,7 +34,8 @@ func checkInstanceIdentifier(set *schema.Set, text string) error {
 		} else if next == nil || next.Kind == schema.Choice {
 			return errors.New(n.ExplainMissing(step.Name))
 		}
-		if n = next; !identifies(n, step.Predicates) {
+		n = next
+		if !identifies(n, step.Predicates) {
 			return fmt.Errorf("the predicates on %s must give its keys, and nothing else", n.Name)
 		}
 	}
@@ -44,6 +47,7 @@ func identifies(n *schema.Node, predicates []xpath.Expr) bool {
 		_, isPosition := predicates[0].(xpath.Number)
 		return isPosition
 	}
+
 	wanted := map[string]bool{}
 	for _, key := range n.Keys {
 		wanted["child::"+key.Name] = true
@@ -51,6 +55,7 @@ func identifies(n *schema.Node, predicates []xpath.Expr) bool {
 	if n.Kind == schema.LeafList {
 		wanted["self::"+xpath.AnyNode] = true
 	}
+
 	for _, predicate := range predicates {
 		subject := subjectOf(predicate)
 		if !wanted[subject] {
@@ -69,7 +74,8 @@ func subjectOf(predicate xpath.Expr) string {
 	}
 	path, isPath := test.Left.(*xpath.Path)
 	_, isLiteral := test.Right.(xpath.Literal)
-	if !isPath || !isLiteral || path.Absolute || path.Start != nil || len(path.Steps) != 1 || path.Steps[0].Predicates != nil {
+	if !isPath || !isLiteral || path.Absolute || path.Start != nil ||
+		len(path.Steps) != 1 || path.Steps[0].Predicates != nil {
 		return ""
 	}
 	return path.Steps[0].Axis + "::" + path.Steps[0].Name

@@ -9,7 +9,8 @@ import (
 )
 
 // BuiltinOf follows leafrefs and unions from t to the type that v has, and reports whether it passed a union.
-// In a union it tells apart only the types whose values are held as text, and gives nil for a plain string or any other.
+// In a union it tells apart only the types whose values are held as text,
+// and gives nil for a plain string or any other.
 // Unlike TypesOf it does not allocate, so an encoder may call it for each value.
 func BuiltinOf(t *schema.Type, v Value) (_ *schema.Type, inUnion bool) {
 	for t.Builtin == schema.Leafref {
@@ -21,6 +22,7 @@ func BuiltinOf(t *schema.Type, v Value) (_ *schema.Type, inUnion bool) {
 	case onlyStrings(t):
 		return nil, true // This spares the patterns of an IP address.
 	}
+
 	for _, member := range t.Members {
 		if found := firstTaker(member, v); found != nil {
 			return found, true
@@ -48,7 +50,8 @@ func firstTaker(t *schema.Type, v Value) *schema.Type {
 			return found
 		}
 	}
-	if (v.kind == KindText && takesText(t, v.text)) || (v.kind == KindXPath && t.IsXPath()) || (v.kind == KindIdentity && t.Builtin == schema.Identityref) {
+	if (v.kind == KindText && takesText(t, v.text)) || (v.kind == KindXPath && t.IsXPath()) ||
+		(v.kind == KindIdentity && t.Builtin == schema.Identityref) {
 		return t
 	}
 	return nil
@@ -57,8 +60,9 @@ func firstTaker(t *schema.Type, v Value) *schema.Type {
 func takesText(t *schema.Type, text string) bool {
 	switch t.Builtin {
 	case schema.String:
-		return t.Range.Contains(schema.Number{Magnitude: uint64(utf8.RuneCountInString(text))}) &&
-			!slices.ContainsFunc(t.Patterns, func(p schema.Pattern) bool { return p.Regexp.MatchString(text) == p.Inverted })
+		length := schema.Number{Magnitude: uint64(utf8.RuneCountInString(text))}
+		refuses := func(p schema.Pattern) bool { return p.Regexp.MatchString(text) == p.Inverted }
+		return t.Range.Contains(length) && !slices.ContainsFunc(t.Patterns, refuses)
 	case schema.Enumeration:
 		return slices.Contains(t.Names, text)
 	case schema.Bits:

@@ -167,7 +167,8 @@ func (n *Node) HasAny(s *schema.Node) bool {
 
 // Vacant reports whether n is absent, or a container that has neither content nor a meaning of its own.
 func (n *Node) Vacant() bool {
-	return n == nil || (n.Schema.Kind != schema.List && !n.Schema.Presence && !slices.ContainsFunc(n.Schema.Members, n.Has))
+	return n == nil ||
+		(n.Schema.Kind != schema.List && !n.Schema.Presence && !slices.ContainsFunc(n.Schema.Members, n.Has))
 }
 
 // Clear removes every instance of a member.

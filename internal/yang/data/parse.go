@@ -58,12 +58,14 @@ func (p parser) parse(t *schema.Type) (Value, error) {
 		return Value{}, fmt.Errorf("%s holds other nodes, not a value", p.leaf.Kind)
 	default:
 	}
+
 	if want := formOf(t.Builtin); p.Form != Untyped && p.Form != want {
 		return Value{}, p.wrongForm(t, want)
 	}
 	if t.IsXPath() {
 		return p.xpath(t)
 	}
+
 	switch t.Builtin {
 	case schema.String:
 		return p.text(t)
@@ -141,16 +143,20 @@ func (parser) oneOf(word string, names []string) error {
 func (p parser) number(t *schema.Type) (Value, error) {
 	n, err := schema.ParseNumber(p.Text, t.FractionDigits)
 	if err != nil || !t.Range.Contains(n) {
-		message := fmt.Sprintf("%s is not a valid %s in the range %s", p.shown(), t.Builtin, t.Range.Format(t.FractionDigits))
-		if _, notNumber := strconv.ParseFloat(p.Text, 64); notNumber == nil && t.FractionDigits == 0 && strings.ContainsAny(p.Text, ".eE") {
+		message := fmt.Sprintf("%s is not a valid %s in the range %s",
+			p.shown(), t.Builtin, t.Range.Format(t.FractionDigits))
+		_, notNumber := strconv.ParseFloat(p.Text, 64)
+		if notNumber == nil && t.FractionDigits == 0 && strings.ContainsAny(p.Text, ".eE") {
 			message += "; write an integer in digits alone"
 		}
 		return Value{}, restricted(t.RangeComplaint, message)
 	}
+
 	v := Value{number: n.Magnitude}
 	if n.Negative {
 		v.number = -v.number
 	}
+
 	switch t.Builtin {
 	case schema.Decimal64:
 		return Text(n.Format(t.FractionDigits)), nil
@@ -173,7 +179,8 @@ func (p parser) text(t *schema.Type) (Value, error) {
 	}
 	for _, pattern := range t.Patterns {
 		if pattern.Regexp.MatchString(p.Text) == pattern.Inverted {
-			return Value{}, restricted(pattern.Complaint, fmt.Sprintf("%s is not a valid %s (pattern %s)", p.shown(), typeName(t), pattern.Text))
+			message := fmt.Sprintf("%s is not a valid %s (pattern %s)", p.shown(), typeName(t), pattern.Text)
+			return Value{}, restricted(pattern.Complaint, message)
 		}
 	}
 	return v, checkLength(t, utf8.RuneCountInString(p.Text))
@@ -192,7 +199,8 @@ func (p parser) binary(t *schema.Type) (Value, error) {
 	}
 	octets, err := base64.StdEncoding.DecodeString(strings.Map(dropSpace, p.Text))
 	if err != nil {
-		return Value{}, fmt.Errorf("not valid base64, which has A-Z, a-z, 0-9, + and /, and is padded with = to a multiple of four: %w", err)
+		return Value{}, fmt.Errorf(
+			"not valid base64, which has A-Z, a-z, 0-9, + and /, and is padded with = to a multiple of four: %w", err)
 	}
 	return Text(base64.StdEncoding.EncodeToString(octets)), checkLength(t, len(octets))
 }

@@ -15,7 +15,8 @@ import (
 const PEMHint = "this is PEM; give only the base64 between the BEGIN and END lines, " +
 	"which for a certificate is the output of: openssl x509 -in FILE -outform DER | base64 -w0"
 
-// A RestrictionError is a value outside a range, length or pattern. The module may have given its words (RFC 7950, 8.3.1).
+// A RestrictionError is a value outside a range, length or pattern.
+// The module may have given its words (RFC 7950, 8.3.1).
 type RestrictionError struct{ schema.Complaint }
 
 func (e *RestrictionError) Error() string { return e.Message }
@@ -59,6 +60,7 @@ func (p parser) unionHint(t *schema.Type) string {
 			return respelt(v)
 		}
 	}
+
 	for word := range strings.FieldsSeq(p.Text) {
 		if names != nil && !slices.Contains(names, word) {
 			return cmp.Or(spelling.Hint(word, names), "; the names are "+shortList(names))
@@ -91,8 +93,11 @@ func (p parser) unknownIdentity(name string, fitting []*schema.Identity) error {
 			spellings = append(spellings, identity.String())
 		}
 	}
-	if slices.Sort(spellings); spellings != nil {
-		return fmt.Errorf("%s does not name the identity's module; write %s", p.shown(), strings.Join(spellings, " or "))
+
+	slices.Sort(spellings)
+	if spellings != nil {
+		return fmt.Errorf("%s does not name the identity's module; write %s",
+			p.shown(), strings.Join(spellings, " or "))
 	}
 	slices.Sort(all)
 	return notOneOf(p.Text, all)

@@ -83,7 +83,8 @@ func (n *Node) Holds(path Path) bool { return len(path) == 0 || n.Isolate(path) 
 func (n *Node) Isolate(path Path) *Node {
 	last := path.Last()
 	out := New(last.Node.Holder)
-	if out.take(n.Find(path[:len(path)-1]), last); !out.Has(last.Node) {
+	take(out, n.Find(path[:len(path)-1]), last)
+	if !out.Has(last.Node) {
 		return nil
 	}
 	return out
@@ -94,12 +95,14 @@ func (n *Node) Isolate(path Path) *Node {
 func (n *Node) Extract(paths []Path) *Node {
 	out := New(n.Schema)
 	for _, path := range paths {
-		switch from, last := n.Find(path.Parent()), path.Last(); {
+		from := n.Find(path.Parent())
+		last := path.Last()
+		switch {
 		case from == nil:
 		case last.Node.Kind == schema.List && len(last.Keys) == 0:
 			out.Reach(path.Parent()).branches[last.Node.Slot] = from.branches[last.Node.Slot]
 		default:
-			out.Reach(path.Parent()).take(from, last)
+			take(out.Reach(path.Parent()), from, last)
 		}
 	}
 	return out
@@ -113,7 +116,7 @@ func (n *Node) Along(path Path) *Node {
 	out := New(n.Schema)
 	copy(out.leaves, n.leaves)
 	if step := path[0]; len(path) == 1 {
-		out.take(n, step)
+		take(out, n, step)
 	} else if next := n.Lookup(step.Node, step.Keys...); next != nil {
 		out.Put(next.Along(path[1:]))
 	}
@@ -133,7 +136,7 @@ func (n *Node) Reach(path Path) *Node {
 }
 
 // take adds from's instances of step to n.
-func (n *Node) take(from *Node, step Step) {
+func take(n, from *Node, step Step) {
 	switch member := step.Node; {
 	case member.LeafLike:
 		n.SetValue(member, from.Value(member))

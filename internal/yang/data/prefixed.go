@@ -28,12 +28,15 @@ func (p parser) module(prefix string) *schema.Module {
 
 func (p parser) identity(t *schema.Type) (Value, error) {
 	fits := func(i *schema.Identity) bool {
-		return i != nil && !slices.ContainsFunc(t.Bases, func(base *schema.Identity) bool { return !i.DerivedFrom(base) })
+		unrelated := func(base *schema.Identity) bool { return !i.DerivedFrom(base) }
+		return i != nil && !slices.ContainsFunc(t.Bases, unrelated)
 	}
 	prefix, name, qualified := strings.Cut(p.Text, ":")
 	if !qualified {
-		prefix, name = "", p.Text
+		prefix = ""
+		name = p.Text
 	}
+
 	if m := p.module(prefix); m != nil && fits(m.Identities[name]) {
 		return Identity(m.Identities[name].String()), nil
 	}
@@ -55,6 +58,7 @@ func (p parser) xpath(t *schema.Type) (Value, error) {
 	if Text(text).text != text {
 		return Value{}, fmt.Errorf("%s has a character that YANG strings may not have", p.shown())
 	}
+
 	var foreign string
 	rewritten, err := xpath.Rewrite(text, xpath.Renamer{
 		Name: func(prefix, _ string) string {
@@ -77,8 +81,10 @@ func (p parser) xpath(t *schema.Type) (Value, error) {
 		},
 	})
 	if foreign != "" {
-		return Value{}, fmt.Errorf("no module has the namespace %q, to which the prefix %s is bound", p.Namespace(foreign), foreign)
+		return Value{}, fmt.Errorf("no module has the namespace %q, to which the prefix %s is bound",
+			p.Namespace(foreign), foreign)
 	}
+
 	if err == nil {
 		text = rewritten
 	}

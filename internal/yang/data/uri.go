@@ -15,9 +15,11 @@ import (
 // still escaped, because a slash or comma that is escaped belongs to a key.
 func ParseURI(set *schema.Set, base Path, escaped string) (Path, error) {
 	path := base
-	if escaped = strings.TrimSuffix(strings.TrimPrefix(escaped, "/"), "/"); escaped == "" {
+	escaped = strings.TrimSuffix(strings.TrimPrefix(escaped, "/"), "/")
+	if escaped == "" {
 		return path, nil
 	}
+
 	for segment := range strings.SplitSeq(escaped, "/") {
 		if path.NamesMany() {
 			return nil, fault.New(fault.InvalidValue, path.String(), path.AskForKeys())
@@ -27,7 +29,9 @@ func ParseURI(set *schema.Set, base Path, escaped string) (Path, error) {
 		if err != nil {
 			return nil, fault.Missing(path.String(), err.Error())
 		}
-		if path = path.With(member); keyed {
+
+		path = path.With(member)
+		if keyed {
 			values, err := parseKeys(member, strings.Split(keys, ","))
 			if err != nil {
 				return nil, fault.New(fault.InvalidValue, path.String(), err.Error())
@@ -51,9 +55,11 @@ func memberCalled(holder *schema.Node, escaped string) (*schema.Node, error) {
 
 // MemberCalled resolves an api-identifier: a name, with its module where that is not the holder's.
 func MemberCalled(holder *schema.Node, identifier string) (*schema.Node, error) {
-	module, name := holder.Module, identifier
+	module := holder.Module
+	name := identifier
 	if moduleName, local, qualified := strings.Cut(name, ":"); qualified {
-		module, name = holder.Set.Module(moduleName), local
+		module = holder.Set.Module(moduleName)
+		name = local
 	}
 	if member := holder.Member(module, name); member != nil {
 		return member, nil
@@ -67,8 +73,10 @@ func parseKeys(member *schema.Node, texts []string) ([]Value, error) {
 		leaves = []*schema.Node{member}
 	}
 	if len(texts) != len(leaves) {
-		return nil, fmt.Errorf("%s takes %d key values, not %d; a comma in a value is written %%2C", member.Name, len(leaves), len(texts))
+		return nil, fmt.Errorf("%s takes %d key values, not %d; a comma in a value is written %%2C",
+			member.Name, len(leaves), len(texts))
 	}
+
 	values := make([]Value, len(leaves))
 	for i, leaf := range leaves {
 		text, err := unescape(texts[i])
@@ -107,12 +115,14 @@ func (p Path) URI() string {
 
 // NamesMany reports whether the path ends at a whole list or leaf-list.
 func (p Path) NamesMany() bool {
-	return len(p) > 0 && len(p.Last().Keys) == 0 && slices.Contains([]schema.Kind{schema.List, schema.LeafList}, p.Last().Node.Kind)
+	return len(p) > 0 && len(p.Last().Keys) == 0 &&
+		slices.Contains([]schema.Kind{schema.List, schema.LeafList}, p.Last().Node.Kind)
 }
 
 // AskForKeys tells how to name one entry of the list or leaf-list at which the path ends.
 func (p Path) AskForKeys() string {
-	list, names := p.Last().Node, []string{"value"}
+	list := p.Last().Node
+	names := []string{"value"}
 	if list.Kind == schema.List {
 		names = nil
 		for _, key := range list.Keys {

@@ -13,7 +13,8 @@ import (
 
 const (
 	routes = `module r { yang-version 1.1; namespace "urn:r"; prefix r; include r-more;
-		list route { key "from to"; leaf from { type string; } leaf to { type string; } leaf-list hop { type uint8; } } }`
+		list route { key "from to"; leaf from { type string; } leaf to { type string; }
+			leaf-list hop { type uint8; } } }`
 	moreRoutes = `submodule r-more { yang-version 1.1; belongs-to r { prefix r; }
 		container extra { leaf size { type uint8; } } augment /r:route { leaf cost { type uint8; } } }`
 )
@@ -33,7 +34,8 @@ func TestAURIIsSplitBeforeItIsDecoded(t *testing.T) {
 		"/route=a,b":                 "r:route",
 	} {
 		path, err := data.ParseURI(set, nil, uri)
-		if err == nil && path.String() != want || err != nil && (want[0] == '/' || !strings.Contains(err.Error(), want)) {
+		if err == nil && path.String() != want ||
+			err != nil && (want[0] == '/' || !strings.Contains(err.Error(), want)) {
 			t.Errorf("%s: got %s, %v; want %s", uri, path, err, want)
 		}
 	}

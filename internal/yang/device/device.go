@@ -23,20 +23,24 @@ func Load(d dialect.Dialect, dirs []string, features map[string][]string) (*sche
 	if err != nil {
 		return nil, err
 	}
+
 	names := slices.Sorted(maps.Keys(found))
 	builtins, options := builtin.Beside(d, names)
 	var sources []schema.Source
 	for _, name := range slices.Sorted(maps.Keys(builtins)) {
 		sources = append(sources, builtins[name])
 	}
+
 	for _, name := range names {
 		f := found[name]
 		// Another dialect's module may be imported, but linecast does not speak it.
-		if _, f.Copy = builtins[f.Module]; !f.Copy && f.Name == f.Module && !dialect.IsModule(name) {
+		_, f.Copy = builtins[f.Module]
+		if !f.Copy && f.Name == f.Module && !dialect.IsModule(name) {
 			options.Implement = append(options.Implement, name)
 		}
 		sources = append(sources, f.Source)
 	}
+
 	for _, name := range slices.Sorted(maps.Keys(features)) {
 		if _, fixed := builtins[name]; fixed {
 			return nil, fmt.Errorf("%s is built in, and its features cannot be chosen", name)
@@ -45,6 +49,7 @@ func Load(d dialect.Dialect, dirs []string, features map[string][]string) (*sche
 		}
 		options.Features[name] = features[name]
 	}
+
 	set, err := schema.Compile(sources, options)
 	if err != nil {
 		return nil, err
@@ -60,7 +65,8 @@ func checkFeatures(set *schema.Set, features map[string][]string) error {
 		defined := set.Module(module).Features
 		for _, name := range chosen {
 			if on, exists := defined[name]; !exists {
-				return fmt.Errorf("%s has no feature %s%s", module, name, spelling.Hint(name, slices.Sorted(maps.Keys(defined))))
+				hint := spelling.Hint(name, slices.Sorted(maps.Keys(defined)))
+				return fmt.Errorf("%s has no feature %s%s", module, name, hint)
 			} else if !on {
 				return fmt.Errorf("the feature %s:%s needs another that is off", module, name)
 			}

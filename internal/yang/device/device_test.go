@@ -54,8 +54,10 @@ func outline(n *schema.Node) []string {
 
 func TestCopiesLendTheirDefinitionsAndLeaveTheOwnTreeAlone(t *testing.T) {
 	set := load(t, testenv.Shared(t, "yang"), testenv.Shared(t, "device-yang"), directory(t, "m.yang", module(`
-	  import ietf-interfaces { prefix if; } import ietf-netconf-acm { prefix nacm; } import ietf-tcp-client { prefix tcp; }
-	  augment /if:interfaces/if:interface { container peer { uses tcp:tcp-client-grouping; } leaf was { type if:interface-state-ref; } }
+	  import ietf-interfaces { prefix if; } import ietf-netconf-acm { prefix nacm; }
+		import ietf-tcp-client { prefix tcp; }
+	  augment /if:interfaces/if:interface { container peer { uses tcp:tcp-client-grouping; }
+		leaf was { type if:interface-state-ref; } }
 	  augment /if:interfaces-state/if:interface { leaf old { type string; } }
 	  deviation /nacm:nacm/nacm:groups { deviate not-supported; }`)))
 	for _, own := range builtin.Schema().Root.Children {
@@ -70,7 +72,8 @@ func TestCopiesLendTheirDefinitionsAndLeaveTheOwnTreeAlone(t *testing.T) {
 		t.Error("a module is implemented only if it adds something that an agent can report")
 	}
 	const document = `{"ietf-interfaces:interfaces": {"interface": [
-	  {"name": "a", "type": "iana-if-type:sonet", "m:peer": {"remote-port": 1}, "m:was": "a", "ietf-ip:ipv4": {"mtu": 1500}}]},
+	  {"name": "a", "type": "iana-if-type:sonet", "m:peer": {"remote-port": 1}, "m:was": "a",
+	    "ietf-ip:ipv4": {"mtu": 1500}}]},
 	  "openconfig-interfaces:interfaces": {"interface": [{"name": "a", "state": {"type": "iana-if-type:atm"}}]}}`
 	if _, err := (codec.Decoder{Set: set}).Unmarshal([]byte(document), codec.JSON); err != nil {
 		t.Error(err)
@@ -131,10 +134,12 @@ func TestWhatDoesNotLoadIsNamedWithItsLine(t *testing.T) {
 		"deviation /m:none { deviate not-supported; }": `m.yang:3:1: deviation "/m:none": no such node`,
 		"leaf a { type string; must 'nonsense(.)'; }":  "m.yang:3:23:",
 		"leaf a { type string { pattern '[a-'; } }":    "m.yang:3:24:",
-		"contaner a { leaf b { type string; } }":       `m.yang:3:1: contaner "a": no such keyword; did you mean container?`,
-		"leaf a { type uint8; config no; }":            `m.yang:3:22: config "no": expected true or false`,
+		"contaner a { leaf b { type string; } }": `m.yang:3:1: contaner "a": no such keyword; ` +
+			`did you mean container?`,
+		"leaf a { type uint8; config no; }": `m.yang:3:22: config "no": expected true or false`,
 	} {
-		if _, err := device.Load(dialect.Default, []string{directory(t, "m.yang", module(body))}, nil); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := device.Load(dialect.Default, []string{directory(t, "m.yang", module(body))}, nil)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", body, err, want)
 		}
 	}

@@ -47,6 +47,7 @@ func list(dir string) (paths []string, _ error) {
 	} else if !info.IsDir() {
 		return nil, fmt.Errorf("%s is not a directory; give the one that holds it", dir)
 	}
+
 	err := fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
@@ -71,15 +72,19 @@ func read(path string) (file, error) {
 	if err != nil {
 		return file{}, err
 	}
-	if text, err = plaintext.Decode(text); err != nil {
+
+	text, err = plaintext.Decode(text)
+	if err != nil {
 		return file{}, fmt.Errorf("%s: %w", path, err)
 	}
+
 	for i, line := range bytes.Split(text, []byte("\n")) {
 		// RFC 7950, 6.
 		if !utf8.Valid(line) {
 			return file{}, fmt.Errorf("%s:%d: the text is not UTF-8; save it as UTF-8", path, i+1)
 		}
 	}
+
 	f := file{Source: schema.Source{File: path, Text: string(text), Servable: true, Device: true}}
 	f.Header, err = schema.Identify(f.Source)
 	return f, err

@@ -76,7 +76,8 @@ func Value(node *schema.Node, id uint32) data.Value {
 
 // SetPublishers lists ids in a subscription, a state change or an RPC's output.
 func SetPublishers(n *data.Node, ids []uint32) {
-	node, values := Publishers(n.Schema), make([]data.Value, len(ids))
+	node := Publishers(n.Schema)
+	values := make([]data.Value, len(ids))
 	for i, id := range ids {
 		values[i] = Value(node, id)
 	}

@@ -13,6 +13,7 @@ func (v *View) implied(holder *Node, member *schema.Node) ([]data.Value, []*data
 	if !v.tree.Accessible || (!container && member.Defaults == nil) {
 		return nil, nil
 	}
+
 	for option := member.Parent; option.Kind == schema.Case; option = option.Parent.Parent {
 		chosen := ChosenCase(holder.Data, option.Parent)
 		if chosen != option && (chosen != nil || !isDefaultCase(option)) {
@@ -58,12 +59,15 @@ func (v *View) falseWhen(holder *Node, s *schema.Node) *schema.When {
 		if slices.ContainsFunc(v.testing, func(t trial) bool { return t.when == when }) {
 			continue
 		}
-		t, context := trial{when: when, holder: holder}, holder
+
+		t := trial{when: when, holder: holder}
+		context := holder
 		if when.Context != holder.Schema {
 			context = holder.child(when.Context, 0)
 			context.dummy = true
 			t.standIn = []*Node{context}
 		}
+
 		v.testing = append(v.testing, t)
 		holds := v.spend(1) && v.holds(when.Expression, context)
 		v.testing = v.testing[:len(v.testing)-1]

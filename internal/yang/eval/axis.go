@@ -26,10 +26,13 @@ func init() {
 		"attribute":          {walk: func(*View, *Node, func(*Node)) {}},
 		"namespace":          {walk: func(*View, *Node, func(*Node)) {}},
 		"parent":             {walk: parent},
-		"ancestor":           {walk: func(v *View, n *Node, visit func(*Node)) { v.lineage(n.parent, visit) }, reverse: true},
-		"ancestor-or-self":   {walk: (*View).lineage, reverse: true},
-		"preceding-sibling":  {walk: (*View).precedingSiblings, reverse: true},
-		"preceding":          {walk: (*View).preceding, reverse: true},
+		"ancestor": {
+			walk:    func(v *View, n *Node, visit func(*Node)) { v.lineage(n.parent, visit) },
+			reverse: true,
+		},
+		"ancestor-or-self":  {walk: (*View).lineage, reverse: true},
+		"preceding-sibling": {walk: (*View).precedingSiblings, reverse: true},
+		"preceding":         {walk: (*View).preceding, reverse: true},
 	}
 }
 
@@ -51,9 +54,11 @@ func (v *View) children(n *Node, visit func(*Node)) {
 	}
 	if n.Value.Kind() > data.KindEmpty && n.Value.Kind() != data.KindOpaque && n.Value.String() != "" {
 		text := n.child(n.Schema, 0)
-		text.Value, text.text = n.Value, true
+		text.Value = n.Value
+		text.text = true
 		visit(text)
 	}
+
 	if v.invokedAt(n) {
 		visit(v.operation)
 	}

@@ -29,7 +29,10 @@ func (c *compiler) comparison(operator string, left, right term) func(focus) boo
 	} else if equality && left.number == nil && right.number == nil {
 		return c.textComparison(operator == "=", left, right)
 	}
-	holds, as, bs := numberComparisons[operator], left.numbers(), right.numbers()
+
+	holds := numberComparisons[operator]
+	as := left.numbers()
+	bs := right.numbers()
 	return func(f focus) bool {
 		others := bs(f)
 		return slices.ContainsFunc(as(f), func(a float64) bool {
@@ -66,6 +69,7 @@ func (c *compiler) textComparison(equal bool, left, right term) func(focus) bool
 			return slices.ContainsFunc(left.nodes(f), func(n *Node) bool { return ns.hasValue(f, n, text) == equal })
 		}
 	}
+
 	return func(f focus) bool {
 		others := map[string]bool{}
 		for _, n := range right.nodes(f) {

@@ -21,8 +21,12 @@ func TestKeyPredicatesUseTheIndex(t *testing.T) {
 	}
 	tree.Budget = 100
 	wantTexts(t, tree, map[string]string{
-		"port[name = 'p999']/name": "p999", "port['b' = name and speed > 1]/speed": "100", "port[name = current()/uplink]/speed": "100",
-		"route[to = '7'][table = 9]/to": "7", "count(port[name = current()/timers])": "0", "deref(uplink)/../speed": "100",
+		"port[name = 'p999']/name":             "p999",
+		"port['b' = name and speed > 1]/speed": "100",
+		"port[name = current()/uplink]/speed":  "100",
+		"route[to = '7'][table = 9]/to":        "7",
+		"count(port[name = current()/timers])": "0",
+		"deref(uplink)/../speed":               "100",
 	})
 	if _, err := text(tree, "port[speed = 100]"); !errors.Is(err, eval.ErrBudget) {
 		t.Errorf("a scan of the list: got %v", err)
@@ -38,7 +42,8 @@ func TestTheBudgetEndsRunawayExpressions(t *testing.T) {
 		"uplink" + strings.Repeat("/preceding::*/following::*", 1000),
 		"//*[//*[re-match(/, '" + strings.Repeat("a?", 5000) + "')]]",
 	} {
-		if _, err := text(tree, expression); !errors.Is(err, eval.ErrBudget) || !strings.Contains(err.Error(), "100000 steps") {
+		_, err := text(tree, expression)
+		if !errors.Is(err, eval.ErrBudget) || !strings.Contains(err.Error(), "100000 steps") {
 			t.Errorf("%.40s: got %v", expression, err)
 		}
 	}
@@ -85,7 +90,8 @@ func TestFootprints(t *testing.T) {
 		for n := range footprint.Reads {
 			words = append(words, n.Name)
 		}
-		if slices.Sort(words); footprint.Doubt != nil {
+		slices.Sort(words)
+		if footprint.Doubt != nil {
 			words = append(words, footprint.Doubt.Error())
 		}
 		got := footprint.Top.Name + ": " + strings.Join(words, " ")

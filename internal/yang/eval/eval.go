@@ -28,7 +28,8 @@ type Tree struct {
 	Accessible bool
 	// ConfigOnly hides state data.
 	ConfigOnly bool
-	// Budget limits the work of one evaluation, in steps of about one node each. Zero means the schema's XPathSteps, or else DefaultBudget.
+	// Budget limits the work of one evaluation, in steps of about one node each.
+	// Zero means the schema's XPathSteps, or else DefaultBudget.
 	Budget int
 }
 

@@ -22,7 +22,8 @@ const (
 				leaf flags { type bits { bit lag; bit tap; } }
 				leaf-list vlan { type uint16; ordered-by user; }
 			}
-			list route { key "table to"; leaf table { type uint8; } leaf to { type string; } leaf via { type leafref { path ../../port/name; } } }
+			list route { key "table to"; leaf table { type uint8; } leaf to { type string; }
+				leaf via { type leafref { path ../../port/name; } } }
 			leaf uplink { type leafref { path ../port/name; } }
 			leaf uplink-state { type leafref { path "../port[name = current()/../uplink]/state"; } }
 			leaf pointer { type instance-identifier; }
@@ -31,7 +32,8 @@ const (
 				leaf kind { type identityref { base medium; } default n:radio; }
 				leaf fast { when "../hello < 5"; type uint8; default 1; }
 				leaf-list retry { type uint8; default 1; default 2; }
-				choice mode { default auto; leaf auto { type uint8; default 3; } leaf manual { type uint8; default 4; } }
+				choice mode { default auto; leaf auto { type uint8; default 3; }
+					leaf manual { type uint8; default 4; } }
 				leaf uptime { config false; type uint8; default 9; }
 			}
 		} }`
@@ -40,7 +42,8 @@ const (
 		container net { presence twin; } }`
 	network = `{"net:net": {
 		"port": [
-			{"name": "a", "speed": 10, "medium": "fibre", "state": "up", "flags": "tap", "vlan": [3, 1, 2], "extra:speed": "slow", "extra:colour": "red"},
+			{"name": "a", "speed": 10, "medium": "fibre", "state": "up", "flags": "tap", "vlan": [3, 1, 2],
+				"extra:speed": "slow", "extra:colour": "red"},
 			{"name": "b", "speed": 100, "medium": "wire", "state": "testing", "vlan": [2]},
 			{"name": "c", "speed": 1000, "medium": "radio"}],
 		"route": [{"table": 1, "to": "x", "via": "b"}, {"table": 2, "to": "x", "via": "c"}],

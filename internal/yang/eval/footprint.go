@@ -23,8 +23,12 @@ type Footprint struct {
 // Footprint returns the footprint of the expression at instances of context.
 func (e *Expr) Footprint(context *schema.Node) Footprint {
 	s := surveyor{
-		survey: &survey{Footprint: Footprint{Top: context, Reads: map[*schema.Node]bool{}}, followed: map[*schema.Expression]bool{}},
-		names:  e.names, current: context,
+		survey: &survey{
+			Footprint: Footprint{Top: context, Reads: map[*schema.Node]bool{}},
+			followed:  map[*schema.Expression]bool{},
+		},
+		names:   e.names,
+		current: context,
 	}
 	for above := context; above.Holder != nil; above = above.Holder {
 		if isBody(above) || above.Kind == schema.Notification {
@@ -75,7 +79,8 @@ func (s surveyor) expr(e xpath.Expr, at []*schema.Node) []*schema.Node {
 		return s.filter(s.expr(e.Primary, at), e.Predicates)
 	case *xpath.Path:
 		if e.Absolute {
-			at, s.Top = []*schema.Node{s.set.Root}, s.set.Root
+			at = []*schema.Node{s.set.Root}
+			s.Top = s.set.Root
 		} else if e.Start != nil {
 			at = s.expr(e.Start, at)
 		}
@@ -115,6 +120,7 @@ func (s surveyor) call(e *xpath.Call, at []*schema.Node) []*schema.Node {
 		}
 		return distinct(targets)
 	}
+
 	for _, argument := range functions[e.Function].arguments(e) {
 		if slices.Contains(ofExistence, e.Function) {
 			s.expr(argument, at)
@@ -147,7 +153,8 @@ func (s surveyor) targets(leaf *schema.Node) []*schema.Node {
 func (s surveyor) include(e *schema.Expression) {
 	if compiled, err := Statement(e); err == nil && !s.followed[e] {
 		s.followed[e] = true
-		surveyor{survey: s.survey, names: compiled.names, current: e.Context, indirect: true}.expr(e.Syntax, []*schema.Node{e.Context})
+		follower := surveyor{survey: s.survey, names: compiled.names, current: e.Context, indirect: true}
+		follower.expr(e.Syntax, []*schema.Node{e.Context})
 	}
 }
 
@@ -162,7 +169,8 @@ func (s surveyor) read(nodes ...*schema.Node) {
 			s.include(when.Expression)
 		}
 		if n.Parent.Kind == schema.Case && (n.Defaults != nil || n.Kind == schema.Container) {
-			s.read(slices.DeleteFunc(slices.Clone(n.Holder.Members), func(m *schema.Node) bool { return m.Parent.Kind != schema.Case })...)
+			outsideCases := func(m *schema.Node) bool { return m.Parent.Kind != schema.Case }
+			s.read(slices.DeleteFunc(slices.Clone(n.Holder.Members), outsideCases)...)
 		}
 	}
 }

@@ -20,8 +20,10 @@ func (s surveyor) step(step xpath.Step, from []*schema.Node) []*schema.Node {
 			found = append(found, n)
 		}
 	}
+
 	s.amongText = s.amongText || (text && (downward || step.Axis == "following" || step.Axis == "preceding"))
-	found = slices.DeleteFunc(distinct(found), func(n *schema.Node) bool { return !test.passesElement(n) && (n.Type == nil || !text) })
+	fails := func(n *schema.Node) bool { return !test.passesElement(n) && (n.Type == nil || !text) }
+	found = slices.DeleteFunc(distinct(found), fails)
 	if test.isName() {
 		s.doubt(step, from, found)
 	}

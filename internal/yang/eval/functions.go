@@ -37,16 +37,24 @@ func init() {
 		"position": {build: func(call) term {
 			return term{number: func(f focus) float64 { return float64(f.position) }, positional: true}
 		}},
-		"count":         {least: 1, most: 1, ofNodes: true, build: count},
-		"local-name":    {most: 1, ofNodes: true, ofContext: true, build: nameFunction(func(s *schema.Node) string { return s.Name })},
-		"name":          {most: 1, ofNodes: true, ofContext: true, build: nameFunction((*schema.Node).Qualified)},
-		"namespace-uri": {most: 1, ofNodes: true, ofContext: true, build: nameFunction(func(s *schema.Node) string { return s.Module.Namespace })},
+		"count": {least: 1, most: 1, ofNodes: true, build: count},
+		"local-name": {most: 1, ofNodes: true, ofContext: true, build: nameFunction(func(s *schema.Node) string {
+			return s.Name
+		})},
+		"name": {most: 1, ofNodes: true, ofContext: true, build: nameFunction((*schema.Node).Qualified)},
+		"namespace-uri": {most: 1, ofNodes: true, ofContext: true, build: nameFunction(func(s *schema.Node) string {
+			return s.Module.Namespace
+		})},
 		// YANG data has neither IDs nor xml:lang.
 		"id":   {least: 1, most: 1, build: func(call) term { return term{nodes: func(focus) []*Node { return nil }} }},
 		"lang": {least: 1, most: 1, build: constant(false)},
 
-		"string":           {most: 1, ofContext: true, build: func(c call) term { return term{text: c.args[0].asText()} }},
-		"concat":           {least: 2, most: math.MaxInt, build: textFunction(func(s []string) string { return strings.Join(s, "") })},
+		"string": {most: 1, ofContext: true, build: func(c call) term {
+			return term{text: c.args[0].asText()}
+		}},
+		"concat": {least: 2, most: math.MaxInt, build: textFunction(func(s []string) string {
+			return strings.Join(s, "")
+		})},
 		"starts-with":      {least: 2, most: 2, build: textTest(strings.HasPrefix)},
 		"contains":         {least: 2, most: 2, build: textTest(strings.Contains)},
 		"substring-before": {least: 2, most: 2, build: textFunction(substringBefore)},
@@ -67,7 +75,9 @@ func init() {
 		"ceiling": {least: 1, most: 1, build: numberFunction(math.Ceil)},
 		"round":   {least: 1, most: 1, build: numberFunction(round)},
 
-		"current":              {build: func(call) term { return term{nodes: func(f focus) []*Node { return []*Node{f.current} }} }},
+		"current": {build: func(call) term {
+			return term{nodes: func(f focus) []*Node { return []*Node{f.current} }}
+		}},
 		"re-match":             {least: 2, most: 2, build: reMatch},
 		"derived-from":         {least: 2, most: 2, ofNodes: true, build: derivedFrom(false)},
 		"derived-from-or-self": {least: 2, most: 2, ofNodes: true, build: derivedFrom(true)},
@@ -95,6 +105,7 @@ func (c *compiler) call(e *xpath.Call) term {
 	if given := len(e.Arguments); given < fn.least || given > fn.most {
 		return c.fail(fmt.Errorf("%s() takes %s, not %d", e.Function, fn.arity(), given))
 	}
+
 	compiled := call{compiler: c, written: fn.arguments(e)}
 	for _, argument := range compiled.written {
 		compiled.args = append(compiled.args, c.term(argument))

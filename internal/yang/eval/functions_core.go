@@ -64,10 +64,12 @@ func (c call) texts() func(focus) []string {
 	for i, argument := range c.args {
 		converted[i] = argument.asText()
 	}
+
 	return func(f focus) []string {
 		texts := make([]string, len(converted))
 		for i, text := range converted {
-			if texts[i] = text(f); !f.spend(len(texts[i]) / bytesPerStep) {
+			texts[i] = text(f)
+			if !f.spend(len(texts[i]) / bytesPerStep) {
 				texts[i] = ""
 			}
 		}
@@ -108,17 +110,21 @@ func substringAfter(s []string) string {
 
 // substring compares positions as numbers, which gives NaN and the infinities their meaning (XPath 1.0, 4.2).
 func substring(c call) term {
-	text, start := c.args[0].asText(), c.args[1].asNumber()
+	text := c.args[0].asText()
+	start := c.args[1].asNumber()
 	end := func(focus, float64) float64 { return math.Inf(1) }
 	if len(c.args) == 3 {
 		length := c.args[2].asNumber()
 		end = func(f focus, first float64) float64 { return first + round(length(f)) }
 	}
+
 	return term{text: func(f focus) string {
-		first, position := round(start(f)), 0.0
+		first := round(start(f))
+		position := 0.0
 		limit := end(f, first)
 		return strings.Map(func(r rune) rune {
-			if position++; position >= first && position < limit {
+			position++
+			if position >= first && position < limit {
 				return r
 			}
 			return -1
@@ -131,15 +137,18 @@ func normalizeSpace(s []string) string {
 }
 
 func translate(s []string) string {
-	to, replacements := []rune(s[2]), map[rune]rune{}
+	to := []rune(s[2])
+	replacements := map[rune]rune{}
 	for i, r := range []rune(s[1]) {
 		if _, seen := replacements[r]; seen {
 			continue
 		}
-		if replacements[r] = -1; i < len(to) {
+		replacements[r] = -1
+		if i < len(to) {
 			replacements[r] = to[i]
 		}
 	}
+
 	return strings.Map(func(r rune) rune {
 		if replacement, ok := replacements[r]; ok {
 			return replacement

@@ -19,16 +19,20 @@ func reMatch(c call) term {
 	var fixed *regexp.Regexp
 	if literal, ok := c.written[1].(xpath.Literal); ok {
 		var err error
-		if fixed, err = schema.CompileXSD(string(literal)); err != nil {
+		fixed, err = schema.CompileXSD(string(literal))
+		if err != nil {
 			return c.fail(fmt.Errorf("re-match(): %w", err))
 		}
 	}
+
 	texts := c.texts()
 	return term{boolean: func(f focus) bool {
-		s, pattern := texts(f), fixed
+		s := texts(f)
+		pattern := fixed
 		if pattern == nil && f.spend(patternCost*len(s[1])) && f.spend(schema.PatternSize(s[1])) {
 			var err error
-			if pattern, err = schema.CompileXSD(s[1]); err != nil {
+			pattern, err = schema.CompileXSD(s[1])
+			if err != nil {
 				f.fail(fmt.Errorf("re-match(): %w", err))
 			}
 		}
@@ -38,16 +42,19 @@ func reMatch(c call) term {
 
 func derivedFrom(orSelf bool) func(call) term {
 	return func(c call) term {
-		ns, reference := c.names, c.args[1].asText()
+		ns := c.names
+		reference := c.args[1].asText()
 		// A module may name an identity that a feature removes. In a filter it is a mistake.
-		if literal, ok := c.written[1].(xpath.Literal); ok && ns.statement == nil && ns.identities(string(literal)) == nil {
+		literal, ok := c.written[1].(xpath.Literal)
+		if ok && ns.statement == nil && ns.identities(string(literal)) == nil {
 			return c.fail(fmt.Errorf("there is no identity %q", literal))
 		}
 		return term{boolean: func(f focus) bool {
 			bases := ns.identities(reference(f))
 			return slices.ContainsFunc(c.args[0].nodes(f), func(n *Node) bool {
 				identity := identityOf(n)
-				return identity != nil && (slices.ContainsFunc(bases, identity.DerivedFrom) || (orSelf && slices.Contains(bases, identity)))
+				return identity != nil &&
+					(slices.ContainsFunc(bases, identity.DerivedFrom) || (orSelf && slices.Contains(bases, identity)))
 			})
 		}}
 	}
@@ -61,7 +68,8 @@ func identityOf(n *Node) *schema.Identity {
 	return nil
 }
 
-// firstOfType returns the value of the first node with its type, seen through unions and leafrefs, if that is the one wanted.
+// firstOfType returns the value of the first node with its type, seen through unions and leafrefs,
+// if that is the one wanted.
 func firstOfType(nodes []*Node, wanted schema.Builtin) (string, *schema.Type) {
 	if len(nodes) == 0 || !nodes[0].Value.Exists() {
 		return "", nil

@@ -29,7 +29,8 @@ func (c *compiler) equalities(e xpath.Expr) []equality {
 
 func (c *compiler) equality(left, right xpath.Expr) []equality {
 	path, ok := left.(*xpath.Path)
-	if !ok || path.Absolute || path.Start != nil || len(path.Steps) != 1 || path.Steps[0].Axis != "child" || !plain(right) {
+	if !ok || path.Absolute || path.Start != nil ||
+		len(path.Steps) != 1 || path.Steps[0].Axis != "child" || !plain(right) {
 		return nil
 	}
 	child, err := c.test(path.Steps[0])
@@ -63,6 +64,7 @@ func (f focus) keys(list *schema.Node, equalities []equality) (keys []data.Value
 		if i < 0 {
 			return nil, false
 		}
+
 		switch operand := equalities[i].operand; {
 		case operand.nodes != nil:
 			nodes := operand.nodes(f)
@@ -89,7 +91,8 @@ var nonIntegers = []schema.Builtin{schema.String, schema.Decimal64, schema.Enume
 
 func mayBe(t *schema.Type, builtins ...schema.Builtin) bool {
 	return slices.ContainsFunc(t.Alternatives(), func(member *schema.Type) bool {
-		return slices.Contains(builtins, member.Builtin) || (member.Target != nil && mayBe(member.Target.Type, builtins...))
+		return slices.Contains(builtins, member.Builtin) ||
+			(member.Target != nil && mayBe(member.Target.Type, builtins...))
 	})
 }
 

@@ -40,13 +40,16 @@ func (ns names) unknownPrefix(prefix string) error {
 func (ns names) identities(reference string) []*schema.Identity {
 	prefix, name, prefixed := strings.Cut(reference, ":")
 	if !prefixed {
-		prefix, name = "", reference
+		prefix = ""
+		name = reference
 	}
+
 	modules := ns.modules(prefix)
 	if m := ns.set.Module(prefix); modules == nil && m != nil {
 		// The string value of an identityref has its module's name.
 		modules = []*schema.Module{m}
 	}
+
 	var found []*schema.Identity
 	for _, m := range modules {
 		if identity := m.Identities[name]; identity != nil {
@@ -72,10 +75,12 @@ type nodeTest struct {
 }
 
 func (ns names) test(step xpath.Step) (nodeTest, error) {
-	t, e := nodeTest{name: step.Name}, ns.statement
+	t := nodeTest{name: step.Name}
+	e := ns.statement
 	switch {
 	case step.Prefix != "":
-		if t.modules = ns.modules(step.Prefix); t.modules == nil {
+		t.modules = ns.modules(step.Prefix)
+		if t.modules == nil {
 			return t, ns.unknownPrefix(step.Prefix)
 		}
 		if e != nil && t.modules[0] == e.Scope[""] && t.isName() {
@@ -84,7 +89,8 @@ func (ns names) test(step xpath.Step) (nodeTest, error) {
 		}
 	case e != nil && t.isName():
 		// For an augment's when, modules read "the current node" of RFC 7950, 6.4.1 both ways.
-		t.modules, t.otherwise = []*schema.Module{e.Local}, e.Context.Module
+		t.modules = []*schema.Module{e.Local}
+		t.otherwise = e.Context.Module
 	}
 	return t, nil
 }
@@ -99,7 +105,8 @@ func (t nodeTest) passes(n *Node) bool {
 }
 
 func (t nodeTest) passesElement(s *schema.Node) bool {
-	switch s = named(s); {
+	s = named(s)
+	switch {
 	case t.name == xpath.AnyNode:
 		return true
 	case s.Kind == schema.Root || (t.name != "*" && t.name != s.Name):

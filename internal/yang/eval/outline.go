@@ -53,8 +53,10 @@ func (e *Expr) Outline() (Outline, error) {
 	results := o.expr(e.syntax, root, &needs{})
 	if o.left < 0 {
 		all := Region{Node: root.node}
-		return Outline{Cost: outlineBudget, Yields: []Yield{{Region: all, Reads: []Read{{all, "an expression too intricate to follow"}}}}}, o.ambiguity
+		reads := []Read{{all, "an expression too intricate to follow"}}
+		return Outline{Cost: outlineBudget, Yields: []Yield{{Region: all, Reads: reads}}}, o.ambiguity
 	}
+
 	outline := Outline{Cost: outlineBudget - o.left}
 	for _, p := range results {
 		outline.Yields = append(outline.Yields, Yield{p.region(), p.reads, p.scope})
@@ -152,9 +154,11 @@ func (o *outliner) checkMeaning(found []place, rest []xpath.Step) {
 	for _, p := range found {
 		byHolder[p.node.Holder] = append(byHolder[p.node.Holder], p)
 	}
+
 	for _, p := range found {
 		namesakes := byHolder[p.node.Holder]
-		if delete(byHolder, p.node.Holder); len(namesakes) < 2 || o.ambiguity != nil {
+		delete(byHolder, p.node.Holder)
+		if len(namesakes) < 2 || o.ambiguity != nil {
 			continue
 		}
 		var spellings []string

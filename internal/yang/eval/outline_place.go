@@ -61,7 +61,8 @@ func (o *outliner) add(n *needs, other needs, pin int) {
 	if len(n.reads) > 0 {
 		pin = min(pin, n.scope)
 	}
-	n.reads, n.scope = slices.Concat(n.reads, other.reads), min(pin, other.scope)
+	n.reads = slices.Concat(n.reads, other.reads)
+	n.scope = min(pin, other.scope)
 }
 
 // read adds to the needs of the context node those of p, and the existence or the value of p.
@@ -98,6 +99,7 @@ func (o *outliner) distinct(places []place) []place {
 		text bool
 		pin  int
 	}
+
 	var out []place
 	seen := map[identity]int{}
 	for _, p := range places {
@@ -106,7 +108,8 @@ func (o *outliner) distinct(places []place) []place {
 			o.add(&out[i].needs, p.needs, p.depth())
 			out[i].witnessed = out[i].witnessed && p.witnessed
 		} else {
-			seen[id], out = len(out), append(out, p)
+			seen[id] = len(out)
+			out = append(out, p)
 		}
 	}
 	return out

@@ -36,6 +36,7 @@ func (o *outliner) filter(places []place, predicates []xpath.Expr, several bool)
 				o.add(&places[i].needs, all, p.pin)
 			}
 		}
+
 		for i := 0; i < len(places) && o.spend(1+len(places[i].keys)); i++ {
 			var own needs
 			p := &places[i]
@@ -65,26 +66,33 @@ func (o *outliner) keyTest(e xpath.Expr, context place, n *needs) *keyTest {
 	test := &keyTest{context: context.node}
 	var operands []xpath.Expr
 	if b, ok := e.(*xpath.Binary); ok && (b.Operator == "and" || b.Operator == "or") {
-		test.operator, operands = b.Operator, []xpath.Expr{b.Left, b.Right}
+		test.operator = b.Operator
+		operands = []xpath.Expr{b.Left, b.Right}
 	} else if c, ok := e.(*xpath.Call); ok && c.Function == "not" {
-		test.operator, operands = c.Function, c.Arguments
+		test.operator = c.Function
+		operands = c.Arguments
 	}
+
 	for _, operand := range operands {
 		inner := o.keyTest(operand, context, n)
-		if test.operands = append(test.operands, inner); inner != nil {
+		test.operands = append(test.operands, inner)
+		if inner != nil {
 			test.depth = max(test.depth, inner.depth)
 		}
 	}
 	if operands != nil {
 		return test
 	}
+
 	var own needs
 	o.use(e, context, &own, false)
 	o.add(n, own, context.pin)
 	if len(own.reads) > 0 || context.text || o.part(e).positional {
 		return nil
 	}
-	test.holds, test.depth = o.part(e).asBoolean(), own.keyDepth
+
+	test.holds = o.part(e).asBoolean()
+	test.depth = own.keyDepth
 	return test
 }
 
@@ -124,6 +132,7 @@ func (t *keyTest) canBe(outcome bool, path data.Path) bool {
 	case t.depth > len(path) || (t.depth > 0 && path[t.depth-1].Keys == nil):
 		return true
 	}
+
 	root := data.New(t.context.Set.Root)
 	root.Reach(path[:t.depth])
 	v := NewView(Tree{Root: root, Budget: DefaultBudget})

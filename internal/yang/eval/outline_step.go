@@ -20,7 +20,8 @@ func (o *outliner) step(origins []place, step *xpath.Step, rest []xpath.Step) []
 	by := "the step " + xpath.Step{Axis: step.Axis, Prefix: step.Prefix, Name: step.Name}.String()
 	var next []place
 	for _, origin := range origins {
-		found := slices.DeleteFunc(o.axis(step.Axis, origin.asContext()), func(p place) bool { return !test.passesPlace(p) })
+		fails := func(p place) bool { return !test.passesPlace(p) }
+		found := slices.DeleteFunc(o.axis(step.Axis, origin.asContext()), fails)
 		if test.isName() && len(found) > 1 {
 			o.checkMeaning(found, rest)
 		}
@@ -30,14 +31,18 @@ func (o *outliner) step(origins []place, step *xpath.Step, rest []xpath.Step) []
 				o.read(&found[i].needs, p, false, by)
 			}
 		}
-		lone := len(found) == 1 && step.Axis == "child" && found[0].node.Kind != schema.List && found[0].node.Kind != schema.LeafList
+
+		lone := len(found) == 1 && step.Axis == "child" &&
+			found[0].node.Kind != schema.List && found[0].node.Kind != schema.LeafList
 		for _, p := range o.filter(found, step.Predicates, !lone) {
 			next = append(next, o.after(origin, p, by))
 		}
 	}
+
 	if test.isName() {
 		fitted, tried := o.fitted[step]
-		if o.fitted[step] = fitted || next != nil; !tried && next == nil {
+		o.fitted[step] = fitted || next != nil
+		if !tried && next == nil {
 			o.misses = append(o.misses, miss{step, origins})
 		}
 	}
@@ -127,6 +132,7 @@ func (o *outliner) referents(references []place) []place {
 		if p.node.Type == nil {
 			continue
 		}
+
 		for _, t := range p.node.Type.Alternatives() {
 			switch climb, direct := climbOf(t); {
 			case direct:
@@ -140,6 +146,7 @@ func (o *outliner) referents(references []place) []place {
 			}
 		}
 	}
+
 	for i, target := range targets {
 		o.add(&targets[i].needs, all, target.pin)
 	}
@@ -158,6 +165,7 @@ func climbOf(t *schema.Type) (levels int, direct bool) {
 	if path.Absolute {
 		return depthOf(t.Path.Context), true
 	}
+
 	for _, step := range path.Steps {
 		if step.Axis == "parent" {
 			levels++

@@ -63,10 +63,18 @@ func (c *compiler) step(written xpath.Step) step {
 	if err != nil {
 		c.fail(err)
 	}
-	s := step{axis: axes[written.Axis], byName: written.Axis == "child" && test.isName(), test: test, predicates: c.predicates(written.Predicates)}
-	if s.axis.walk == nil {
-		c.fail(fmt.Errorf("%s is not an axis; there are %s", written.Axis, strings.Join(slices.Sorted(maps.Keys(axes)), ", ")))
+
+	s := step{
+		axis:       axes[written.Axis],
+		byName:     written.Axis == "child" && test.isName(),
+		test:       test,
+		predicates: c.predicates(written.Predicates),
 	}
+	if s.axis.walk == nil {
+		known := strings.Join(slices.Sorted(maps.Keys(axes)), ", ")
+		c.fail(fmt.Errorf("%s is not an axis; there are %s", written.Axis, known))
+	}
+
 	// A predicate that counts positions needs all the entries that the ones before it let through.
 	for i := 0; s.byName && i < len(s.predicates) && !s.predicates[i].positional; i++ {
 		s.equalities = append(s.equalities, c.equalities(written.Predicates[i])...)
@@ -81,7 +89,8 @@ func (c *compiler) predicates(list []xpath.Expr) []predicate {
 		t := c.term(e)
 		p := predicate{holds: t.asBoolean(), positional: t.positional, cost: c.size - before}
 		if t.number != nil {
-			p.holds, p.positional = func(f focus) bool { return t.number(f) == float64(f.position) }, true
+			p.holds = func(f focus) bool { return t.number(f) == float64(f.position) }
+			p.positional = true
 		}
 		predicates = append(predicates, p)
 	}
@@ -94,7 +103,9 @@ func (f focus) keep(nodes []*Node, predicates []predicate) []*Node {
 		kept := nodes[:0]
 		f.size = len(nodes)
 		for i, n := range nodes {
-			if f.node, f.position = n, i+1; f.spend(p.cost) && p.holds(f) {
+			f.node = n
+			f.position = i + 1
+			if f.spend(p.cost) && p.holds(f) {
 				kept = append(kept, n)
 			}
 		}
@@ -116,8 +127,10 @@ func (f focus) follow(nodes []*Node, steps []step) []*Node {
 			}
 			next = append(next, found...)
 		}
+
 		// The children of nodes of one depth are in order already.
-		if len(nodes) > 1 && (!s.byName || slices.ContainsFunc(nodes, func(n *Node) bool { return n.depth != nodes[0].depth })) {
+		atOtherDepth := func(n *Node) bool { return n.depth != nodes[0].depth }
+		if len(nodes) > 1 && (!s.byName || slices.ContainsFunc(nodes, atOtherDepth)) {
 			next = f.inOrder(next)
 		}
 		nodes = next
@@ -135,6 +148,7 @@ func (f focus) candidates(from *Node, s step) []*Node {
 		})
 		return found
 	}
+
 	for _, member := range from.Schema.Members {
 		if !s.test.passesElement(member) {
 			continue

@@ -33,6 +33,7 @@ func (v *View) leafrefTargets(n *Node, t *schema.Type) []*Node {
 		v.fail(err)
 		return nil
 	}
+
 	value := n.Value.String()
 	// Many references share a path without predicates, so none of them should pay for all its targets.
 	if start, route := v.plainRoute(n, t); start != nil {
@@ -43,7 +44,8 @@ func (v *View) leafrefTargets(n *Node, t *schema.Type) []*Node {
 			return slices.Clone(v.targetsByValue(scope, start, route)[value])
 		}
 	}
-	return slices.DeleteFunc(e.term.nodes(v.focusOn(n)), func(target *Node) bool { return target.Value.String() != value })
+	differs := func(target *Node) bool { return target.Value.String() != value }
+	return slices.DeleteFunc(e.term.nodes(v.focusOn(n)), differs)
 }
 
 // plainRoute returns where a leafref's path turns downward and the members that it then takes, if it has no predicates.
@@ -52,14 +54,18 @@ func (v *View) plainRoute(n *Node, t *schema.Type) (start *Node, route []*schema
 	if !ok || !plain(path) {
 		return nil, nil
 	}
-	if start = n; path.Absolute {
+
+	start = n
+	if path.Absolute {
 		start = v.root
 	}
+
 	for _, s := range path.Steps {
 		if s.Axis == "parent" && start.parent != nil {
 			start = start.parent
 		}
 	}
+
 	for s := t.Target; s != start.Schema; s = s.Holder {
 		if !s.IsData() {
 			return nil, nil

@@ -35,7 +35,8 @@ type term struct {
 // builtFrom returns t with the dependencies of its operands.
 func (t term) builtFrom(operands ...term) term {
 	for _, operand := range operands {
-		t.relative, t.positional = t.relative || operand.relative, t.positional || operand.positional
+		t.relative = t.relative || operand.relative
+		t.positional = t.positional || operand.positional
 	}
 	return t
 }
@@ -99,6 +100,7 @@ func (v *View) stringValue(n *Node) string {
 		})
 		text = all.String()
 	}
+
 	if !v.spend(len(text) / bytesPerStep) {
 		return ""
 	}
@@ -111,7 +113,8 @@ var numberSyntax = regexp.MustCompile(`^-?(\d+\.?\d*|\.\d+)$`)
 
 // ParseNumber converts a string as number() does (XPath 1.0, 4.4).
 func ParseNumber(text string) float64 {
-	if text = strings.Trim(text, space); !numberSyntax.MatchString(text) {
+	text = strings.Trim(text, space)
+	if !numberSyntax.MatchString(text) {
 		return math.NaN()
 	}
 	n, _ := strconv.ParseFloat(text, 64) // Too large a number is infinite.

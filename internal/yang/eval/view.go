@@ -31,7 +31,8 @@ func NewView(tree Tree) *View {
 		steps = max(steps, DefaultBudget) // A low limit on filters must not make valid data invalid.
 	}
 	tree.Budget = cmp.Or(tree.Budget, steps, DefaultBudget)
-	return &View{tree: tree, root: &Node{Schema: tree.Root.Schema, Data: tree.Root}, targets: map[targetScope]targetIndex{}}
+	root := &Node{Schema: tree.Root.Schema, Data: tree.Root}
+	return &View{tree: tree, root: root, targets: map[targetScope]targetIndex{}}
 }
 
 // Root returns the root node.
@@ -41,7 +42,8 @@ func (v *View) Root() *Node { return v.root }
 func (v *View) Invoke(path data.Path, input *data.Node) *Node {
 	holder := v.root
 	for _, step := range path[:len(path)-2] {
-		holder = holder.Enter(cmp.Or(holder.Data.Lookup(step.Node, step.Keys...), data.NewEntry(step.Node, step.Keys...)))
+		entry := cmp.Or(holder.Data.Lookup(step.Node, step.Keys...), data.NewEntry(step.Node, step.Keys...))
+		holder = holder.Enter(entry)
 	}
 	v.operation = holder.child(input.Schema, 0)
 	v.operation.Data = input
@@ -73,7 +75,8 @@ func (v *View) holds(e *schema.Expression, context *Node) bool {
 }
 
 func budgeted[T any](v *View, work func() T) (T, error) {
-	v.left, v.err = v.tree.Budget, nil
+	v.left = v.tree.Budget
+	v.err = nil
 	if result := work(); v.err == nil {
 		return result, nil
 	}
@@ -89,7 +92,8 @@ func (v *View) fail(err error) {
 }
 
 func (v *View) spend(steps int) bool {
-	if v.left -= steps; v.left < 0 && v.err == nil {
+	v.left -= steps
+	if v.left < 0 && v.err == nil {
 		v.fail(fmt.Errorf("%w %s", ErrBudget, limit.XPathSteps.Exceeded("on this data", v.tree.Budget, "steps")))
 	}
 	return v.err == nil
@@ -134,15 +138,19 @@ func (v *View) instances(holder *Node, member *schema.Node) []*Node {
 	case member.LeafLike:
 		values = []data.Value{holder.Data.Value(member)}
 	default:
-		values, nodes = holder.Data.Values(member), holder.Data.Nodes(member)
+		values = holder.Data.Values(member)
+		nodes = holder.Data.Nodes(member)
 	}
+
 	count := len(values) + len(nodes)
 	if count == 0 || !v.spend(count) || !v.admits(holder, member) {
 		return nil
 	}
+
 	found := make([]*Node, count)
 	for i := range found {
-		if found[i] = holder.child(member, i); len(nodes) > 0 {
+		found[i] = holder.child(member, i)
+		if len(nodes) > 0 {
 			found[i].Data = nodes[i]
 		} else {
 			found[i].Value = values[i]

@@ -45,13 +45,15 @@ func (b binder) parse(text string) ([]Path, error) {
 	if err != nil {
 		return nil, fmt.Errorf("not valid XPath: %w", err)
 	}
+
 	var all []Path
 	for _, branch := range branches(nil, e) {
 		paths, err := b.branch(branch)
 		if err != nil {
 			return nil, err
 		}
-		if all = append(all, paths...); len(all) > maxPaths {
+		all = append(all, paths...)
+		if len(all) > maxPaths {
 			return nil, errTooManyPaths
 		}
 	}
@@ -63,6 +65,7 @@ func (b binder) branch(e xpath.Expr) ([]Path, error) {
 	if !ok || path.Start != nil {
 		return nil, errors.New("only location paths and unions of them are supported")
 	}
+
 	paths := []Path{nil}
 	for _, step := range path.Steps {
 		var err error
@@ -122,6 +125,7 @@ func (b binder) children(paths []Path, step xpath.Step) ([]Path, error) {
 			}
 		}
 	}
+
 	if longer == nil {
 		return nil, problem
 	}
@@ -138,6 +142,7 @@ func (b binder) members(holder *schema.Node, step xpath.Step) ([]*schema.Node, e
 	if b.selection && strings.HasSuffix(step.Name, ")") {
 		return nil, errors.New("a path has no step to a text node")
 	}
+
 	wildcard := step.Name == "*" || step.Name == xpath.AnyNode
 	found := slices.DeleteFunc(b.candidates(holder), func(m *schema.Node) bool {
 		return (!wildcard && m.Name != step.Name) || (step.Prefix != "" && !slices.Contains(modules, m.Module))
@@ -155,6 +160,7 @@ func (b binder) members(holder *schema.Node, step xpath.Step) ([]*schema.Node, e
 	case len(found) == 1:
 		return found, nil
 	}
+
 	names := make([]string, len(found))
 	for i, m := range found {
 		names[i] = m.Qualified()

@@ -23,29 +23,37 @@ func (b binder) onLeaf(s *schema.Node, path xpath.Expr, test Condition) (*Condit
 	if !ok {
 		return nil, errPredicate
 	}
+
 	route, err := b.route(s, p)
 	if b.absent(err) {
 		return fixed(test.ifAbsent), nil
 	} else if err != nil {
 		return nil, err
 	}
+
 	leaf := endOf(s, route)
 	if leaf.Kind != schema.Leaf && (leaf.Kind != schema.LeafList || (test.ofFirst && route != nil)) {
 		return nil, errPredicate
 	}
-	test.operator, test.route = satisfies, route
+
+	test.operator = satisfies
+	test.route = route
 	return &test, nil
 }
 
 // relation follows XPath 1.0, 3.4.
 func (b binder) relation(s *schema.Node, operator string, left, right xpath.Expr) (*Condition, error) {
 	if _, isPath := left.(*xpath.Path); !isPath {
-		operator, left, right = mirrored[operator], right, left
+		operator = mirrored[operator]
+		left, right = right, left
 	}
+
 	sign := ""
 	if negation, ok := right.(*xpath.Negation); ok {
-		sign, right = "-", negation.Operand
+		sign = "-"
+		right = negation.Operand
 	}
+
 	number, isNumber := right.(xpath.Number)
 	text, isText := constant(right)
 	switch {
@@ -56,10 +64,12 @@ func (b binder) relation(s *schema.Node, operator string, left, right xpath.Expr
 	case operator != "=" && operator != "!=":
 		return b.onLeaf(s, left, Condition{accepts: numberTest(operator, text)})
 	}
+
 	var identities []string
 	for _, identity := range eval.Identities(b.set, text) {
 		identities = append(identities, identity.String())
 	}
+
 	test := Condition{accepts: func(v data.Value) bool {
 		same := isSpelt(v, text) || (v.Kind() == data.KindIdentity && slices.Contains(identities, v.String()))
 		return same == (operator == "=")
@@ -79,9 +89,11 @@ func isSpelt(v data.Value, text string) bool {
 }
 
 func numberTest(operator, text string) func(data.Value) bool {
-	holds, limit := eval.NumberComparison(operator), eval.ParseNumber(text)
+	holds := eval.NumberComparison(operator)
+	limit := eval.ParseNumber(text)
 	// A float would take neighbouring 64-bit keys for equal.
-	exact := (operator == "=" || operator == "!=") && math.Abs(limit) >= 1<<53 && text[0] != '0' && !strings.Contains(text, ".")
+	equality := operator == "=" || operator == "!="
+	exact := equality && math.Abs(limit) >= 1<<53 && text[0] != '0' && !strings.Contains(text, ".")
 	return func(v data.Value) bool {
 		switch kind := v.Kind(); {
 		case exact && (kind == data.KindInt64 || kind == data.KindUint64):
@@ -104,15 +116,18 @@ func (b binder) function(s *schema.Node, call *xpath.Call) (*Condition, error) {
 	if len(call.Arguments) != 2 {
 		return nil, errPredicate
 	}
+
 	text, isConstant := constant(call.Arguments[1])
 	if _, isNumber := call.Arguments[1].(xpath.Number); !isConstant || isNumber {
 		return nil, errPredicate
 	}
+
 	var matches func(string) bool
 	switch call.Function {
 	case "derived-from", "derived-from-or-self":
 		derived := b.derived(text, call.Function == "derived-from-or-self")
-		return b.onLeaf(s, call.Arguments[0], Condition{accepts: func(v data.Value) bool { return v.Kind() == data.KindIdentity && derived[v.String()] }})
+		accepts := func(v data.Value) bool { return v.Kind() == data.KindIdentity && derived[v.String()] }
+		return b.onLeaf(s, call.Arguments[0], Condition{accepts: accepts})
 	case "starts-with":
 		matches = func(value string) bool { return strings.HasPrefix(value, text) }
 	case "contains":
@@ -126,11 +141,13 @@ func (b binder) function(s *schema.Node, call *xpath.Call) (*Condition, error) {
 	default:
 		return nil, errPredicate
 	}
-	return b.onLeaf(s, call.Arguments[0], Condition{ofFirst: true, ifAbsent: matches(""), accepts: func(v data.Value) bool { return matches(v.String()) }})
+	accepts := func(v data.Value) bool { return matches(v.String()) }
+	return b.onLeaf(s, call.Arguments[0], Condition{ofFirst: true, ifAbsent: matches(""), accepts: accepts})
 }
 
 func (b binder) derived(base string, orSelf bool) map[string]bool {
-	bases, derived := eval.Identities(b.set, base), map[string]bool{}
+	bases := eval.Identities(b.set, base)
+	derived := map[string]bool{}
 	for _, m := range b.set.Modules {
 		for _, identity := range m.Identities {
 			if slices.ContainsFunc(bases, identity.DerivedFrom) || (orSelf && slices.Contains(bases, identity)) {

@@ -71,10 +71,14 @@ func (c *Condition) Under(rights Rights) *Condition {
 	for _, s := range c.route {
 		if s.Kind == schema.LeafList && rights.Conditions(s) != nil {
 			masked.readable = func(v data.Value) bool { return rights.EnterValue(s, v).Visible() }
-		} else if rights = rights.Enter(s, nil); !rights.Visible() {
-			return fixed(c.ifAbsent)
+		} else {
+			rights = rights.Enter(s, nil)
+			if !rights.Visible() {
+				return fixed(c.ifAbsent)
+			}
 		}
 	}
+
 	masked.operands = nil
 	for _, operand := range c.operands {
 		masked.operands = append(masked.operands, operand.Under(rights))
@@ -133,6 +137,7 @@ func (c *Condition) test(n *data.Node) bool {
 	for _, container := range c.route[:len(c.route)-1] {
 		n = n.Lookup(container)
 	}
+
 	switch {
 	case !n.Has(last):
 		return c.ifAbsent
@@ -180,6 +185,7 @@ func (c *Condition) keys(list *schema.Node) ([]data.Value, bool) {
 	if !only || len(tests) != len(list.Keys) {
 		return nil, false
 	}
+
 	var keys []data.Value
 	for _, key := range list.Keys {
 		i := slices.IndexFunc(tests, func(test *Condition) bool { return test.route[0] == key })

@@ -42,6 +42,7 @@ func Parse(set *schema.Set, text string) (Filter, error) {
 	if err != nil {
 		return Filter{}, fmt.Errorf("not valid XPath: %w", err)
 	}
+
 	var (
 		f          Filter
 		firstDoubt error
@@ -55,12 +56,17 @@ func Parse(set *schema.Set, text string) (Filter, error) {
 			if err != nil {
 				return Filter{}, err
 			}
-			if doubt, cost = outline.Doubt, cost+outline.Cost; cost > maxCost {
-				return Filter{}, errors.New("the union is too costly to match with the schema; use fewer branches with // or *")
+			doubt = outline.Doubt
+			cost += outline.Cost
+			if cost > maxCost {
+				return Filter{}, errors.New(
+					"the union is too costly to match with the schema; use fewer branches with // or *")
 			}
 		}
-		firstDoubt, sound = cmp.Or(firstDoubt, doubt), sound || doubt == nil
+		firstDoubt = cmp.Or(firstDoubt, doubt)
+		sound = sound || doubt == nil
 	}
+
 	if !sound {
 		return Filter{}, firstDoubt
 	}
@@ -92,13 +98,18 @@ func (f *Filter) add(set *schema.Set, branch xpath.Expr) (eval.Outline, error) {
 		return eval.Outline{}, err
 	}
 	if !compiled.SelectsNodes() {
-		return eval.Outline{}, fmt.Errorf("%.200s gives a value, but a filter must select nodes; put a test in a predicate, as in /list[test]", xpath.Format(branch))
+		return eval.Outline{}, fmt.Errorf(
+			"%.200s gives a value, but a filter must select nodes; put a test in a predicate, as in /list[test]",
+			xpath.Format(branch))
 	}
+
 	outline, err := compiled.Outline()
 	if err != nil || outline.Yields == nil {
-		outline.Doubt = cmp.Or(outline.Doubt, fmt.Errorf("%.200s can select no node of YANG data", xpath.Format(branch)))
+		doubt := fmt.Errorf("%.200s can select no node of YANG data", xpath.Format(branch))
+		outline.Doubt = cmp.Or(outline.Doubt, doubt)
 		return outline, err
 	}
+
 	paths, err := binder{set: set, selection: true}.branch(branch)
 	simple := err == nil && len(f.paths)+len(paths) <= maxPaths
 	if simple {
@@ -106,6 +117,7 @@ func (f *Filter) add(set *schema.Set, branch xpath.Expr) (eval.Outline, error) {
 	} else {
 		f.general = append(f.general, compiled)
 	}
+
 	for _, yield := range outline.Yields {
 		if !simple {
 			f.regions = append(f.regions, regionOf(yield.Region))
@@ -132,6 +144,7 @@ func ParsePath(set *schema.Set, text string) (data.Path, error) {
 	if len(paths) != 1 || len(paths[0]) == 0 {
 		return nil, errors.New("expected the path of one subtree")
 	}
+
 	var path data.Path
 	for i, step := range paths[0] {
 		keys, complete := step.Where.keys(step.Node)

@@ -56,7 +56,13 @@ func TestTheOwnerOfAPartOfAnEntryHasItsKeys(t *testing.T) {
 		t.Fatal(err)
 	}
 	mask := filter.Policy{Default: true, Rules: []filter.Rule{{Path: "/a:top/l/c"}}}.Bind(set)
-	for text, want := range map[string]bool{"/a:top": true, "/a:top/l/k": true, "/a:top/l[k='y']/k": false, "/a:top/l/n": false, "/a:top/l/c": false} {
+	for text, want := range map[string]bool{
+		"/a:top":            true,
+		"/a:top/l/k":        true,
+		"/a:top/l[k='y']/k": false,
+		"/a:top/l/n":        false,
+		"/a:top/l/c":        false,
+	} {
 		if f, err := filter.Parse(set, text); err != nil || f.Touches(claim, mask) != want {
 			t.Errorf("%s: want %v; the error is %v", text, want, err)
 		}
@@ -105,8 +111,14 @@ func TestCommonFiltersAreUnionsOfPaths(t *testing.T) {
 func TestARulePathAllowsOnlyKeys(t *testing.T) {
 	set := subtreeSchema(t)
 	for text, want := range map[string]bool{
-		"/a:top/l[k='x']/n": true, "/a:top/l[n=1]": false, "/a:top/l[starts-with(k,'x')]": false, "/a:top/l/n[.=1]": false,
-		"/a:top/l/..": false, "/a:top/l[1]": false, "/a:top | /a:top/nowhere": false, "/top/l": false,
+		"/a:top/l[k='x']/n":            true,
+		"/a:top/l[n=1]":                false,
+		"/a:top/l[starts-with(k,'x')]": false,
+		"/a:top/l/n[.=1]":              false,
+		"/a:top/l/..":                  false,
+		"/a:top/l[1]":                  false,
+		"/a:top | /a:top/nowhere":      false,
+		"/top/l":                       false,
 	} {
 		if err := filter.CheckRulePath(set, text); (err == nil) != want {
 			t.Errorf("%s: got %v", text, err)

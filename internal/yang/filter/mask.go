@@ -31,6 +31,7 @@ func CheckRulePath(set *schema.Set, text string) error {
 	if err != nil {
 		return err
 	}
+
 	for _, step := range slices.Concat(paths...) {
 		tests, onlyKeys := step.Where.equalities()
 		if !onlyKeys {
@@ -133,7 +134,8 @@ func (r Rights) Permitted() bool {
 
 // Visible reports whether the node can be shown. A list entry cannot without its keys.
 func (r Rights) Visible() bool {
-	return r.Permitted() && !slices.ContainsFunc(r.node.Keys, func(key *schema.Node) bool { return !r.Enter(key, nil).Permitted() })
+	denied := func(key *schema.Node) bool { return !r.Enter(key, nil).Permitted() }
+	return r.Permitted() && !slices.ContainsFunc(r.node.Keys, denied)
 }
 
 // At returns the rights at the end of a path, whatever they are on the way.
@@ -167,7 +169,8 @@ func (r Rights) Prune(n *data.Node) *data.Node {
 			}
 		case !n.Has(s):
 		case s.Kind == schema.LeafList:
-			out.SetValues(s, slices.DeleteFunc(slices.Clone(n.Values(s)), func(v data.Value) bool { return !r.EnterValue(s, v).Visible() }))
+			hidden := func(v data.Value) bool { return !r.EnterValue(s, v).Visible() }
+			out.SetValues(s, slices.DeleteFunc(slices.Clone(n.Values(s)), hidden))
 		case r.Enter(s, nil).Visible():
 			out.SetValue(s, n.Value(s))
 		}

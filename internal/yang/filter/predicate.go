@@ -13,7 +13,8 @@ var errPredicate = errors.New("a predicate may test that a node exists, or compa
 	"and join such tests with and, or and not()")
 
 func (b binder) predicates(s *schema.Node, predicates []xpath.Expr) (*Condition, error) {
-	if !b.selection && predicates != nil && s.Kind != schema.List && s.Kind != schema.Container && s.Kind != schema.LeafList {
+	takesPredicates := s.Kind == schema.List || s.Kind == schema.Container || s.Kind == schema.LeafList
+	if !b.selection && predicates != nil && !takesPredicates {
 		return nil, fmt.Errorf("a predicate on the %s %s is not supported; put it on the list entry", s.Kind, s.Name)
 	}
 	var all *Condition
@@ -96,14 +97,17 @@ func (b binder) comparison(s *schema.Node, op operator, left, right xpath.Expr) 
 	if !isPath || !isConstant {
 		return nil, fmt.Errorf("%w; a string needs quotes", errPredicate)
 	}
+
 	route, err := b.route(s, path)
 	if err != nil {
 		return nil, err
 	}
+
 	leaf := endOf(s, route)
 	if leaf.Type == nil {
 		return nil, fmt.Errorf("%s is a %s and has no value to compare", leaf.Name, leaf.Kind)
 	}
+
 	// A literal outside the leaf's type is no error in XPath. It equals nothing.
 	c := &Condition{operator: op, route: route}
 	if v, err := data.Parse(leaf, data.Literal{Text: text}); err == nil {
@@ -137,6 +141,7 @@ func (b binder) route(s *schema.Node, path *xpath.Path) ([]*schema.Node, error) 
 	if path.Absolute || path.Start != nil {
 		return nil, errReach
 	}
+
 	var route []*schema.Node
 	for _, step := range path.Steps {
 		if step.Axis == "self" && step.Name == xpath.AnyNode && step.Predicates == nil {
@@ -149,11 +154,13 @@ func (b binder) route(s *schema.Node, path *xpath.Path) ([]*schema.Node, error) 
 		if err != nil {
 			return nil, err
 		}
-		if s = members[0]; len(members) > 1 || s.Kind == schema.List {
+		s = members[0]
+		if len(members) > 1 || s.Kind == schema.List {
 			return nil, errReach
 		}
 		route = append(route, s)
 	}
+
 	if route == nil && s.Type == nil {
 		return nil, errReach
 	}

@@ -28,10 +28,13 @@ func selectBelow(n *data.Node, paths []Path, marks eval.Selection) (_ *data.Node
 	for _, member := range n.Schema.Members {
 		var values []data.Value
 		for i, v := range n.All(member) {
-			if marks.HasValue(n, member, i) || onward(paths, member, func(c *Condition) bool { return c.MatchesValue(v) }) != nil {
-				values, found = append(values, v), true
+			matches := func(c *Condition) bool { return c.MatchesValue(v) }
+			if marks.HasValue(n, member, i) || onward(paths, member, matches) != nil {
+				values = append(values, v)
+				found = true
 			}
 		}
+
 		out.SetAll(member, values)
 		for _, child := range n.Nodes(member) {
 			rest := onward(paths, member, func(c *Condition) bool { return c.Matches(child) })

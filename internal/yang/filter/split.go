@@ -41,7 +41,8 @@ func (f Filter) CheckSplit(claims [][]data.Path, mask *Mask) error {
 	for _, t := range f.ties {
 		if r := t.broken(claims, rights); r != nil {
 			return fmt.Errorf("%.200s needs the data of several publishers at once: it looks at %s to select %s, "+
-				"and no one publisher has all of that; a predicate may test keys, or data that stays with the selected node",
+				"and no one publisher has all of that; "+
+				"a predicate may test keys, or data that stays with the selected node",
 				r.by, r.describe(), t.selected.describe())
 		}
 	}
@@ -62,7 +63,8 @@ type tally struct {
 	read             *read
 }
 
-// broken returns a read that, in some instance of the scope, is not all with the one publisher who has the selected data.
+// broken returns a read that, in some instance of the scope,
+// is not all with the one publisher who has the selected data.
 func (t tie) broken(claims [][]data.Path, rights Rights) *read {
 	tallies := map[string]*tally{}
 	for publisher, own := range claims {
@@ -71,16 +73,22 @@ func (t tie) broken(claims [][]data.Path, rights Rights) *read {
 			if len(claim) <= t.scope {
 				continue
 			}
-			selected, r := t.selected.touches(claim, rights), t.readOf(claim, rights)
+
+			selected := t.selected.touches(claim, rights)
+			r := t.readOf(claim, rights)
 			if !selected && r == nil {
 				continue
 			}
+
 			instance := claim[:t.scope].String()
 			if tallies[instance] == nil {
 				tallies[instance] = &tally{first: publisher}
 			}
+
 			n := tallies[instance]
-			n.shared, n.selected, n.read = n.shared || n.first != publisher, n.selected || selected, cmp.Or(n.read, r)
+			n.shared = n.shared || n.first != publisher
+			n.selected = n.selected || selected
+			n.read = cmp.Or(n.read, r)
 			if n.shared && n.selected && n.read != nil {
 				return n.read
 			}
@@ -101,6 +109,7 @@ func (t tie) readOf(claim data.Path, rights Rights) *read {
 func (f Filter) SelfContained(entry data.Path) bool {
 	reaches := func(r region) bool { return r.path.meets(entry) && r.keys.Admit(entry) }
 	return !slices.ContainsFunc(f.ties, func(t tie) bool {
-		return t.scope < len(entry) && (reaches(t.selected) || slices.ContainsFunc(t.reads, func(r read) bool { return reaches(r.region) }))
+		readReaches := func(r read) bool { return reaches(r.region) }
+		return t.scope < len(entry) && (reaches(t.selected) || slices.ContainsFunc(t.reads, readReaches))
 	})
 }

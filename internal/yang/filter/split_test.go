@@ -44,7 +44,11 @@ func TestAFilterIsSplitUnlessAPartNeedsSeveralPublishers(t *testing.T) {
 		{claims: cards, text: list + "[1]", partThatBreaks: "the predicate [1]"},
 		{claims: cards, text: "(//speed)[last()]", partThatBreaks: "[last()]"},
 		{claims: cards, text: "/interfaces[count(interface) > 1]", partThatBreaks: "[count(interface) > 1]"},
-		{claims: cards, text: list + "[name='a']/following-sibling::*", partThatBreaks: "the step following-sibling::*"},
+		{
+			claims:         cards,
+			text:           list + "[name='a']/following-sibling::*",
+			partThatBreaks: "the step following-sibling::*",
+		},
 		{claims: cards, text: list + "[speed]/..", partThatBreaks: "the step .."},
 		{claims: shared, text: list + "[starts-with(name, 's')] | " + list + "/statistics[string-length(../name) > 1]"},
 		{claims: shared, text: list + "/statistics[in-octets > 0] | " + list + "/name[.='secret']/../statistics"},
@@ -62,7 +66,9 @@ func TestAFilterIsSplitUnlessAPartNeedsSeveralPublishers(t *testing.T) {
 			t.Fatalf("%s: %v", c.text, err)
 		}
 		err = f.CheckSplit(c.claims, policy.Bind(set))
-		if (err == nil) != (c.partThatBreaks == "") || (err != nil && (!strings.Contains(err.Error(), c.partThatBreaks) || strings.Contains(err.Error(), "secret"))) {
+		if (err == nil) != (c.partThatBreaks == "") ||
+			(err != nil &&
+				(!strings.Contains(err.Error(), c.partThatBreaks) || strings.Contains(err.Error(), "secret"))) {
 			t.Errorf("%s: got %v, want %q", c.text, err, c.partThatBreaks)
 		}
 	}
@@ -75,7 +81,8 @@ func TestAFilterTooIntricateToFollowNeedsAllTheData(t *testing.T) {
 		t.Fatal(err)
 	}
 	mask := filter.Policy{Default: true}.Bind(set)
-	interfaces, streams := data.Path{}.With(set.Root.At("ietf-interfaces:interfaces")), data.Path{}.With(set.Root.At("ietf-subscribed-notifications:streams"))
+	interfaces := data.Path{}.With(set.Root.At("ietf-interfaces:interfaces"))
+	streams := data.Path{}.With(set.Root.At("ietf-subscribed-notifications:streams"))
 	if !f.Touches(streams, mask) || f.CheckSplit([][]data.Path{{interfaces, streams}, nil}, mask) != nil {
 		t.Error("one publisher with all the data cannot have the filter")
 	}

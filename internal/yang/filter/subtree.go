@@ -26,11 +26,13 @@ func FromSubtree(set *schema.Set, v data.Value) (string, error) {
 	if len(content.Children) == 0 {
 		return nothing, nil
 	}
+
 	t := translator{seen: map[string]bool{}}
 	t.siblings("", set.Root, content.Children)
 	switch {
 	case t.size > xpath.MaxLength:
-		return "", fmt.Errorf("the subtree filter is too large: as XPath it has more than %d bytes, which is the most that --max-xpath-length can allow", xpath.MaxLength)
+		return "", fmt.Errorf("the subtree filter is too large: as XPath it has more than %d bytes, "+
+			"which is the most that --max-xpath-length can allow", xpath.MaxLength)
 	case t.paths == nil:
 		return "", t.unknown
 	}
@@ -46,8 +48,10 @@ type translator struct {
 }
 
 func (t *translator) add(path string) {
-	if t.size += len(path); !t.seen[path] && t.size <= xpath.MaxLength {
-		t.seen[path], t.paths = true, append(t.paths, path)
+	t.size += len(path)
+	if !t.seen[path] && t.size <= xpath.MaxLength {
+		t.seen[path] = true
+		t.paths = append(t.paths, path)
 	}
 }
 
@@ -63,10 +67,13 @@ func (t *translator) siblings(path string, holder *schema.Node, elements []*code
 	if path == "" && predicates != "" {
 		path = "/self::node()"
 	}
-	if path += predicates; len(others) == 0 {
+
+	path += predicates
+	if len(others) == 0 {
 		t.add(path)
 		return
 	}
+
 	for _, step := range matched {
 		t.add(path + "/" + step)
 	}
@@ -78,13 +85,16 @@ func (t *translator) siblings(path string, holder *schema.Node, elements []*code
 }
 
 // contentMatches returns the predicates that the content match nodes make, and the steps to those nodes.
-func (t *translator) contentMatches(holder *schema.Node, elements []*codec.Element) (predicates string, steps []string, possible bool) {
+func (t *translator) contentMatches(
+	holder *schema.Node, elements []*codec.Element,
+) (predicates string, steps []string, possible bool) {
 	var all strings.Builder
 	for _, e := range elements {
 		text := contentOf(e)
 		if text == "" {
 			continue
 		}
+
 		s := t.member(holder, e)
 		if s == nil {
 			return "", nil, false
@@ -96,7 +106,9 @@ func (t *translator) contentMatches(holder *schema.Node, elements []*codec.Eleme
 		if v, err := data.Parse(s, data.Literal{Text: text}); err == nil {
 			text = v.String()
 		}
-		step, test := s.MemberName(), "="+xpath.Quote(text)+"]"
+
+		step := s.MemberName()
+		test := "=" + xpath.Quote(text) + "]"
 		all.WriteString("[" + step + test)
 		if s.Kind == schema.LeafList {
 			step += "[." + test
@@ -111,6 +123,7 @@ func (t *translator) member(holder *schema.Node, e *codec.Element) *schema.Node 
 	if s := holder.Member(module, e.Name); s != nil || t.unknown != nil {
 		return s
 	}
+
 	namesake := slices.IndexFunc(holder.Members, func(m *schema.Node) bool { return m.Name == e.Name })
 	switch namespace := codec.ForeignNamespace(e.Space); {
 	case namesake >= 0:

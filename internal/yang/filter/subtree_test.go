@@ -15,7 +15,8 @@ import (
 func subtreeSchema(t *testing.T) *schema.Set {
 	t.Helper()
 	return testenv.Compile(t, `module a { yang-version 1.1; namespace "urn:a"; prefix a; anydata filter;
-		container top { list l { key k; leaf k { type string; } leaf n { type uint8; } leaf-list tag { type string; } container c { leaf x { type string; } } } }
+		container top { list l { key k; leaf k { type string; } leaf n { type uint8; } leaf-list tag { type string; }
+			container c { leaf x { type string; } } } }
 		notification alarm { leaf level { type uint8; } } }`,
 		`module b { namespace "urn:b"; prefix b; container top { leaf y { type string; } } }`)
 }
@@ -23,9 +24,11 @@ func subtreeSchema(t *testing.T) *schema.Set {
 // subtree decodes a filter in JSON or XML.
 func subtree(t *testing.T, set *schema.Set, content string) data.Value {
 	t.Helper()
-	document, encoding := `<p:filter xmlns:p="urn:a">`+content+`</p:filter>`, codec.XML
+	document := `<p:filter xmlns:p="urn:a">` + content + `</p:filter>`
+	encoding := codec.XML
 	if strings.HasPrefix(content, "{") {
-		document, encoding = `{"a:filter":`+content+`}`, codec.JSON
+		document = `{"a:filter":` + content + `}`
+		encoding = codec.JSON
 	}
 	tree, err := codec.Decoder{Set: set}.Unmarshal([]byte(document), encoding)
 	if err != nil {
@@ -42,9 +45,11 @@ func TestASubtreeFilterBecomesXPath(t *testing.T) {
 		`<top/>`:               "/a:top | /b:top",
 		`<top><y> </y></top>`:  "/b:top/y",
 		`<top xmlns="urn:a"><l><k> it's </k><n>01</n></l><l><c/></l></top>`: `/a:top/l[k="it's"][n='1'] | /a:top/l/c`,
-		`{"a:top":{"l":[{"tag":["x"],"c":{}}]}}`:                            "/a:top/l[tag='x']/tag[.='x'] | /a:top/l[tag='x']/c",
-		`{"a:top":{"l":[{"k":"","n":[null],"tag":[{}],"c":[null]}]}}`:       "/a:top/l/k | /a:top/l/n | /a:top/l/tag | /a:top/l/c",
-		`{"a:top":{"l":[{"typo":1}]},"b:top":{},"gone:top":{}}`:             "/b:top",
+		`{"a:top":{"l":[{"tag":["x"],"c":{}}]}}`: "/a:top/l[tag='x']/tag[.='x'] | " +
+			"/a:top/l[tag='x']/c",
+		`{"a:top":{"l":[{"k":"","n":[null],"tag":[{}],"c":[null]}]}}`: "/a:top/l/k | /a:top/l/n | " +
+			"/a:top/l/tag | /a:top/l/c",
+		`{"a:top":{"l":[{"typo":1}]},"b:top":{},"gone:top":{}}`: "/b:top",
 	} {
 		got, err := filter.FromSubtree(set, subtree(t, set, content))
 		if got != want || err != nil {
@@ -64,7 +69,8 @@ func TestASubtreeFilterThatNamesNoKnownNodeSaysWhy(t *testing.T) {
 		`{"a:top":{"l":[{"z":1}]}}`: `"z"`,
 		`{"a:top":{"l":[{"c":1}]}}`: "no value to match",
 	} {
-		if _, err := filter.FromSubtree(set, subtree(t, set, content)); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := filter.FromSubtree(set, subtree(t, set, content))
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", content, err, want)
 		}
 	}
@@ -76,7 +82,12 @@ func TestASubtreeFilterPicksEvents(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for content, want := range map[string]bool{`<alarm/>`: true, `<alarm><level>3</level></alarm>`: true, `{"a:alarm":{"level":4}}`: false, `{}`: false} {
+	for content, want := range map[string]bool{
+		`<alarm/>`:                        true,
+		`<alarm><level>3</level></alarm>`: true,
+		`{"a:alarm":{"level":4}}`:         false,
+		`{}`:                              false,
+	} {
 		text, err := filter.FromSubtree(set.Events(), subtree(t, set, content))
 		if err != nil {
 			t.Fatal(err)

@@ -66,8 +66,10 @@ func (p Path) touches(claim data.Path, rights Rights) bool {
 		case s.Type != nil:
 			return rights.Enter(s, nil).Visible() && where.mayHoldFor(data.Value{})
 		}
+
 		holder = data.NewEntry(step.Node, step.Keys...)
-		if rights = rights.Enter(step.Node, holder); !rights.Visible() || where.Under(rights).evaluate(holder, true) == no {
+		rights = rights.Enter(step.Node, holder)
+		if !rights.Visible() || where.Under(rights).evaluate(holder, true) == no {
 			return false
 		}
 		if i >= len(p)-1 && !holder.Vacant() {
@@ -94,7 +96,8 @@ func (f Filter) Entries() (entries []data.Path, ok bool) {
 		return nil, false
 	}
 	for _, p := range f.paths {
-		i := slices.IndexFunc(p, func(step Step) bool { return step.Node.Kind != schema.Container || step.Node.Presence })
+		meaningful := func(step Step) bool { return step.Node.Kind != schema.Container || step.Node.Presence }
+		i := slices.IndexFunc(p, meaningful)
 		if i < 0 || p[i].Node.Kind != schema.List {
 			return nil, false
 		}

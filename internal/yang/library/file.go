@@ -17,7 +17,8 @@ func listed(set *schema.Set) []*schema.Module {
 			all = append(all, m, m.Copy)
 		default:
 			withText := *m
-			withText.Source, withText.Submodules = m.Copy.Source, m.Copy.Submodules
+			withText.Source = m.Copy.Source
+			withText.Submodules = m.Copy.Submodules
 			all = append(all, &withText)
 		}
 	}

@@ -19,9 +19,16 @@ import (
 const schemaURL = "https://node.example/yang/"
 
 var device = []schema.Source{
-	{Servable: true, Text: `module box { namespace urn:box; prefix b; include lid; feature hot; feature cold; leaf x { type string; } }`},
+	{
+		Servable: true,
+		Text: `module box { namespace urn:box; prefix b; include lid; feature hot; feature cold;
+			leaf x { type string; } }`,
+	},
 	{Servable: true, Text: `submodule lid { belongs-to box { prefix b; } revision 2020-01-01; revision 2021-01-01; }`},
-	{Text: `module dent { namespace urn:dent; prefix d; import box { prefix b; } revision 2022-02-02; deviation /b:x { deviate not-supported; } }`},
+	{
+		Text: `module dent { namespace urn:dent; prefix d; import box { prefix b; } revision 2022-02-02;
+			deviation /b:x { deviate not-supported; } }`,
+	},
 	{Servable: true, Text: `module lent { namespace urn:lent; prefix l; feature idle; }`},
 }
 
@@ -32,7 +39,8 @@ func deviceSchema(t *testing.T, features ...string) *schema.Set {
 		sources = append(sources, builtin.Schema().Module(name).Source)
 	}
 	set, err := schema.Compile(sources, schema.Options{
-		Implement: []string{"ietf-yang-library", "ietf-datastores", "box", "dent"}, Features: map[string][]string{"box": features},
+		Implement: []string{"ietf-yang-library", "ietf-datastores", "box", "dent"},
+		Features:  map[string][]string{"box": features},
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -51,13 +59,17 @@ func TestBothTreesDescribeEachKindOfModule(t *testing.T) {
 	got := strings.ReplaceAll(render(set, schemaURL, codec.JSON), schemaURL, "…")
 	for _, want := range []string{
 		`{"name":"box","namespace":"urn:box","location":["…box.yang"],` +
-			`"submodule":[{"name":"lid","revision":"2021-01-01","location":["…lid@2021-01-01.yang"]}],"feature":["hot"],"deviation":["dent"]}`,
+			`"submodule":[{"name":"lid","revision":"2021-01-01","location":["…lid@2021-01-01.yang"]}],` +
+			`"feature":["hot"],"deviation":["dent"]}`,
 		`{"name":"dent","revision":"2022-02-02","namespace":"urn:dent"}`,
 		`{"name":"lent","revision":"","namespace":"urn:lent","location":["…lent.yang"]}`,
-		`{"name":"box","revision":"","schema":"…box.yang","namespace":"urn:box","feature":["hot"],"deviation":[{"name":"dent","revision":"2022-02-02"}],` +
-			`"conformance-type":"implement","submodule":[{"name":"lid","revision":"2021-01-01","schema":"…lid@2021-01-01.yang"}]}`,
+		`{"name":"box","revision":"","schema":"…box.yang","namespace":"urn:box","feature":["hot"],` +
+			`"deviation":[{"name":"dent","revision":"2022-02-02"}],` +
+			`"conformance-type":"implement","submodule":[{"name":"lid","revision":"2021-01-01",` +
+			`"schema":"…lid@2021-01-01.yang"}]}`,
 		`{"name":"lent","revision":"","schema":"…lent.yang","namespace":"urn:lent","conformance-type":"import"}`,
-		`"datastore":[{"name":"ietf-datastores:running","schema":"complete"},{"name":"ietf-datastores:operational","schema":"complete"}]`,
+		`"datastore":[{"name":"ietf-datastores:running",` +
+			`"schema":"complete"},{"name":"ietf-datastores:operational","schema":"complete"}]`,
 		`"content-id":"` + library.ContentID(set), `"module-set-id":"` + library.ContentID(set),
 	} {
 		if !strings.Contains(got, want) {
@@ -70,7 +82,9 @@ func TestBothTreesDescribeEachKindOfModule(t *testing.T) {
 }
 
 func TestContentIDFollowsTheContent(t *testing.T) {
-	hot, again, cold := library.ContentID(deviceSchema(t, "hot")), library.ContentID(deviceSchema(t, "hot")), library.ContentID(deviceSchema(t, "cold"))
+	hot := library.ContentID(deviceSchema(t, "hot"))
+	again := library.ContentID(deviceSchema(t, "hot"))
+	cold := library.ContentID(deviceSchema(t, "cold"))
 	if hot != again || hot == cold {
 		t.Errorf("got %s and %s for one schema, and %s for another", hot, again, cold)
 	}
@@ -90,7 +104,9 @@ func TestOnlyServableTextIsServed(t *testing.T) {
 
 // A client that has the published modules and downloads the rest must arrive at linecast's schema.
 func TestYanglintBuildsTheSchemaFromTheLibrary(t *testing.T) {
-	yanglint, dir, set := testenv.Program(t, "yanglint"), t.TempDir(), builtin.Schema()
+	yanglint := testenv.Program(t, "yanglint")
+	dir := t.TempDir()
+	set := builtin.Schema()
 	write := func(name, text string) string {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
@@ -108,9 +124,11 @@ func TestYanglintBuildsTheSchemaFromTheLibrary(t *testing.T) {
 		}
 		write(name, text)
 	}
-	asJSON, asXML := write("library.json", render(set, schemaURL, codec.JSON)), write("library.xml", render(set, schemaURL, codec.XML))
+	asJSON := write("library.json", render(set, schemaURL, codec.JSON))
+	asXML := write("library.xml", render(set, schemaURL, codec.XML))
 	run := func(arguments ...string) (string, error) {
-		out, err := exec.CommandContext(t.Context(), yanglint, append([]string{"-Q", "-D", "-p", dir}, arguments...)...).CombinedOutput()
+		out, err := exec.CommandContext(t.Context(), yanglint,
+			append([]string{"-Q", "-D", "-p", dir}, arguments...)...).CombinedOutput()
 		return string(out), err
 	}
 	for _, file := range []string{asJSON, asXML} {
@@ -118,7 +136,8 @@ func TestYanglintBuildsTheSchemaFromTheLibrary(t *testing.T) {
 			t.Errorf("the library is not valid data: %v\n%s", err, out)
 		}
 	}
-	const input = `{"ietf-subscribed-notifications:establish-subscription":{"ietf-yang-push:datastore":"ietf-datastores:operational",`
+	const input = `{"ietf-subscribed-notifications:establish-subscription":{` +
+		`"ietf-yang-push:datastore":"ietf-datastores:operational",`
 	for members, valid := range map[string]bool{
 		`"ietf-yang-push:datastore-xpath-filter":"/","encoding":"encode-xml"`: true,
 		`"weighting":1`: false, // by a feature

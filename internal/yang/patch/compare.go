@@ -42,10 +42,12 @@ func (c *Comparer) Compare(path data.Path, before, after *data.Node) {
 	if before == nil {
 		either = after
 	}
+
 	switch s := either.Schema; {
 	case (before == nil || after == nil) && (s.Kind == schema.List || s.Presence) && !c.shared(path):
 		c.add(transition(before != nil, after != nil), path)
-	case slices.ContainsFunc(s.Members, func(m *schema.Node) bool { return differsNamelessly(before, after, m) }) && !c.shared(path):
+	case slices.ContainsFunc(s.Members, func(m *schema.Node) bool { return differsNamelessly(before, after, m) }) &&
+		!c.shared(path):
 		c.add(transition(before != nil, after != nil), path)
 	default:
 		for _, member := range s.Members[len(s.Keys):] {
@@ -107,15 +109,18 @@ func (c *Comparer) entries(path data.Path, member *schema.Node, before, after *d
 	)
 	for _, entry := range before.Entries(member) {
 		place := after.IndexOf(entry)
-		if compare(entry, true, place >= 0); place >= 0 && member.OrderedByUser {
+		compare(entry, true, place >= 0)
+		if place >= 0 && member.OrderedByUser {
 			staying, places = append(staying, entry), append(places, place)
 		}
 	}
+
 	for _, entry := range after.Entries(member) {
 		if before.IndexOf(entry) < 0 {
 			compare(entry, false, true)
 		}
 	}
+
 	for i, inOrder := range longestRise(places) {
 		if !inOrder {
 			c.add(Move, path.With(member, staying[i].Keys...))
@@ -128,14 +133,18 @@ func longestRise(numbers []int) []bool {
 	var ends []int // ends[n] is the least number that ends a rise of length n+1.
 	lengths := make([]int, len(numbers))
 	for i, number := range numbers {
-		if lengths[i], _ = slices.BinarySearch(ends, number); lengths[i] == len(ends) {
+		lengths[i], _ = slices.BinarySearch(ends, number)
+		if lengths[i] == len(ends) {
 			ends = append(ends, 0)
 		}
 		ends[lengths[i]] = number
 	}
-	marks, wanted := make([]bool, len(numbers)), len(ends)-1
+
+	marks := make([]bool, len(numbers))
+	wanted := len(ends) - 1
 	for i, length := range slices.Backward(lengths) {
-		if marks[i] = length == wanted; marks[i] {
+		marks[i] = length == wanted
+		if marks[i] {
 			wanted--
 		}
 	}

@@ -41,12 +41,15 @@ func IsPatch(document *codec.Element) bool {
 // Decode reads a document. An error that lies in one edit is an *Error, and comes with the patch's ID.
 func (d Decoder) Decode(document *codec.Element) (Patch, error) {
 	if !IsPatch(document) {
-		return Patch{}, fault.New(fault.UnknownElement, "", `the body must hold exactly one {"`+Module+`:yang-patch": …} or <yang-patch xmlns="`+Namespace+`">`)
+		return Patch{}, fault.New(fault.UnknownElement, "",
+			`the body must hold exactly one {"`+Module+`:yang-patch": …} or <yang-patch xmlns="`+Namespace+`">`)
 	}
+
 	top, err := members(document.Children[0], "patch-id", "comment", "edit")
 	if err != nil {
 		return Patch{}, err
 	}
+
 	p := Patch{ID: top.text("patch-id")}
 	if top["patch-id"] == nil {
 		return p, fault.New(fault.MissingElement, "", "yang-patch needs a patch-id")
@@ -54,6 +57,7 @@ func (d Decoder) Decode(document *codec.Element) (Patch, error) {
 	if d.MaxEdits > 0 && len(top["edit"]) > d.MaxEdits {
 		return p, fault.New(fault.TooBig, "", limit.Edits.Exceeded("the patch is too long", d.MaxEdits, "edits"))
 	}
+
 	seen := map[string]bool{}
 	for _, e := range top["edit"] {
 		if e.Children == nil && e.Value.Text == "" {
@@ -66,7 +70,8 @@ func (d Decoder) Decode(document *codec.Element) (Patch, error) {
 		if err != nil {
 			return p, &Error{edit, err}
 		}
-		p.Edits, seen[edit.ID] = append(p.Edits, edit), true
+		p.Edits = append(p.Edits, edit)
+		seen[edit.ID] = true
 	}
 	return p, nil
 }
@@ -85,7 +90,8 @@ func members(e *codec.Element, known ...string) (memberSet, error) {
 	for _, child := range e.Children {
 		switch {
 		case !slices.Contains(known, child.Name) || (child.Space != "" && !child.Is(Module, Namespace, child.Name)):
-			return found, fault.New(fault.UnknownElement, "", fmt.Sprintf("unknown node %q; %s has %s", child.Name, e.Name, strings.Join(known, ", ")))
+			message := fmt.Sprintf("unknown node %q; %s has %s", child.Name, e.Name, strings.Join(known, ", "))
+			return found, fault.New(fault.UnknownElement, "", message)
 		case found[child.Name] != nil && child.Name != "edit":
 			return found, fault.New(fault.BadElement, "", child.Name+" is given twice")
 		}
@@ -101,18 +107,23 @@ func (d Decoder) edit(e *codec.Element) (Edit, error) {
 		return edit, err
 	}
 	if edit.Operation == Insert || edit.Operation == Move {
-		if edit.Where, err = ParseWhere("where", string(cmp.Or(edit.Where, Last))); err != nil {
+		edit.Where, err = ParseWhere("where", string(cmp.Or(edit.Where, Last)))
+		if err != nil {
 			return edit, err
 		}
 	}
-	if edit.Target, err = d.path(m.text("target")); err != nil {
+
+	edit.Target, err = d.path(m.text("target"))
+	if err != nil {
 		return edit, err
 	}
 	if m["point"] != nil {
-		if edit.Point, err = d.path(m.text("point")); err != nil {
+		edit.Point, err = d.path(m.text("point"))
+		if err != nil {
 			return edit, err
 		}
 	}
+
 	if err := edit.Check(); err != nil || m["value"] == nil {
 		return edit, err
 	}
@@ -131,9 +142,12 @@ func checkMembers(m memberSet, operation Operation) error {
 			return fault.New(fault.MissingElement, "", "an edit needs "+name)
 		}
 	}
+
 	switch {
 	case !slices.Contains([]Operation{Create, Delete, Insert, Merge, Move, Replace, Remove}, operation):
-		return fault.New(fault.InvalidValue, "", fmt.Sprintf("operation: %q is not one of create, delete, insert, merge, move, replace, remove", operation))
+		message := fmt.Sprintf("operation: %q is not one of create, delete, insert, merge, move, replace, remove",
+			operation)
+		return fault.New(fault.InvalidValue, "", message)
 	case operation.TakesValue() && m["value"] == nil:
 		return fault.New(fault.MissingElement, "", fmt.Sprintf("%s needs a value", operation))
 	case !operation.TakesValue() && m["value"] != nil:
@@ -149,7 +163,8 @@ func ParseWhere(name, text string) (Where, error) {
 	if where := Where(text); slices.Contains([]Where{First, Last, Before, After}, where) {
 		return where, nil
 	}
-	return "", fault.New(fault.InvalidValue, "", fmt.Sprintf("%s: %q is not one of first, last, before, after", name, text))
+	message := fmt.Sprintf("%s: %q is not one of first, last, before, after", name, text)
+	return "", fault.New(fault.InvalidValue, "", message)
 }
 
 func (d Decoder) path(text string) (data.Path, error) {
@@ -159,9 +174,11 @@ func (d Decoder) path(text string) (data.Path, error) {
 		return nil, fault.Invalid(err)
 	case len(path) == 0:
 		// RFC 8072, 2.4.
-		return nil, fault.New(fault.InvalidValue, "", `an edit cannot name the whole datastore; give a path such as "/module:node"`)
+		return nil, fault.New(fault.InvalidValue, "",
+			`an edit cannot name the whole datastore; give a path such as "/module:node"`)
 	case d.ConfigOnly && !path.Last().Node.Config:
-		return nil, fault.New(fault.InvalidValue, path.String(), path.Last().Node.Name+" is state data and cannot be written")
+		message := path.Last().Node.Name + " is state data and cannot be written"
+		return nil, fault.New(fault.InvalidValue, path.String(), message)
 	}
 	return path, nil
 }

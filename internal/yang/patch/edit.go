@@ -66,7 +66,8 @@ func (e *Error) Unwrap() error { return e.Cause }
 func Apply(root *data.Node, edits []Edit) (*data.Node, error) {
 	for _, edit := range edits {
 		var err error
-		if root, err = edit.apply(root); err != nil {
+		root, err = edit.apply(root)
+		if err != nil {
 			return nil, &Error{edit, err}
 		}
 	}
@@ -96,10 +97,15 @@ func (e Edit) Check() error {
 		return nil
 	case len(e.Target) == 0 || !e.Target.Last().Node.OrderedByUser:
 		return refuse("only an entry of a list or leaf-list that is ordered-by user can be given a place")
-	case relative && (e.Point.NamesMany() || e.Point.Last().Node != e.Target.Last().Node || !e.Point.Parent().Equal(e.Target.Parent())):
+	case relative && !sameList(e.Point, e.Target):
 		return refuse(fmt.Sprintf("the point must be an entry of the same list, such as %s", e.Target.URI()))
 	}
 	return nil
+}
+
+// sameList reports whether a point is one entry of the list that holds the target.
+func sameList(point, target data.Path) bool {
+	return !point.NamesMany() && point.Last().Node == target.Last().Node && point.Parent().Equal(target.Parent())
 }
 
 func (e Edit) apply(root *data.Node) (*data.Node, error) {
@@ -110,8 +116,14 @@ func (e Edit) apply(root *data.Node) (*data.Node, error) {
 		return root, nil
 	case !exists && !e.Operation.TakesValue():
 		// RFC 8072, 2.2 asks for 404.
-		return nil, &fault.Error{Tag: fault.DataMissing, NotFound: true, Path: e.Target.String(), Message: "there is no such " + e.Target.Last().Node.Name}
+		return nil, &fault.Error{
+			Tag:      fault.DataMissing,
+			NotFound: true,
+			Path:     e.Target.String(),
+			Message:  "there is no such " + e.Target.Last().Node.Name,
+		}
 	}
+
 	switch e.Operation {
 	case Delete, Remove:
 		return root.Without(e.Target), nil
@@ -121,6 +133,7 @@ func (e Edit) apply(root *data.Node) (*data.Node, error) {
 		root = root.Replaced(e.Target, e.Value)
 	case Move:
 	}
+
 	for _, path := range e.Reset {
 		if root.Holds(path) && !path.NamesMany() {
 			root = root.Without(path)
@@ -129,6 +142,7 @@ func (e Edit) apply(root *data.Node) (*data.Node, error) {
 	if e.Where == "" {
 		return root, nil
 	}
+
 	index, err := e.place(root.Find(e.Target.Parent()))
 	if err != nil {
 		return nil, err
@@ -147,11 +161,17 @@ func (e Edit) place(holder *data.Node) (int, error) {
 	case e.Where == Last:
 		return len(holder.Values(list)) - 1, nil
 	}
+
 	from, point := holder.IndexOf(e.Target.Last()), holder.IndexOf(e.Point.Last())
 	switch {
 	case point < 0:
 		// RFC 7950, 15.7.
-		return 0, &fault.Error{Tag: fault.BadAttribute, AppTag: "missing-instance", Path: e.Point.String(), Message: "the point names no " + list.Name}
+		return 0, &fault.Error{
+			Tag:     fault.BadAttribute,
+			AppTag:  "missing-instance",
+			Path:    e.Point.String(),
+			Message: "the point names no " + list.Name,
+		}
 	case e.Where == Before && point > from:
 		return point - 1, nil
 	case e.Where == After && point < from:

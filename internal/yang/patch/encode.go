@@ -62,7 +62,9 @@ func (e Edit) appendXML(dst []byte) []byte {
 		dst = append(codec.AppendXMLText(append(dst, "<"+leaf.name+">"...), leaf.text), "</"+leaf.name+">"...)
 	}
 	if e.Operation.TakesValue() {
-		dst = append(codec.AppendMembers(append(dst, "<value>"...), codec.XML, e.Value.Isolate(e.Target)), "</value>"...)
+		dst = append(dst, "<value>"...)
+		dst = codec.AppendMembers(dst, codec.XML, e.Value.Isolate(e.Target))
+		dst = append(dst, "</value>"...)
 	}
 	return append(dst, "</edit>"...)
 }
@@ -76,7 +78,8 @@ var (
 func (e Edit) appendCBOR(dst []byte) []byte {
 	dst = append(dst, codec.CBORMap)
 	for _, leaf := range e.leaves() {
-		switch dst = codec.AppendCBORText(dst, leaf.name); leaf.name {
+		dst = codec.AppendCBORText(dst, leaf.name)
+		switch leaf.name {
 		case "operation":
 			dst = codec.AppendCBORUint(dst, operationValues[e.Operation])
 		case "where":
@@ -85,6 +88,7 @@ func (e Edit) appendCBOR(dst []byte) []byte {
 			dst = codec.AppendCBORText(dst, leaf.text)
 		}
 	}
+
 	if e.Operation.TakesValue() {
 		dst = codec.AppendMembers(codec.AppendCBORText(dst, "value"), codec.CBOR, e.Value.Isolate(e.Target))
 	}

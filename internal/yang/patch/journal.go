@@ -27,9 +27,12 @@ func (j *Journal) Len() int { return len(j.contents) + len(j.moves) }
 // Record notes a change.
 func (j *Journal) Record(change Change) {
 	if j.contents == nil {
-		j.contents, j.moves = map[string]note{}, map[string]note{}
+		j.contents = map[string]note{}
+		j.moves = map[string]note{}
 	}
-	key, order := change.Target.URI(), j.Len()
+
+	key := change.Target.URI()
+	order := j.Len()
 	switch earlier, known := j.contents[key]; {
 	case change.Operation == Move:
 		j.moves[key] = note{change, order}
@@ -51,7 +54,8 @@ func (j *Journal) Drain(current *data.Node) []Edit {
 			notes = append(notes, n)
 		}
 	}
-	notes = slices.DeleteFunc(notes, func(n note) bool { return j.covers(n.Target) || (n.Operation != Delete && !current.Holds(n.Target)) })
+	obsolete := func(n note) bool { return j.covers(n.Target) || (n.Operation != Delete && !current.Holds(n.Target)) }
+	notes = slices.DeleteFunc(notes, obsolete)
 	// Each entry is placed after its predecessor, so those must have been placed first.
 	phase := map[Operation]int{Delete: -1, Insert: 1, Move: 1}
 	for i, n := range notes {
@@ -59,7 +63,8 @@ func (j *Journal) Drain(current *data.Node) []Edit {
 			notes[i].order = current.Find(n.Target.Parent()).IndexOf(n.Target.Last())
 		}
 	}
-	slices.SortFunc(notes, func(a, b note) int { return cmp.Or(phase[a.Operation]-phase[b.Operation], a.order-b.order) })
+	inOrder := func(a, b note) int { return cmp.Or(phase[a.Operation]-phase[b.Operation], a.order-b.order) }
+	slices.SortFunc(notes, inOrder)
 
 	edits := make([]Edit, len(notes))
 	for i, n := range notes {
@@ -83,7 +88,8 @@ func (j *Journal) covers(target data.Path) bool {
 }
 
 func placeAt(tree *data.Node, entry data.Path, index int) (Where, data.Path) {
-	holder, list := tree.Find(entry.Parent()), entry.Last().Node
+	holder := tree.Find(entry.Parent())
+	list := entry.Last().Node
 	switch {
 	case index <= 0:
 		return First, nil

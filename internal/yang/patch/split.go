@@ -10,7 +10,8 @@ import (
 )
 
 // Split encodes edits as patches of at most limit bytes, which have the same effect when applied in order.
-// Their ids count on from firstID, and those of the edits from 1 in each. An edit that cannot be divided may pass the limit.
+// Their ids count on from firstID, and those of the edits from 1 in each.
+// An edit that cannot be divided may pass the limit.
 func Split(edits []Edit, encoding codec.Encoding, firstID uint32, limit int) [][]byte {
 	s := splitter{encoding: encoding, id: firstID, limit: limit, endSize: len(appendEnd([]byte{' '}, encoding)) - 1}
 	s.begin()
@@ -36,7 +37,10 @@ func (s *splitter) start(id uint32) []byte {
 	return appendStart(nil, s.encoding, strconv.FormatUint(uint64(id), 10))
 }
 
-func (s *splitter) begin() { s.current, s.count = s.start(s.id), 0 }
+func (s *splitter) begin() {
+	s.current = s.start(s.id)
+	s.count = 0
+}
 
 // fits encodes the edit as the one after count others, and reports whether a patch of that size has room for it.
 func (s *splitter) fits(edit Edit, count, size int) bool {
@@ -56,11 +60,13 @@ func (s *splitter) add(edit Edit) {
 			}
 		}
 		if s.count > 0 {
-			s.done, s.id = append(s.done, appendEnd(s.current, s.encoding)), s.id+1
+			s.done = append(s.done, appendEnd(s.current, s.encoding))
+			s.id++
 			s.begin()
 		}
 	}
-	s.current, s.count = append(s.current, s.encoded...), s.count+1
+	s.current = append(s.current, s.encoded...)
+	s.count++
 }
 
 // divide turns an edit that makes a container or list entry into one that makes it with its leaves,
@@ -70,14 +76,16 @@ func (e Edit) divide() []Edit {
 		return nil
 	}
 	whole := e.Value.Find(e.Target)
-	shell, first := whole.Copy(), e
+	shell := whole.Copy()
+	first := e
 	first.Value = data.New(e.Value.Schema)
 	first.Value.Reach(e.Target.Parent()).Put(shell)
 	parts := []Edit{first}
 	for _, member := range whole.Schema.Members {
 		// No target can name an entry without keys, or tell apart the equal values that state data may have.
 		values := whole.All(member)
-		if member.LeafLike || (member.Kind == schema.List && member.Keys == nil) || (!member.Config && repeats(values)) {
+		if member.LeafLike || (member.Kind == schema.List && member.Keys == nil) ||
+			(!member.Config && repeats(values)) {
 			continue
 		}
 		shell.Clear(member)
@@ -94,7 +102,8 @@ func (e Edit) divide() []Edit {
 func repeats(values []data.Value) bool {
 	seen := map[data.Value]bool{}
 	return slices.ContainsFunc(values, func(v data.Value) (repeated bool) {
-		repeated, seen[v] = seen[v], true
+		repeated = seen[v]
+		seen[v] = true
 		return repeated
 	})
 }

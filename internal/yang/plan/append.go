@@ -23,7 +23,8 @@ func (s *state) appendJSON(dst []byte, n *data.Node) (_ []byte, found bool) {
 				found = found || m.selects(v)
 			}
 		} else if longer, ok := m.appendJSON(dst, n); ok {
-			dst, found = longer, true
+			dst = longer
+			found = true
 		} else {
 			dst = longer[:len(dst)]
 		}
@@ -36,22 +37,27 @@ func (m *member) appendJSON(dst []byte, holder *data.Node) (_ []byte, found bool
 	if m.node.Kind != schema.Container {
 		dst = append(dst, '[')
 	}
+
 	for _, v := range holder.Values(m.node) {
 		if m.admits == nil || m.admits(v) {
-			dst, found = append(codec.AppendJSONValue(dst, v), ','), true
+			dst = append(codec.AppendJSONValue(dst, v), ',')
+			found = true
 		}
 	}
+
 	for _, child := range holder.Nodes(m.node) {
 		next := m.fork.next(child)
 		if next == nil {
 			continue
 		}
 		if longer, ok := next.appendJSON(dst, child); ok {
-			dst, found = append(longer, ','), true
+			dst = append(longer, ',')
+			found = true
 		} else {
 			dst = longer[:len(dst)]
 		}
 	}
+
 	if m.node.Kind != schema.Container {
 		dst = append(codec.CloseJSON(dst, ']'), ',')
 	}
@@ -64,22 +70,27 @@ func (s *state) appendXML(dst []byte, n *data.Node) (_ []byte, found bool) {
 		m := &s.members[i]
 		if m.node.LeafLike {
 			if v := n.Value(m.node); v.Exists() && (m.admits == nil || m.key || m.admits(v)) {
-				dst, found = m.appendXMLValue(dst, v), found || m.selects(v)
+				dst = m.appendXMLValue(dst, v)
+				found = found || m.selects(v)
 			}
 			continue
 		}
+
 		for _, v := range n.Values(m.node) {
 			if m.admits == nil || m.admits(v) {
-				dst, found = m.appendXMLValue(dst, v), true
+				dst = m.appendXMLValue(dst, v)
+				found = true
 			}
 		}
+
 		for _, child := range n.Nodes(m.node) {
 			next := m.fork.next(child)
 			if next == nil {
 				continue
 			}
 			if longer, ok := next.appendXML(append(append(dst, m.start...), '>'), child); ok {
-				dst, found = append(longer, m.end...), true
+				dst = append(longer, m.end...)
+				found = true
 			} else {
 				dst = longer[:len(dst)]
 			}

@@ -13,10 +13,12 @@ func (s *state) appendCBOR(dst []byte, n *data.Node) (_ []byte, found bool) {
 		m := &s.members[i]
 		if m.node.LeafLike {
 			if v := n.Value(m.node); v.Exists() && (m.admits == nil || m.key || m.admits(v)) {
-				dst, found = codec.AppendCBORValue(append(dst, m.start...), m.node, v), found || m.selects(v)
+				dst = codec.AppendCBORValue(append(dst, m.start...), m.node, v)
+				found = found || m.selects(v)
 			}
 		} else if longer, ok := m.appendCBOR(dst, n); ok {
-			dst, found = longer, true
+			dst = longer
+			found = true
 		} else {
 			dst = longer[:len(dst)]
 		}
@@ -29,22 +31,27 @@ func (m *member) appendCBOR(dst []byte, holder *data.Node) (_ []byte, found bool
 	if m.node.Kind != schema.Container {
 		dst = append(dst, codec.CBORArray)
 	}
+
 	for _, v := range holder.Values(m.node) {
 		if m.admits == nil || m.admits(v) {
-			dst, found = codec.AppendCBORValue(dst, m.node, v), true
+			dst = codec.AppendCBORValue(dst, m.node, v)
+			found = true
 		}
 	}
+
 	for _, child := range holder.Nodes(m.node) {
 		next := m.fork.next(child)
 		if next == nil {
 			continue
 		}
 		if longer, ok := next.appendCBOR(dst, child); ok {
-			dst, found = longer, true
+			dst = longer
+			found = true
 		} else {
 			dst = longer[:len(dst)]
 		}
 	}
+
 	if m.node.Kind != schema.Container {
 		dst = append(dst, codec.CBOREnd)
 	}

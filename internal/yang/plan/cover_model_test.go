@@ -14,12 +14,14 @@ import (
 const coverModule = `module m { yang-version 1.1; namespace "urn:m"; prefix m;
 	identity medium; identity wire { base medium; } identity fibre { base wire; }
 	container top { leaf mode { type uint8; }
-		list port { key id; leaf id { type uint8; } leaf speed { type uint8; } leaf kind { type identityref { base medium; } }
+		list port { key id; leaf id { type uint8; } leaf speed { type uint8; }
+			leaf kind { type identityref { base medium; } }
 			leaf peer { type leafref { path ../../port/id; } } leaf-list tag { type uint8; }
 			container count { leaf in { type uint8; } leaf out { type string; } }
 			container lag { presence on; leaf speed { type uint8; } }
 			list sub { key id; leaf id { type uint8; } leaf speed { type uint8; } leaf in { type uint8; } } } }
-	container other { leaf mode { type uint8; } list log { config false; leaf speed { type uint8; } leaf in { type uint8; } } } }`
+	container other { leaf mode { type uint8; }
+		list log { config false; leaf speed { type uint8; } leaf in { type uint8; } } } }`
 
 const publishers = 3
 
@@ -100,7 +102,8 @@ func (w *world) add(t *rapid.T, parent *node, s *schema.Node, key, path string, 
 		n.children = slices.Insert(n.children, 0, &node{schema: s.Keys[0], value: key, parent: n, holders: n.holders})
 	}
 	// The way to a claim is there even when the claim is empty.
-	if parent.holders |= n.holders; !oneIn(t, 4) {
+	parent.holders |= n.holders
+	if !oneIn(t, 4) {
 		parent.children = append(parent.children, n)
 	}
 }
@@ -141,7 +144,8 @@ func (n *node) keep(passes func(*node) bool) *node {
 			continue
 		}
 		if kept := child.keep(passes); kept.children != nil || kept.hasOwnMeaning() {
-			kept.parent, out.children = out, append(out.children, kept)
+			kept.parent = out
+			out.children = append(out.children, kept)
 		}
 	}
 	return out
@@ -152,7 +156,8 @@ func drawPolicy(t *rapid.T, set *schema.Set) filter.Policy {
 		rule := filter.Rule{Permit: oneIn(t, 4)}
 		for s := set.Root; s.Members != nil && (s.Holder == nil || !oneIn(t, 5)); {
 			s = drawMember(t, s)
-			if rule.Path += "/" + s.Name; s.Keys != nil && oneIn(t, 2) {
+			rule.Path += "/" + s.Name
+			if s.Keys != nil && oneIn(t, 2) {
 				rule.Path += "[id=" + rapid.SampledFrom(digits).Draw(t, "key") + "]"
 			} else if s.Kind == schema.LeafList && oneIn(t, 2) {
 				rule.Path += "[.=" + rapid.SampledFrom(digits).Draw(t, "key") + "]"
@@ -178,9 +183,10 @@ func (n *node) readable(policy filter.Policy) bool {
 	lineage := n.lineage()[1:]
 	for _, rule := range policy.Rules {
 		steps := strings.Split(rule.Path, "/")[1:]
-		if len(steps) <= len(lineage) && slices.EqualFunc(steps, lineage[:len(steps)], func(step string, at *node) bool {
-			return step == at.schema.Name || "/"+step == at.segment()
-		}) {
+		if len(steps) <= len(lineage) &&
+			slices.EqualFunc(steps, lineage[:len(steps)], func(step string, at *node) bool {
+				return step == at.schema.Name || "/"+step == at.segment()
+			}) {
 			return rule.Permit
 		}
 	}

@@ -19,7 +19,8 @@ func drawElements(t *rapid.T, holder *schema.Node) []element {
 	elements := make([]element, pick(t, 1, 1, 2, 3))
 	for i := range elements {
 		s := drawMember(t, holder)
-		switch elements[i].name = s.Name; {
+		elements[i].name = s.Name
+		switch {
 		case s.Type == nil && !oneIn(t, 4):
 			elements[i].children = drawElements(t, s)
 		case s.Name == "kind":

@@ -85,8 +85,11 @@ func drawFilter(t *rapid.T, set, carrier *schema.Set) (string, func(root *node) 
 	if oneIn(t, 5) {
 		elements := drawElements(t, set.Root)
 		t.Log("subtree:", asXML(elements))
-		held := must(codec.Decoder{Set: carrier}.Unmarshal([]byte(`<c:filter xmlns:c="urn:c">`+asXML(elements)+`</c:filter>`), codec.XML))
-		return must(filter.FromSubtree(set, held.Get("c:filter"))), func(root *node) []*node { return applySiblings(root, elements) }
+		held := must(codec.Decoder{Set: carrier}.Unmarshal(
+			[]byte(`<c:filter xmlns:c="urn:c">`+asXML(elements)+`</c:filter>`), codec.XML))
+		return must(filter.FromSubtree(set, held.Get("c:filter"))), func(root *node) []*node {
+			return applySiblings(root, elements)
+		}
 	}
 	a := drawAbsolute(t, set, 2)
 	if !oneIn(t, 4) {
@@ -106,16 +109,20 @@ func decodeComponent(set *schema.Set, encoding codec.Encoding, body []byte) *nod
 
 func TestComponentsCoverExactlyWhatOnePublisherWouldSend(t *testing.T) {
 	set := testenv.Compile(t, coverModule)
-	carrier := testenv.Compile(t, coverModule, `module c { yang-version 1.1; namespace "urn:c"; prefix c; anydata filter; }`)
+	carrier := testenv.Compile(t, coverModule,
+		`module c { yang-version 1.1; namespace "urn:c"; prefix c; anydata filter; }`)
 	var cases, accepted, spread, general int
 	testenv.Property(t, func(t *rapid.T) {
 		text, evaluate := drawFilter(t, set, carrier)
-		w, policy, encoding := drawWorld(t, set), drawPolicy(t, set), pick(t, codec.JSON, codec.XML)
+		w := drawWorld(t, set)
+		policy := drawPolicy(t, set)
+		encoding := pick(t, codec.JSON, codec.XML)
 		t.Logf("filter: %s\nclaims: %v\nrules: %v", text, w.claims, policy.Rules)
 		visible := w.root.keep(func(n *node) bool { return n.readable(policy) })
 		want := facts{}.add(visible.withSurroundings(evaluate(visible)), "")
 
-		f, mask := must(filter.Parse(set, text)), policy.Bind(set)
+		f := must(filter.Parse(set, text))
+		mask := policy.Bind(set)
 		checkSelect(t, f, mask, w.root.tree(1<<publishers-1), want)
 
 		claims := make([][]data.Path, publishers)
@@ -124,29 +131,36 @@ func TestComponentsCoverExactlyWhatOnePublisherWouldSend(t *testing.T) {
 				claims[publisher] = append(claims[publisher], must(filter.ParsePath(set, claim)))
 			}
 		}
-		if cases++; f.CheckSplit(claims, mask) != nil {
+		cases++
+		if f.CheckSplit(claims, mask) != nil {
 			return
 		}
-		got, senders, compiled := facts{}, 0, plan.Compile(set, f, mask, encoding)
+		got := facts{}
+		senders := 0
+		compiled := plan.Compile(set, f, mask, encoding)
 		for publisher, own := range claims {
 			component := decodeComponent(set, encoding, compiled.Append(nil, w.root.tree(1<<publisher)))
 			if compiled.Err() != nil {
 				t.Fatal(compiled.Err())
 			}
-			if component.children != nil && !slices.ContainsFunc(own, func(claim data.Path) bool { return f.Touches(claim, mask) }) {
+			if component.children != nil &&
+				!slices.ContainsFunc(own, func(claim data.Path) bool { return f.Touches(claim, mask) }) {
 				t.Fatalf("publisher %d would get no component, but has %v", publisher, facts{}.add(component, ""))
 			}
-			got, senders = got.add(component, ""), senders+min(len(component.children), 1)
+			got = got.add(component, "")
+			senders += min(len(component.children), 1)
 		}
 		wantFacts(t, "the union of the components", got, want)
-		if accepted++; senders > 1 {
+		accepted++
+		if senders > 1 {
 			spread++
 		}
 		if _, all := f.Paths(); !all && senders > 0 {
 			general++
 		}
 	})
-	t.Logf("of %d cases %d are accepted; %d of those have several senders, and %d send the result of a general expression", cases, accepted, spread, general)
+	t.Logf("of %d cases %d are accepted; %d of those have several senders, "+
+		"and %d send the result of a general expression", cases, accepted, spread, general)
 	if accepted < cases*3/5 || spread < cases/20 || general < cases/20 {
 		t.Error("too few cases put the split to the test")
 	}
@@ -164,9 +178,11 @@ func checkSelect(t *rapid.T, f filter.Filter, mask *filter.Mask, all *data.Node,
 		alone := facts{}.add(fromTree(must(f.Select(all.Along(entry), mask))), "")
 		wantFacts(t, "Select on "+inside+" alone", alone.within(inside), want.within(inside))
 
-		rest, others := facts{}.add(fromTree(must(f.Select(all.Without(entry), mask))), ""), maps.Clone(want)
+		rest := facts{}.add(fromTree(must(f.Select(all.Without(entry), mask))), "")
+		others := maps.Clone(want)
 		maps.DeleteFunc(others, func(fact string, _ int) bool { return strings.HasPrefix(fact, inside) })
-		rest["/top"], others["/top"] = 1, 1
+		rest["/top"] = 1
+		others["/top"] = 1
 		wantFacts(t, "Select without "+inside, rest, others)
 	}
 }

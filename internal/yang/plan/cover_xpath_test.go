@@ -48,10 +48,12 @@ func nearestFirst(nodes []*node) []*node {
 }
 
 var naiveAxes = map[string]func(*node) []*node{
-	"":                    func(n *node) []*node { return n.children },
-	"descendant::":        func(n *node) []*node { return n.subtree()[1:] },
-	"ancestor::":          func(n *node) []*node { return nearestFirst(n.lineage())[1:] },
-	"parent::":            func(n *node) []*node { return n.lineage()[max(len(n.lineage())-2, 0) : len(n.lineage())-1] },
+	"":             func(n *node) []*node { return n.children },
+	"descendant::": func(n *node) []*node { return n.subtree()[1:] },
+	"ancestor::":   func(n *node) []*node { return nearestFirst(n.lineage())[1:] },
+	"parent::": func(n *node) []*node {
+		return n.lineage()[max(len(n.lineage())-2, 0) : len(n.lineage())-1]
+	},
 	"following-sibling::": func(n *node) []*node { _, after := n.siblings(); return after },
 	"preceding-sibling::": func(n *node) []*node { before, _ := n.siblings(); return nearestFirst(before) },
 }
@@ -138,7 +140,9 @@ func drawOperand(t *rapid.T, at *schema.Node, depth int) expression {
 	case kind == "key" && at.Keys != nil:
 		return e.then("id", at.Keys[0], func(n *node) []*node { return n.named("id") })
 	case kind == "key" && at.Holder != nil && at.Holder.Keys != nil:
-		return e.then("..", at.Holder, naiveAxes["parent::"]).then("id", at.Holder.Keys[0], func(n *node) []*node { return n.named("id") })
+		return e.then("..", at.Holder, naiveAxes["parent::"]).then("id", at.Holder.Keys[0], func(n *node) []*node {
+			return n.named("id")
+		})
 	case kind == "deref" && at.Name == "port":
 		return expression{"deref(peer)/../speed", peerSpeed, at.At("speed")}
 	case at.Type != nil && !oneIn(t, 3):
@@ -186,10 +190,14 @@ func drawPredicate(t *rapid.T, at *schema.Node, depth int) predicate {
 		return predicate{"not(" + p.text + ")", func(n *node, i, size int) bool { return !p.holds(n, i, size) }}
 	case "and":
 		a, b := drawTest(t, at, depth), drawTest(t, at, depth)
-		return predicate{a.text + " and " + b.text, func(n *node, i, size int) bool { return a.holds(n, i, size) && b.holds(n, i, size) }}
+		return predicate{a.text + " and " + b.text, func(n *node, i, size int) bool {
+			return a.holds(n, i, size) && b.holds(n, i, size)
+		}}
 	case "or":
 		a, b := drawTest(t, at, depth), drawTest(t, at, depth)
-		return predicate{a.text + " or " + b.text, func(n *node, i, size int) bool { return a.holds(n, i, size) || b.holds(n, i, size) }}
+		return predicate{a.text + " or " + b.text, func(n *node, i, size int) bool {
+			return a.holds(n, i, size) || b.holds(n, i, size)
+		}}
 	case "position":
 		return pick(t, predicate{"1", func(_ *node, i, _ int) bool { return i == 1 }},
 			predicate{"last()", func(_ *node, i, size int) bool { return i == size }},
@@ -199,10 +207,13 @@ func drawPredicate(t *rapid.T, at *schema.Node, depth int) predicate {
 }
 
 func drawTest(t *rapid.T, at *schema.Node, depth int) predicate {
-	e, digit := drawOperand(t, at, depth), pick(t, digits...)
+	e := drawOperand(t, at, depth)
+	digit := pick(t, digits...)
 	number, _ := strconv.ParseFloat(digit, 64)
 	ofAll := func(format string, holds func([]*node) bool) predicate {
-		return predicate{strings.ReplaceAll(fmt.Sprintf(format, e.text), "#", digit), func(n *node, _, _ int) bool { return holds(e.nodes(n)) }}
+		return predicate{strings.ReplaceAll(fmt.Sprintf(format, e.text), "#", digit), func(n *node, _, _ int) bool {
+			return holds(e.nodes(n))
+		}}
 	}
 	ofAny := func(format string, holds func(*node) bool) predicate {
 		return ofAll(format, func(nodes []*node) bool { return slices.ContainsFunc(nodes, holds) })
@@ -216,8 +227,12 @@ func drawTest(t *rapid.T, at *schema.Node, depth int) predicate {
 		ofAny("# < %s", func(n *node) bool { return number < n.number() }),
 		ofAny("derived-from(%s, 'm:wire')", func(n *node) bool { return n.value == "m:fibre" }),
 		ofAll("count(%s) > #", func(nodes []*node) bool { return float64(len(nodes)) > number }),
-		ofAll("starts-with(%s, '#')", func(nodes []*node) bool { return len(nodes) > 0 && strings.HasPrefix(nodes[0].text(), digit) }),
-		ofAll("re-match(%s, '#?')", func(nodes []*node) bool { return len(nodes) == 0 || nodes[0].text() == digit || nodes[0].text() == "" }),
+		ofAll("starts-with(%s, '#')", func(nodes []*node) bool {
+			return len(nodes) > 0 && strings.HasPrefix(nodes[0].text(), digit)
+		}),
+		ofAll("re-match(%s, '#?')", func(nodes []*node) bool {
+			return len(nodes) == 0 || nodes[0].text() == digit || nodes[0].text() == ""
+		}),
 		ofAll("(%s) + 1 = #", func(nodes []*node) bool { return len(nodes) > 0 && nodes[0].number()+1 == number }),
 	)
 }

@@ -100,6 +100,7 @@ func (o *outcomes[T]) remember(result *T) *T {
 	if o.results == nil || len(o.results) >= maxOutcomes {
 		o.results = map[string]*T{}
 	}
-	o.results[string(o.key)], o.sole = result, result
+	o.results[string(o.key)] = result
+	o.sole = result
 	return result
 }

@@ -40,7 +40,8 @@ func (p *Plan) Append(dst []byte, root *data.Node) []byte {
 	switch {
 	case p.root == nil:
 		var selected *data.Node
-		if selected, p.err = p.filter.Select(root, p.mask); p.err != nil {
+		selected, p.err = p.filter.Select(root, p.mask)
+		if p.err != nil {
 			selected = data.New(root.Schema)
 		}
 		return codec.AppendMembers(dst, p.encoding, selected)
@@ -95,6 +96,7 @@ func (at position) compile() *state {
 		} else {
 			paths = slices.DeleteFunc(slices.Clone(at.paths), func(p filter.Path) bool { return p[0].Node != node })
 		}
+
 		m := member{node: node, selected: len(paths) > 0, key: node.IsKey()}
 		switch {
 		case !m.selected && !m.key:
@@ -106,9 +108,11 @@ func (at position) compile() *state {
 		case !at.rights.Enter(node, nil).Visible():
 			continue
 		}
+
 		switch at.encoding {
 		case codec.XML:
-			m.start, m.end = codec.AppendXMLStart(nil, node, at.node.Module), codec.AppendXMLEnd(nil, node)
+			m.start = codec.AppendXMLStart(nil, node, at.node.Module)
+			m.end = codec.AppendXMLEnd(nil, node)
 		case codec.CBOR:
 			m.start = codec.AppendCBORName(nil, node, at.node.Module)
 		default:
@@ -123,6 +127,7 @@ func hasCondition(p filter.Path) bool { return p[0].Where != nil }
 
 func (at position) admits(leaf *schema.Node, paths []filter.Path) func(data.Value) bool {
 	return func(v data.Value) bool {
-		return at.rights.EnterValue(leaf, v).Visible() && slices.ContainsFunc(paths, func(p filter.Path) bool { return p[0].Where.MatchesValue(v) })
+		matches := func(p filter.Path) bool { return p[0].Where.MatchesValue(v) }
+		return at.rights.EnterValue(leaf, v).Visible() && slices.ContainsFunc(paths, matches)
 	}
 }

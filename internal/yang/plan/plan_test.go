@@ -52,7 +52,11 @@ func (p path) matches(entry port) bool {
 
 func paths(tests ...string) *rapid.Generator[path] {
 	return rapid.Custom(func(t *rapid.T) path {
-		return path{rapid.SampledFrom(tests).Draw(t, "test"), small.Draw(t, "value"), rapid.SampledFrom(append([]string{"", "count"}, leaves...)).Draw(t, "rest")}
+		return path{
+			rapid.SampledFrom(tests).Draw(t, "test"),
+			small.Draw(t, "value"),
+			rapid.SampledFrom(append([]string{"", "count"}, leaves...)).Draw(t, "rest"),
+		}
 	})
 }
 
@@ -69,7 +73,9 @@ func drawPorts(t *rapid.T) []port {
 // naive applies the mask, then the filter.
 func naive(ports []port, selection, denials []path) []port {
 	covers := func(paths []path, entry port, leaf string) bool {
-		return slices.ContainsFunc(paths, func(p path) bool { return p.matches(entry) && strings.HasPrefix(leaf, p.rest) })
+		return slices.ContainsFunc(paths, func(p path) bool {
+			return p.matches(entry) && strings.HasPrefix(leaf, p.rest)
+		})
 	}
 	var selected []port
 	for _, entry := range ports {
@@ -81,7 +87,8 @@ func naive(ports []port, selection, denials []path) []port {
 		}
 		for leaf, value := range visible {
 			if covers(selection, visible, leaf) {
-				chosen[leaf], chosen["id"] = value, entry["id"]
+				chosen[leaf] = value
+				chosen["id"] = entry["id"]
 			}
 		}
 		if len(chosen) > 0 {
@@ -128,11 +135,13 @@ func TestPlansCoverExactlyWhatANaiveEvaluationSelects(t *testing.T) {
 		for range 2 {
 			ports := drawPorts(t)
 			got := string(compiled.Append(nil, build(set, ports)))
-			if want := string(codec.AppendMembers(nil, encoding, build(set, naive(ports, selection, denials)))); got != want {
+			want := string(codec.AppendMembers(nil, encoding, build(set, naive(ports, selection, denials))))
+			if got != want {
 				t.Fatalf("got  %s\nwant %s", got, want)
 			}
 			for _, entry := range ports {
-				claim := data.Path{}.With(set.Root.At("m:top")).With(set.Root.At("m:top/port"), data.Uint32(entry["id"]))
+				claim := data.Path{}.With(set.Root.At("m:top")).With(set.Root.At("m:top/port"),
+					data.Uint32(entry["id"]))
 				if naive([]port{entry}, selection, denials) != nil && !f.Touches(claim, mask) {
 					t.Fatalf("the owner of %s has selected data but would get no component", claim)
 				}
@@ -157,15 +166,18 @@ func TestASteadyUpdateAllocatesNothing(t *testing.T) {
 
 func TestACostlyExpressionFailsOneAppendOnly(t *testing.T) {
 	set := testenv.Compile(t, module)
-	compiled := plan.Compile(set, must(filter.Parse(set, "//id[//id[//id]]")), filter.Policy{Default: true}.Bind(set), codec.JSON)
+	compiled := plan.Compile(set, must(filter.Parse(set, "//id[//id[//id]]")), filter.Policy{Default: true}.Bind(set),
+		codec.JSON)
 	var ports []port
 	for id := range uint32(200) {
 		ports = append(ports, port{"id": id})
 	}
-	if got := compiled.Append(nil, build(set, ports)); string(got) != "{}" || !errors.Is(compiled.Err(), eval.ErrBudget) {
+	if got := compiled.Append(nil, build(set, ports)); string(got) != "{}" ||
+		!errors.Is(compiled.Err(), eval.ErrBudget) {
 		t.Errorf("got %.50s, %v", got, compiled.Err())
 	}
-	if got := compiled.Append(nil, build(set, ports[:1])); string(got) != `{"m:top":{"port":[{"id":0}]}}` || compiled.Err() != nil {
+	if got := compiled.Append(nil, build(set, ports[:1])); string(got) != `{"m:top":{"port":[{"id":0}]}}` ||
+		compiled.Err() != nil {
 		t.Errorf("got %s, %v", got, compiled.Err())
 	}
 }

@@ -26,7 +26,8 @@ func BenchmarkSplit(b *testing.B) {
 		}
 	}
 	for _, encoding := range []codec.Encoding{codec.JSON, codec.XML, codec.CBOR} {
-		compiled := plan.Compile(set, must(filter.Parse(set, "/interfaces")), filter.Policy{Default: true}.Bind(set), encoding)
+		compiled := plan.Compile(set, must(filter.Parse(set, "/interfaces")), filter.Policy{Default: true}.Bind(set),
+			encoding)
 		text := compiled.Append(nil, root)
 		b.Run(string(encoding)+"/write", func(b *testing.B) {
 			for b.Loop() {

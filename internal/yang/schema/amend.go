@@ -9,7 +9,8 @@ import (
 func (c *compiler) sealed(s statement) bool {
 	first, _, _ := strings.Cut(strings.Trim(s.Argument, "/ \t\r\n"), "/")
 	target, _ := s.resolve(first)
-	return s.file.source.Device && target != nil && !target.module.Source.Device && !slices.Contains(c.options.Amendable, target.module.Name)
+	return s.file.source.Device && target != nil && !target.module.Source.Device &&
+		!slices.Contains(c.options.Amendable, target.module.Name)
 }
 
 // setAside notes the sealed amendments. A module that has nothing else to add is not implemented.
@@ -20,7 +21,8 @@ func (c *compiler) setAside() {
 			for _, s := range top.body() {
 				amends := s.Keyword == "augment" || s.Keyword == "deviation"
 				if amends && c.sealed(s) {
-					ignored, c.set.Ignored = true, append(c.set.Ignored, s.Location())
+					ignored = true
+					c.set.Ignored = append(c.set.Ignored, s.Location())
 				} else if amends || s.Keyword == "uses" || slices.Contains(nodeKinds, Kind(s.Keyword)) {
 					adds = true
 				}
@@ -80,6 +82,7 @@ func (c *compiler) applyDeviations() {
 		if by := deviation.file.unit.module; by != target.module && !slices.Contains(target.module.DeviatedBy, by) {
 			target.module.DeviatedBy = append(target.module.DeviatedBy, by)
 		}
+
 		for _, deviate := range deviation.all("deviate") {
 			switch deviate.Argument {
 			case "not-supported":

@@ -34,7 +34,8 @@ type Options struct {
 func Compile(sources []Source, options Options) (*Set, error) {
 	set, err := compile(sources, options, false)
 	if err == nil {
-		set.Sources, set.Options = sources, options
+		set.Sources = sources
+		set.Options = options
 		set.events = sync.OnceValue(func() *Set {
 			events, _ := compile(sources, options, true) // The same statements have just compiled.
 			events.Options = options
@@ -57,12 +58,20 @@ func compile(sources []Source, options Options, forEvents bool) (*Set, error) {
 	}
 	phases := []func(){
 		func() { c.load(sources) },
-		c.linkFiles, c.setAside, c.defineFeatures, c.defineIdentities, c.draftTree, c.applyAugments, c.applyDeviations, c.checkUnplaced,
+		c.linkFiles,
+		c.setAside,
+		c.defineFeatures,
+		c.defineIdentities,
+		c.draftTree,
+		c.applyAugments,
+		c.applyDeviations,
+		c.checkUnplaced,
 		func() { c.set.Root = c.finish(c.root, nil) },
 		c.resolveLeafrefs,
 	}
 	for _, phase := range phases {
-		if phase(); c.err != nil {
+		phase()
+		if c.err != nil {
 			return nil, c.err
 		}
 	}

@@ -10,7 +10,10 @@ import (
 )
 
 func module(name, body string) schema.Source {
-	return schema.Source{File: name + ".yang", Text: "module " + name + " { namespace urn:" + name + "; prefix " + name + ";\n" + body + "}"}
+	return schema.Source{
+		File: name + ".yang",
+		Text: "module " + name + " { namespace urn:" + name + "; prefix " + name + ";\n" + body + "}",
+	}
 }
 
 func compile(t *testing.T, options schema.Options, sources ...schema.Source) *schema.Node {
@@ -52,7 +55,8 @@ func TestUsesWithRefineAndTwoAugments(t *testing.T) {
 func TestTwoModulesAddTheSameNameAndKeysComeFirst(t *testing.T) {
 	const add = `import m { prefix m; } augment /m:l { leaf x { type string; } }`
 	root := compile(t, schema.Options{},
-		module("m", `list l { key k; leaf v { type string; } leaf k { type string; } }`), module("a", add), module("b", add))
+		module("m", `list l { key k; leaf v { type string; } leaf k { type string; } }`), module("a", add),
+		module("b", add))
 	if got := memberNames(root.At("m:l")); got != "k v a:x b:x" {
 		t.Errorf("got %q", got)
 	}

@@ -66,7 +66,14 @@ func (c *compiler) expression(s statement, owner, context *Node) *Expression {
 	if err != nil {
 		c.fail(s, err.Error())
 	}
-	return &Expression{Text: s.Argument, Syntax: syntax, Scope: s.file.scope, Local: owner.Module, Context: context, Location: s.Location()}
+	return &Expression{
+		Text:     s.Argument,
+		Syntax:   syntax,
+		Scope:    s.file.scope,
+		Local:    owner.Module,
+		Context:  context,
+		Location: s.Location(),
+	}
 }
 
 // setConstraints needs the descendants of n finished.
@@ -88,6 +95,7 @@ func (c *compiler) addWhen(n *Node, s statement, own bool) {
 	if own {
 		use.context = n
 	}
+
 	when := c.whens[use]
 	if when == nil {
 		when = &When{Expression: c.expression(s, n, use.context)}

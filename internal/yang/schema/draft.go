@@ -19,7 +19,9 @@ type draft struct {
 	finished *Node
 }
 
-var nodeKinds = []Kind{Container, List, Leaf, LeafList, Anydata, Anyxml, Choice, Case, RPC, Action, Input, Output, Notification}
+var nodeKinds = []Kind{
+	Container, List, Leaf, LeafList, Anydata, Anyxml, Choice, Case, RPC, Action, Input, Output, Notification,
+}
 
 func (c *compiler) draftTree() {
 	for _, top := range c.implemented() {
@@ -51,6 +53,7 @@ func (c *compiler) addNode(parent *draft, s statement, module *Module, depth int
 	if d.kind == Input || d.kind == Output {
 		d.name = s.Keyword
 	}
+
 	c.addChildren(d, s, module, depth+1)
 	if d.kind == RPC || d.kind == Action {
 		// Both always exist, and can be augmented (RFC 7950, 7.14).
@@ -60,6 +63,7 @@ func (c *compiler) addNode(parent *draft, s statement, module *Module, depth int
 			}
 		}
 	}
+
 	if parent.kind == Choice && d.kind != Case {
 		// The shorthand of RFC 7950, 7.9.2.
 		d = &draft{kind: Case, name: d.name, module: module, at: s, children: []*draft{d}}
@@ -86,6 +90,7 @@ func (c *compiler) use(parent *draft, uses statement, module *Module, depth int)
 		c.fail(uses, "no such grouping")
 		return nil
 	}
+
 	added := c.addChildren(parent, grouping, module, depth+1)
 	inherit(added, uses)
 	for _, s := range uses.body().all("refine", "augment") {
@@ -122,7 +127,8 @@ func (d *draft) descendant(s statement, path string, local *Module) *draft {
 		if u == s.file.unit {
 			module = local
 		}
-		if d = d.child(module, name); d == nil {
+		d = d.child(module, name)
+		if d == nil {
 			return nil
 		}
 	}

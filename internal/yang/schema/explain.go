@@ -20,9 +20,12 @@ func (n *Node) ExplainMissing(name string) string {
 			holders = append(holders, m.MemberName())
 		}
 	}
+
 	reason, omitted := n.Omitted[name]
 	unknown := fmt.Sprintf("unknown node %.100q", name)
-	switch group, hint := n.choiceOrCase(name), spelling.Hint(name, all); {
+	group := n.choiceOrCase(name)
+	hint := spelling.Hint(name, all)
+	switch {
 	case len(alike) > 0 && n.Kind == Root:
 		return fmt.Sprintf("%s needs the name of its module; write %s", name, strings.Join(alike, " or "))
 	case len(alike) > 0:
@@ -32,7 +35,8 @@ func (n *Node) ExplainMissing(name string) string {
 	case len(holders) > 0:
 		return unknown + "; it belongs inside " + strings.Join(holders, " or ")
 	case group != nil:
-		return fmt.Sprintf("%s is a %s, which does not appear in data; write what it holds in its place", name, group.Kind)
+		return fmt.Sprintf("%s is a %s, which does not appear in data; write what it holds in its place",
+			name, group.Kind)
 	case hint != "":
 		return unknown + hint
 	case n.Kind == Root:

@@ -16,9 +16,12 @@ func (c *compiler) finish(d *draft, parent *Node) *Node {
 		n.Holder = parent.dataScope()
 		c.setProperties(n, d)
 		if c.forEvents && n.Kind == Notification {
-			n.Kind, n.Presence, n.IsEvent = Container, true, true
+			n.Kind = Container
+			n.Presence = true
+			n.IsEvent = true
 		}
 	}
+
 	for _, child := range d.children {
 		switch feature := c.unmetFeature(child.properties, 0); {
 		case feature != "":
@@ -29,6 +32,7 @@ func (c *compiler) finish(d *draft, parent *Node) *Node {
 			n.Children = append(n.Children, c.finish(child, n))
 		}
 	}
+
 	if n.dataScope() == n {
 		n.Members = members(n)
 		c.setKeys(n, d)
@@ -67,21 +71,25 @@ func (c *compiler) setProperties(n *Node, d *draft) {
 	n.OrderedByUser = p.arg("ordered-by") == "user"
 	_, n.Presence = p.first("presence")
 	n.setDefaults(p.all("default"))
-	n.MinElements, n.MaxElements = c.count(p, "min-elements"), c.count(p, "max-elements")
+	n.MinElements = c.count(p, "min-elements")
+	n.MaxElements = c.count(p, "max-elements")
 	n.DenyAll = n.Parent.DenyAll || p.hasExtension(nacmModule, "default-deny-all")
 	n.DenyWrite = n.DenyAll || n.Parent.DenyWrite || p.hasExtension(nacmModule, "default-deny-write")
 	if n.Kind == Anydata || n.Kind == Anyxml {
 		n.Type = &Type{Builtin: Opaque}
 	}
+
 	n.LeafLike = n.Kind == Leaf || n.Type != nil
 	if n.Kind != Leaf && n.Kind != LeafList {
 		return
 	}
+
 	typeStatement, ok := p.first("type")
 	if !ok {
 		c.fail(d.at, "has no type")
 		return
 	}
+
 	n.Type = c.compileType(typeStatement, n, 0)
 	if n.Defaults == nil && !n.Mandatory && n.MinElements == 0 {
 		n.setDefaults(n.Type.defaults)
@@ -90,7 +98,8 @@ func (c *compiler) setProperties(n *Node, d *draft) {
 
 func (n *Node) setDefaults(defaults statements) {
 	for _, s := range defaults {
-		n.Defaults, n.DefaultScope = append(n.Defaults, s.Argument), s.file.scope
+		n.Defaults = append(n.Defaults, s.Argument)
+		n.DefaultScope = s.file.scope
 	}
 }
 
@@ -124,6 +133,7 @@ func (c *compiler) setKeys(n *Node, d *draft) {
 	if !ok || n.Kind != List {
 		return
 	}
+
 	for _, reference := range strings.Fields(s.Argument) {
 		_, name := s.resolve(reference)
 		key := n.Member(n.Module, name)

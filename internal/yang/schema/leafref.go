@@ -17,7 +17,8 @@ var predicatesAndSpace = regexp.MustCompile(`\[[^\]]*\]|\s+`)
 
 func (c *compiler) resolveLeafrefs() {
 	for _, ref := range c.leafrefs {
-		if ref.typ.Target = ref.target(); ref.typ.Target == nil || ref.typ.Target.Type == nil {
+		ref.typ.Target = ref.target()
+		if ref.typ.Target == nil || ref.typ.Target.Type == nil {
 			c.fail(ref.path, "leads to no leaf from "+ref.leaf.Path())
 			return
 		}
@@ -35,6 +36,7 @@ func (ref leafref) target() *Node {
 	if absolute {
 		n = n.Set.Root
 	}
+
 	for step := range strings.SplitSeq(path, "/") {
 		u, name := ref.path.resolve(step)
 		switch {

@@ -55,6 +55,7 @@ func (c *compiler) load(sources []Source) {
 			c.addModule(top)
 		}
 	}
+
 	for _, top := range copies {
 		c.addCopy(top)
 	}
@@ -62,6 +63,7 @@ func (c *compiler) load(sources []Source) {
 	for _, top := range submodules {
 		c.addSubmodule(top)
 	}
+
 	for _, name := range slices.Sorted(maps.Keys(c.units)) {
 		c.set.Modules = append(c.set.Modules, c.units[name].module)
 	}
@@ -85,10 +87,13 @@ func (c *compiler) addModule(top statement) {
 	case other != nil:
 		c.fail(top, "has the namespace of "+other.Name+" in "+other.Source.File)
 	}
+
 	m.Implemented = c.options.Implement == nil || slices.Contains(c.options.Implement, m.Name)
 	u := &unit{module: m}
 	u.adopt(top, m.Prefix)
-	c.units[m.Name], c.set.byName[m.Name], c.set.byNamespace[m.Namespace] = u, m, m
+	c.units[m.Name] = u
+	c.set.byName[m.Name] = m
+	c.set.byNamespace[m.Namespace] = m
 }
 
 func (c *compiler) addCopy(top statement) {
@@ -154,6 +159,7 @@ func (c *compiler) link(top statement) {
 			c.fail(s, "no such submodule")
 		}
 	}
+
 	f.scope = Scope{"": f.unit.module}
 	for prefix, u := range f.imports {
 		f.scope[prefix] = u.module
@@ -177,7 +183,8 @@ func (c *compiler) definitions(keyword string) statements {
 	for _, m := range c.set.Modules {
 		own := statements(c.units[m.Name].files).inside(keyword)
 		names := own.args(keyword)
-		lent := slices.DeleteFunc(statements(c.units[m.Name].copies).inside(keyword), func(s statement) bool { return slices.Contains(names, s.Argument) })
+		defined := func(s statement) bool { return slices.Contains(names, s.Argument) }
+		lent := slices.DeleteFunc(statements(c.units[m.Name].copies).inside(keyword), defined)
 		found = append(append(found, own...), lent...)
 	}
 	return found

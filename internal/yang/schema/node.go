@@ -119,7 +119,8 @@ func (n *Node) At(path string) *Node {
 	for step := range strings.SplitSeq(path, "/") {
 		module := n.Module
 		if prefix, name, qualified := strings.Cut(step, ":"); qualified {
-			module, step = n.Set.Module(prefix), name
+			module = n.Set.Module(prefix)
+			step = name
 		}
 		next := n.Member(module, step)
 		if next == nil {

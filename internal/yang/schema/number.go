@@ -23,13 +23,17 @@ func ParseNumber(text string, fractionDigits int) (Number, error) {
 	if !negative {
 		digits = strings.TrimPrefix(digits, "+")
 	}
+
 	whole, fraction, point := strings.Cut(digits, ".")
 	if whole == "" || (point && (fraction == "" || fractionDigits == 0)) {
 		return Number{}, errNotNumber
 	}
-	if fraction = strings.TrimRight(fraction, "0"); len(fraction) > fractionDigits {
+
+	fraction = strings.TrimRight(fraction, "0")
+	if len(fraction) > fractionDigits {
 		return Number{}, errNotNumber
 	}
+
 	magnitude, err := strconv.ParseUint(whole+fraction+strings.Repeat("0", fractionDigits-len(fraction)), 10, 64)
 	if err != nil {
 		return Number{}, errNotNumber
@@ -75,8 +79,14 @@ func signed(maximum uint64) Range {
 var (
 	anyLength    = unsigned(math.MaxUint64)
 	numberRanges = map[Builtin]Range{
-		Int8: signed(math.MaxInt8), Int16: signed(math.MaxInt16), Int32: signed(math.MaxInt32), Int64: signed(math.MaxInt64),
-		Uint8: unsigned(math.MaxUint8), Uint16: unsigned(math.MaxUint16), Uint32: unsigned(math.MaxUint32), Uint64: unsigned(math.MaxUint64),
+		Int8:      signed(math.MaxInt8),
+		Int16:     signed(math.MaxInt16),
+		Int32:     signed(math.MaxInt32),
+		Int64:     signed(math.MaxInt64),
+		Uint8:     unsigned(math.MaxUint8),
+		Uint16:    unsigned(math.MaxUint16),
+		Uint32:    unsigned(math.MaxUint32),
+		Uint64:    unsigned(math.MaxUint64),
 		Decimal64: signed(math.MaxInt64),
 	}
 )
@@ -106,7 +116,8 @@ func (r Range) Format(fractionDigits int) string {
 // narrow applies the argument of a range or length statement.
 func (r Range) narrow(text string, fractionDigits int) (Range, error) {
 	bound := func(word string) (Number, bool) {
-		switch word = strings.TrimSpace(word); word {
+		word = strings.TrimSpace(word)
+		switch word {
 		case "min":
 			return r[0].Min, true
 		case "max":

@@ -11,12 +11,19 @@ func (c *compiler) compilePattern(s statement) Pattern {
 	re := c.patterns[s.Argument]
 	if re == nil {
 		var err error
-		if re, err = CompileXSD(s.Argument); err != nil {
+		re, err = CompileXSD(s.Argument)
+		if err != nil {
 			c.fail(s, err.Error())
 		}
 		c.patterns[s.Argument] = re
 	}
-	return Pattern{Text: s.Argument, Regexp: re, Inverted: s.arg("modifier") == "invert-match", Complaint: complaintOf(s)}
+
+	return Pattern{
+		Text:      s.Argument,
+		Regexp:    re,
+		Inverted:  s.arg("modifier") == "invert-match",
+		Complaint: complaintOf(s),
+	}
 }
 
 // xsdClasses are the escapes that mean more in XML Schema than in Go.

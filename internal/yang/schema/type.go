@@ -36,7 +36,9 @@ const (
 // Opaque is the type of anydata and anyxml. No module can name it.
 const Opaque Builtin = "opaque"
 
-var unrangedTypes = []Builtin{String, Boolean, Enumeration, Bits, Binary, Leafref, Identityref, Empty, Union, InstanceIdentifier}
+var unrangedTypes = []Builtin{
+	String, Boolean, Enumeration, Bits, Binary, Leafref, Identityref, Empty, Union, InstanceIdentifier,
+}
 
 // A Type is a built-in type with the restrictions of all the typedefs on the way to it.
 type Type struct {
@@ -83,14 +85,17 @@ func (c *compiler) compileType(s statement, leaf *Node, depth int) *Type {
 		if err != nil {
 			c.fail(limit, err.Error())
 		}
-		t.Range, t.RangeComplaint = narrowed, complaintOf(limit)
+		t.Range = narrowed
+		t.RangeComplaint = complaintOf(limit)
 	}
+
 	for _, pattern := range body.all("pattern") {
 		t.Patterns = append(t.Patterns, c.compilePattern(pattern))
 	}
 	if items := body.all("enum", "bit"); len(items) > 0 {
 		c.setNames(t, items)
 	}
+
 	for _, member := range body.all("type") {
 		t.Members = append(t.Members, c.compileType(member, leaf, depth+1))
 	}
@@ -114,15 +119,18 @@ func (c *compiler) setNames(t *Type, items statements) {
 			number := next
 			for _, given := range item.body().all("value", "position") {
 				var err error
-				if number, err = strconv.ParseInt(given.Argument, 10, 64); err != nil {
+				number, err = strconv.ParseInt(given.Argument, 10, 64)
+				if err != nil {
 					c.fail(given, "expected an integer")
 				}
 			}
-			if t.Numbers[item.Argument] = number; i == 0 || number >= next {
+			t.Numbers[item.Argument] = number
+			if i == 0 || number >= next {
 				next = number + 1
 			}
 		}
 	}
+
 	t.Names = nil
 	for _, item := range items {
 		if c.unmetFeature(item.body(), 0) == "" {
@@ -151,6 +159,7 @@ func (c *compiler) baseType(s statement, leaf *Node, depth int) *Type {
 	if _, ranged := numberRanges[name]; ranged || slices.Contains(unrangedTypes, name) {
 		return c.builtinType(s)
 	}
+
 	typedef, found := s.definition("typedef", s.Argument)
 	var inner statement
 	if found {
@@ -160,6 +169,7 @@ func (c *compiler) baseType(s statement, leaf *Node, depth int) *Type {
 		c.fail(s, "no such type, or one that derives from itself")
 		return &Type{Builtin: String, Range: anyLength}
 	}
+
 	t := c.compileType(inner, leaf, depth+1)
 	t.Typedefs = append(t.Typedefs, typedef.file.unit.module.Name+":"+typedef.Argument)
 	if defaults := typedef.all("default"); defaults != nil {
@@ -173,6 +183,7 @@ func (c *compiler) builtinType(s statement) *Type {
 	if r, ok := numberRanges[t.Builtin]; ok {
 		t.Range = r
 	}
+
 	t.RequireInstance = t.Builtin == Leafref || t.Builtin == InstanceIdentifier
 	if t.Builtin == Leafref && s.arg("path") == "" {
 		c.fail(s, "needs a path")

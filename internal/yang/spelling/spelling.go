@@ -12,9 +12,11 @@ import (
 // Case, "-" and "_" do not count, and neither does a module before a colon.
 func Closest(word string, names []string) []string {
 	const longest, mostShown = 100, 3
-	if word = fold(word); len(word) > longest {
+	word = fold(word)
+	if len(word) > longest {
 		return nil
 	}
+
 	var closest []string
 	// Two letters swapped are two edits.
 	limit := min((len(word)+2)/3, 3)

@@ -69,6 +69,7 @@ func (c checker) choice(at place, choice *schema.Node) error {
 		}
 		names = append(names, option.MemberName())
 	}
+
 	if !choice.Mandatory {
 		return nil
 	}
@@ -77,8 +78,10 @@ func (c checker) choice(at place, choice *schema.Node) error {
 	} else if when != nil {
 		return nil
 	}
+
 	// RFC 7950, 15.6.
-	return broken(fault.DataMissing, "missing-choice", at.Path(), fmt.Sprintf("the choice %s is mandatory; give %s", choice.Name, strings.Join(names, " or ")))
+	message := fmt.Sprintf("the choice %s is mandatory; give %s", choice.Name, strings.Join(names, " or "))
+	return broken(fault.DataMissing, "missing-choice", at.Path(), message)
 }
 
 func (c checker) member(at place, s *schema.Node) error {
@@ -86,6 +89,7 @@ func (c checker) member(at place, s *schema.Node) error {
 	if !has && !s.Mandatory && s.MinElements == 0 && s.Defaults == nil {
 		return nil
 	}
+
 	switch when, err := c.view.FalseWhen(at.Node, s); {
 	case err != nil:
 		return undecided(at.Path().With(s), err)
@@ -96,6 +100,7 @@ func (c checker) member(at place, s *schema.Node) error {
 	case !has && s.Mandatory:
 		return broken(fault.MissingElement, "", at.Path().With(s), s.Name+" is mandatory")
 	}
+
 	if s.Kind == schema.List || s.Kind == schema.LeafList {
 		if err := checkCount(at, s); err != nil {
 			return err
@@ -113,13 +118,16 @@ func checkCount(at place, s *schema.Node) error {
 	count := len(at.Data.Nodes(s)) + len(at.Data.Values(s))
 	switch {
 	case count < s.MinElements:
-		appTag, limit = "too-few-elements", fmt.Sprint("at least ", s.MinElements)
+		appTag = "too-few-elements"
+		limit = fmt.Sprint("at least ", s.MinElements)
 	case s.MaxElements > 0 && count > s.MaxElements:
-		appTag, limit = "too-many-elements", fmt.Sprint("at most ", s.MaxElements)
+		appTag = "too-many-elements"
+		limit = fmt.Sprint("at most ", s.MaxElements)
 	default:
 		return nil
 	}
-	return broken(fault.OperationFailed, appTag, at.Path().With(s), fmt.Sprintf("%s has %d entries and must have %s", s.Name, count, limit))
+	message := fmt.Sprintf("%s has %d entries and must have %s", s.Name, count, limit)
+	return broken(fault.OperationFailed, appTag, at.Path().With(s), message)
 }
 
 func (c checker) values(at place, leaf *schema.Node) error {

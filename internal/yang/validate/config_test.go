@@ -17,28 +17,41 @@ var constraintCases = map[string]struct {
 		`container inner { leaf a { type int8; mandatory true; } } leaf s { config false; type int8; mandatory true; }
 		container opt { presence on; leaf b { type int8; mandatory true; } }`,
 		map[string]string{
-			`"inner":{"a":1}`: "", ``: "missing-element /inner/a: a is mandatory", `"inner":{"a":1},"opt":{}`: "missing-element /opt/b",
+			`"inner":{"a":1}`:          "",
+			``:                         "missing-element /inner/a: a is mandatory",
+			`"inner":{"a":1},"opt":{}`: "missing-element /opt/b",
 		},
 	},
 	"choice": {
-		`choice how { mandatory true; leaf a { type int8; } case two { leaf b { type int8; } leaf c { type int8; mandatory true; } } }`,
+		`choice how { mandatory true; leaf a { type int8; }
+			case two { leaf b { type int8; } leaf c { type int8; mandatory true; } } }`,
 		map[string]string{
-			`"a":1`: "", `"c":1`: "", `"b":1`: "missing-element /c", ``: "data-missing missing-choice : the choice how is mandatory; give a or two",
+			`"a":1`: "",
+			`"c":1`: "",
+			`"b":1`: "missing-element /c",
+			``:      "data-missing missing-choice : the choice how is mandatory; give a or two",
 		},
 	},
 	"counts": {
 		`leaf-list v { type int8; min-elements 1; max-elements 2; }`,
-		map[string]string{`"v":[1,2]`: "", ``: "operation-failed too-few-elements /v", `"v":[1,2,3]`: "operation-failed too-many-elements /v"},
+		map[string]string{
+			`"v":[1,2]`:   "",
+			``:            "operation-failed too-few-elements /v",
+			`"v":[1,2,3]`: "operation-failed too-many-elements /v",
+		},
 	},
 	"unique": {
-		`list l { key k; unique "ip at/port"; leaf k { type int8; } leaf ip { type string; } container at { leaf port { type int8; default 80; } } }`,
+		`list l { key k; unique "ip at/port"; leaf k { type int8; } leaf ip { type string; }
+			container at { leaf port { type int8; default 80; } } }`,
 		map[string]string{
 			`"l":[{"k":1},{"k":2}]`: "", `"l":[{"k":1,"ip":"a"},{"k":2,"ip":"a","at":{"port":1}}]`: "",
-			`"l":[{"k":1,"ip":"a"},{"k":2,"ip":"a","at":{"port":80}}]`: "operation-failed data-not-unique /l[k='2']: l 2 has the same ip and port as l 1",
+			`"l":[{"k":1,"ip":"a"},{"k":2,"ip":"a","at":{"port":80}}]`: "operation-failed data-not-unique " +
+				"/l[k='2']: l 2 has the same ip and port as l 1",
 		},
 	},
 	"leafref": {
-		`list port { key name; leaf name { type string; } leaf-list ip { type string; } leaf own { type leafref { path ../ip; } } }
+		`list port { key name; leaf name { type string; } leaf-list ip { type string; }
+			leaf own { type leafref { path ../ip; } } }
 		leaf on { type leafref { path /p:c/p:port/p:name; } }
 		leaf ip { type leafref { path "../port[name = current()/../on]/ip"; } }
 		leaf-list any { type leafref { path ../port/ip; } }
@@ -48,12 +61,16 @@ var constraintCases = map[string]struct {
 		map[string]string{
 			`"port":[{"name":"a","ip":["x"],"own":"x"}],"on":"a","ip":"x","any":["x"],"either":"a"`: "",
 			`"loose":"z","either":"none","same":1`:                                                  "",
-			`"on":"z"`:                                                                              `data-missing instance-required /on: on: there is no port with the name "z"`,
-			`"either":"z"`:                                                                          "data-missing instance-required /either",
-			`"same":2`:                                                                              "data-missing instance-required /same: same: there is no usual 2",
-			`"port":[{"name":"a","ip":["x"]}],"any":["x","y"]`:                                      "data-missing instance-required /any[.='y']",
+
+			`"on":"z"`:     `data-missing instance-required /on: on: there is no port with the name "z"`,
+			`"either":"z"`: "data-missing instance-required /either",
+			`"same":2`:     "data-missing instance-required /same: same: there is no usual 2",
+
+			`"port":[{"name":"a","ip":["x"]}],"any":["x","y"]`: "data-missing " +
+				"instance-required /any[.='y']",
 			`"port":[{"name":"a","ip":["x"]},{"name":"b"}],"on":"b","ip":"x"`: "data-missing instance-required /ip",
-			`"port":[{"name":"a","ip":["x"]},{"name":"b","own":"x"}]`:         "data-missing instance-required /port[name='b']/own",
+			`"port":[{"name":"a","ip":["x"]},{"name":"b","own":"x"}]`: "data-missing instance-required " +
+				"/port[name='b']/own",
 		},
 	},
 	"instance-identifier": {
@@ -77,30 +94,44 @@ var constraintCases = map[string]struct {
 	},
 	"when on a node": {
 		`leaf on { type boolean; default false; } leaf a { when "../on = 'true'"; type int8; mandatory true; }
-		container box { when "../on = 'true'"; leaf b { type int8; default 1; } } leaf c { type int8; must "../box/b"; }`,
+		container box { when "../on = 'true'"; leaf b { type int8; default 1; } }
+			leaf c { type int8; must "../box/b"; }`,
 		map[string]string{
-			``: "", `"on":true,"a":1,"c":1`: "", `"on":true`: "missing-element /a", `"c":1`: "operation-failed must-violation /c",
-			`"a":1`: "unknown-element /a: a may be given only when this is true: ../on = 'true'", `"box":{"b":2}`: "unknown-element /box",
+			``:                      "",
+			`"on":true,"a":1,"c":1`: "",
+			`"on":true`:             "missing-element /a",
+			`"c":1`:                 "operation-failed must-violation /c",
+			`"a":1`:                 "unknown-element /a: a may be given only when this is true: ../on = 'true'",
+			`"box":{"b":2}`:         "unknown-element /box",
 		},
 	},
 	"when on uses, choice and case": {
 		`grouping g { leaf a { type int8; } } leaf n { type int8; } uses g { when "n = 1"; }
-		choice how { when "n > 1"; mandatory true; case one { when "n = 2"; leaf b { type int8; } } leaf c { when "../n = 3"; type int8; } }`,
+		choice how { when "n > 1"; mandatory true; case one { when "n = 2"; leaf b { type int8; } }
+			leaf c { when "../n = 3"; type int8; } }`,
 		map[string]string{
-			`"n":1,"a":1`: "", `"n":2,"b":1`: "", `"n":3,"c":1`: "", `"a":1`: "unknown-element /a", `"n":2`: "data-missing missing-choice",
-			`"n":3,"b":1`: "unknown-element /b", `"n":2,"c":1`: "unknown-element /c", `"n":1,"b":1`: "unknown-element /b",
+			`"n":1,"a":1`: "",
+			`"n":2,"b":1`: "",
+			`"n":3,"c":1`: "",
+			`"a":1`:       "unknown-element /a",
+			`"n":2`:       "data-missing missing-choice",
+			`"n":3,"b":1`: "unknown-element /b",
+			`"n":2,"c":1`: "unknown-element /c",
+			`"n":1,"b":1`: "unknown-element /b",
 		},
 	},
 	"when on augment": {
 		`grouping g { container box { leaf n { type int8; } choice how; } }
-		uses g { augment box { when "n = 1"; leaf a { type int8; } } augment box/how { when "n = 2"; leaf b { type int8; } } }`,
+		uses g { augment box { when "n = 1"; leaf a { type int8; } }
+			augment box/how { when "n = 2"; leaf b { type int8; } } }`,
 		map[string]string{
 			`"box":{"n":1,"a":1}`: "", `"box":{"n":2,"b":1}`: "",
 			`"box":{"n":2,"a":1}`: "unknown-element /box/a", `"box":{"n":1,"b":1}`: "unknown-element /box/b",
 		},
 	},
 	"default case": {
-		`choice how { default a; leaf a { type int8; default 1; } leaf b { type int8; } } leaf c { type int8; must "../a"; }`,
+		`choice how { default a; leaf a { type int8; default 1; } leaf b { type int8; } }
+			leaf c { type int8; must "../a"; }`,
 		map[string]string{`"c":1`: "", `"b":1,"c":1`: "operation-failed must-violation /c"},
 	},
 }
@@ -117,7 +148,8 @@ func TestConfig(t *testing.T) {
 func TestYanglintAgreesOnWhatIsValid(t *testing.T) {
 	for name, c := range constraintCases {
 		for members, want := range c.verdicts {
-			if complaint := testenv.Yanglint(t, "config", document(members), module(c.statements)); (complaint == "") != (want == "") {
+			complaint := testenv.Yanglint(t, "config", document(members), module(c.statements))
+			if (complaint == "") != (want == "") {
 				t.Errorf("%s: %s: linecast says %q, yanglint %q", name, members, want, complaint)
 			}
 		}
@@ -131,7 +163,10 @@ func TestAWhenDoesNotSeeWhatItGuards(t *testing.T) {
 }
 
 func TestPrepareNamesTheLineOfABadExpression(t *testing.T) {
-	for expression, want := range map[string]string{"nope()": "nope() is not a function", "q:a": `imported with the prefix "q"`} {
+	for expression, want := range map[string]string{
+		"nope()": "nope() is not a function",
+		"q:a":    `imported with the prefix "q"`,
+	} {
 		err := validate.Prepare(testenv.Compile(t, module("\nmust '"+expression+"';")))
 		if err == nil || !strings.HasPrefix(err.Error(), t.Name()+":2:") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", expression, err)

@@ -29,7 +29,8 @@ func constraintsOf(set *schema.Set) ([]farConstraint, error) {
 		return known.([]farConstraint), nil
 	}
 	a := analysis{seen: map[*schema.Expression]bool{}}
-	if a.node(set.Root); a.err != nil {
+	a.node(set.Root)
+	if a.err != nil {
 		return nil, a.err
 	}
 	analysed.Store(set, a.far)

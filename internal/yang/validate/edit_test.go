@@ -16,7 +16,8 @@ const modes = `leaf mode { type string; }
 	leaf a { when "../mode = 'on'"; type int8; }
 	leaf b { when "../a"; type int8; }
 	leaf instead { when "not(../a) or ../mode = 'on'"; type int8; }
-	container box { list l { key k; leaf k { type int8; } container in { leaf v { when "/c/mode = 'on'"; type int8; } } } }
+	container box { list l { key k; leaf k { type int8; }
+		container in { leaf v { when "/c/mode = 'on'"; type int8; } } } }
 	container tail { when "../mode = 'on'"; leaf-list v { type int8; } }`
 
 func TestSettle(t *testing.T) {
@@ -53,7 +54,8 @@ func TestApplies(t *testing.T) {
 	inEntry := c.Along("box").With(set.Root.At("m:c/box/l"), data.Int32(1)).Along("in/v")
 	for mode, want := range map[string]bool{"on": true, "off": false} {
 		root := tree(t, set, `"box":{"l":[{"k":1}]},"mode":"`+mode+`"`)
-		if validate.Applies(root, c.Along("a")) != want || validate.Applies(root, inEntry) != want || !validate.Applies(root, c.Along("mode")) {
+		if validate.Applies(root, c.Along("a")) != want || validate.Applies(root, inEntry) != want ||
+			!validate.Applies(root, c.Along("mode")) {
 			t.Errorf("wrong with the mode %s", mode)
 		}
 	}
@@ -70,9 +72,11 @@ func TestARemovedTargetNamesItsUser(t *testing.T) {
 	before := tree(t, set, sinks+job("x"))
 	for after, want := range map[string]struct{ verdict, mentions string }{
 		`"sink":[{"name":"y"}]` + job("x"): {at + `/to: sink "x" is in use by job 7`, "[/m:c/sink[name='x']/name]"},
-		`"sink":[{"name":"x"}]` + job("x"): {at + `/port: port 1 is in use by job 7`, "[/m:c/sink[name='x']/port[.='1']]"},
-		sinks + job("z"):                   {at + `/to: to: there is no sink with the name "z"`, "[]"},
-		sinks + job("y"):                   {at + `/port: port: there is no sink with the port 1`, "[]"},
+		`"sink":[{"name":"x"}]` + job("x"): {
+			at + `/port: port 1 is in use by job 7`, "[/m:c/sink[name='x']/port[.='1']]",
+		},
+		sinks + job("z"): {at + `/to: to: there is no sink with the name "z"`, "[]"},
+		sinks + job("y"): {at + `/port: port: there is no sink with the port 1`, "[]"},
 	} {
 		err := validate.Config(before, tree(t, set, after))
 		wantVerdict(t, after, err, want.verdict)

@@ -41,7 +41,8 @@ func verdict(t *testing.T, err error) string {
 	if cause, _ := errors.AsType[*fault.Error](err); !typed || cause.Path != e.Path.String() {
 		t.Fatalf("%v does not carry its path", err)
 	}
-	words := fmt.Sprintf("%s %s %s: %s", e.Fault.Tag, e.Fault.AppTag, strings.TrimPrefix(e.Fault.Path, "/m:c"), e.Fault.Message)
+	words := fmt.Sprintf("%s %s %s: %s",
+		e.Fault.Tag, e.Fault.AppTag, strings.TrimPrefix(e.Fault.Path, "/m:c"), e.Fault.Message)
 	return strings.Join(strings.Fields(words), " ")
 }
 

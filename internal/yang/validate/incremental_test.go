@@ -97,7 +97,8 @@ func wantSettled(t *rapid.T, root *data.Node) {
 // Evaluation allocates, so allocations count the entries that were looked at.
 func TestTheCostFollowsTheChange(t *testing.T) {
 	set := testenv.Compile(t, module(`list sink { key k; leaf k { type uint32; } leaf note { type string; } }
-		list job { key k; leaf k { type uint32; } leaf to { type leafref { path /c/sink/k; } } leaf n { when ../to; must ". > 0"; type uint32; } }`))
+		list job { key k; leaf k { type uint32; } leaf to { type leafref { path /c/sink/k; } }
+			leaf n { when ../to; must ". > 0"; type uint32; } }`))
 	allocations := func(size uint32, patch string) float64 {
 		before := data.New(set.Root)
 		c := before.Add("m:c")
@@ -116,7 +117,8 @@ func TestTheCostFollowsTheChange(t *testing.T) {
 		})
 	}
 	for _, patch := range []string{
-		`"job":[{"k":50,"n":2,"to":3}]`, `"job":[{"k":99999,"to":3}]`, `"sink":[{"k":3,"note":"n"}]`, `"sink":[{"k":99999}]`,
+		`"job":[{"k":50,"n":2,"to":3}]`, `"job":[{"k":99999,"to":3}]`, `"sink":[{"k":3,"note":"n"}]`,
+		`"sink":[{"k":99999}]`,
 	} {
 		if few, many := allocations(100, patch), allocations(10_000, patch); many > 1.5*few {
 			t.Errorf("%s takes %v allocations among 100 entries and %v among 10,000", patch, few, many)

@@ -39,7 +39,8 @@ func (s *settler) node(at place) error {
 
 // notApplicable follows RFC 7950, 8.3.1.
 func notApplicable(path data.Path, when *schema.When) error {
-	return broken(fault.UnknownElement, "", path, path.Last().Node.Name+" may be given only when this is true: "+oneLine(when.Text))
+	message := path.Last().Node.Name + " may be given only when this is true: " + oneLine(when.Text)
+	return broken(fault.UnknownElement, "", path, message)
 }
 
 func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
@@ -53,12 +54,14 @@ func written(before, after *data.Node, member *schema.Node) bool {
 	if slices.ContainsFunc(after.Values(member), func(v data.Value) bool { return placeBefore(v) < 0 }) {
 		return true
 	}
+
 	return slices.ContainsFunc(after.Nodes(member), func(child *data.Node) bool {
 		old := before.Lookup(member, child.Keys()...)
 		if old == nil && (member.Kind == schema.List || member.Presence) {
 			return true
 		}
-		return old != child && slices.ContainsFunc(member.Members, func(m *schema.Node) bool { return child.Has(m) && written(old, child, m) })
+		writtenBelow := func(m *schema.Node) bool { return child.Has(m) && written(old, child, m) }
+		return old != child && slices.ContainsFunc(member.Members, writtenBelow)
 	})
 }
 
@@ -72,9 +75,11 @@ func without(n *data.Node, members []data.Path) *data.Node {
 			members = members[1:]
 			continue
 		}
+
 		var inside []data.Path
 		for len(members) > 0 && members[0][0].Node == step.Node && slices.Equal(members[0][0].Keys, step.Keys) {
-			inside, members = append(inside, members[0][1:]), members[1:]
+			inside = append(inside, members[0][1:])
+			members = members[1:]
 		}
 		if rest := without(out.Lookup(step.Node, step.Keys...), inside); rest.Vacant() {
 			out.Clear(step.Node)

@@ -19,6 +19,7 @@ func (c checker) unique(at place, list *schema.Node) error {
 	if _, changed := data.Unshared(at.before, at.Data, list); len(changed) == 0 && !slices.Contains(at.revisit, list) {
 		return nil
 	}
+
 	for _, leaves := range list.Unique {
 		seen := map[string]*eval.Node{}
 		for _, child := range at.Data.Nodes(list) {
@@ -73,6 +74,7 @@ func notUnique(entry, other *eval.Node, leaves []*schema.Node) error {
 		names = append(names, leaf.Name)
 		mentions = append(mentions, slices.Concat(other.Path(), route(other.Schema, leaf)))
 	}
-	message := fmt.Sprintf("%s has the same %s as %s", describe(entry.Path().Last()), strings.Join(names, " and "), describe(other.Path().Last()))
+	message := fmt.Sprintf("%s has the same %s as %s",
+		describe(entry.Path().Last()), strings.Join(names, " and "), describe(other.Path().Last()))
 	return broken(fault.OperationFailed, "data-not-unique", entry.Path(), message, mentions...)
 }

@@ -25,7 +25,8 @@ func (e *Error) Error() string { return e.Fault.Error() }
 func (e *Error) Unwrap() error { return e.Fault }
 
 func broken(tag fault.Tag, appTag string, path data.Path, message string, mentions ...data.Path) error {
-	return &Error{Fault: &fault.Error{Tag: tag, AppTag: appTag, Path: path.String(), Message: message}, Path: path, Mentions: mentions}
+	cause := &fault.Error{Tag: tag, AppTag: appTag, Path: path.String(), Message: message}
+	return &Error{Fault: cause, Path: path, Mentions: mentions}
 }
 
 // undecided is the error for a constraint that could not be evaluated.

@@ -53,6 +53,7 @@ func (w walk) visit(at place) error {
 	if err := w.check(at); err != nil {
 		return err
 	}
+
 	for _, member := range at.Schema.Members {
 		if member.Type != nil || member.Config != at.Schema.Config || reported(member) {
 			continue
@@ -80,13 +81,16 @@ func (w walk) children(at place, member *schema.Node) ([]place, error) {
 		}
 		return places, err
 	}
+
 	if when, err := w.view.FalseWhen(at.Node, member); when != nil || err != nil {
 		return nil, err
 	}
-	all, children := slices.Contains(at.revisit, member), at.Data.Nodes(member)
+	all := slices.Contains(at.revisit, member)
+	children := at.Data.Nodes(member)
 	if !all {
 		_, children = data.Unshared(at.before, at.Data, member)
 	}
+
 	for _, child := range children {
 		if old := at.before.Lookup(member, child.Keys()...); all || old != child {
 			places = append(places, place{at.Enter(child), old, at.revisit})

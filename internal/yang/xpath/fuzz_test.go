@@ -9,8 +9,10 @@ import (
 
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{
-		"/m:a/b[k = 'x y'] | c", "(a/b)[1]/c", "div div div", "* * *", `a or b and -1.5 < 2 + .3`, "//m:*/..", "(/) * 2", "(-a) | b",
-		`concat("'", '"', current()/../@x)`, "ancestor-or-self::node()[last()]/processing-instruction('x')", "(a | b)//text()",
+		"/m:a/b[k = 'x y'] | c", "(a/b)[1]/c", "div div div", "* * *", `a or b and -1.5 < 2 + .3`, "//m:*/..",
+		"(/) * 2", "(-a) | b",
+		`concat("'", '"', current()/../@x)`, "ancestor-or-self::node()[last()]/processing-instruction('x')",
+		"(a | b)//text()",
 	} {
 		f.Add(seed)
 	}

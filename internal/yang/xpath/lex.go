@@ -30,7 +30,8 @@ type token struct {
 
 const (
 	space = " \t\r\n"
-	// MaxLength is the most that a parent can be set to admit, so that agents and later parents can read whatever it has.
+	// MaxLength is the most that a parent can be set to admit,
+	// so that agents and later parents can read whatever it has.
 	MaxLength = 1 << 20
 )
 
@@ -81,6 +82,7 @@ func scan(s string, operatorExpected bool) (tokenKind, string) {
 	if name := scanName(s[1:]); s[0] == '$' && name != "" {
 		return variableToken, "$" + name
 	}
+
 	if number := scanNumber(s); number != "" {
 		return numberToken, number
 	}
@@ -96,6 +98,7 @@ func scan(s string, operatorExpected bool) (tokenKind, string) {
 		}
 		return nameToken, name
 	}
+
 	starts := func(symbol string) bool { return strings.HasPrefix(s, symbol) }
 	if i := slices.IndexFunc(operators, starts); i >= 0 {
 		return operatorToken, operators[i]

@@ -9,7 +9,15 @@ import (
 const maxDepth = 32
 
 // precedence lists the binary operators, loosest first. Negation binds just looser than the last.
-var precedence = [][]string{{"or"}, {"and"}, {"=", "!="}, {"<", "<=", ">", ">="}, {"+", "-"}, {"*", "div", "mod"}, {"|"}}
+var precedence = [][]string{
+	{"or"},
+	{"and"},
+	{"=", "!="},
+	{"<", "<=", ">", ">="},
+	{"+", "-"},
+	{"*", "div", "mod"},
+	{"|"},
+}
 
 var nodeTypes = []string{"node", "text", "comment", "processing-instruction"}
 
@@ -72,7 +80,8 @@ func (p *parser) fail(wanted string) {
 }
 
 func (p *parser) expr() Expr {
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		p.fail(fmt.Sprintf("at most %d levels of nesting", maxDepth))
 		return nil
 	}
@@ -113,6 +122,7 @@ func (p *parser) path() Expr {
 	default:
 		path.Steps = []Step{p.step()}
 	}
+
 	for {
 		if p.accept("//") {
 			path.Steps = append(path.Steps, Step{Axis: "descendant-or-self", Name: AnyNode})
@@ -152,7 +162,8 @@ func (p *parser) primary() Expr {
 
 func (p *parser) atStep() bool {
 	t := p.peek()
-	return t.kind == nameToken || t.kind == axisToken || t.kind == functionToken || slices.Contains([]string{".", "..", "@"}, t.text)
+	return t.kind == nameToken || t.kind == axisToken || t.kind == functionToken ||
+		slices.Contains([]string{".", "..", "@"}, t.text)
 }
 
 func (p *parser) step() Step {
@@ -168,6 +179,7 @@ func (p *parser) step() Step {
 		step.Axis = p.next().text
 		p.expect("::")
 	}
+
 	switch t := p.peek(); {
 	case t.kind == nameToken:
 		step.Prefix, step.Name = splitName(p.next().text)

@@ -16,6 +16,7 @@ func Rewrite(text string, rename Renamer) (string, error) {
 	if err != nil {
 		return "", err
 	}
+
 	var (
 		out     strings.Builder
 		copied  int
@@ -31,7 +32,8 @@ func Rewrite(text string, rename Renamer) (string, error) {
 		switch {
 		case t.kind == nameToken && t.text != "*":
 			prefix, name := splitName(t.text)
-			if context = rename.Name(prefix, context); context != "" {
+			context = rename.Name(prefix, context)
+			if context != "" {
 				replace(t, context+":"+name)
 			}
 		case t.kind == literalToken:

@@ -29,7 +29,9 @@ func show(e xpath.Expr) string {
 			text = show(e.Start)
 		}
 		for _, step := range e.Steps {
-			text += "/" + strings.TrimPrefix(step.Axis+"::", "child::") + strings.TrimPrefix(step.Prefix+":", ":") + step.Name
+			axis := strings.TrimPrefix(step.Axis+"::", "child::")
+			prefix := strings.TrimPrefix(step.Prefix+":", ":")
+			text += "/" + axis + prefix + step.Name
 			for _, predicate := range step.Predicates {
 				text += "[" + show(predicate) + "]"
 			}

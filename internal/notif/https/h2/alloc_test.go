@@ -12,14 +12,21 @@ import (
 // acknowledgeAll is a server that allocates nothing for a request.
 func acknowledgeAll(wire net.Conn) {
 	const status204 = 0x89
-	framer, block, payload := http2.NewFramer(wire, wire), []byte{status204}, make([]byte, defaultFrameSize)
+	framer := http2.NewFramer(wire, wire)
+	block := []byte{status204}
+	payload := make([]byte, defaultFrameSize)
 	_ = framer.WriteSettings(window(maxWindow))
 	_ = framer.WriteWindowUpdate(0, maxWindow-defaultWindow)
 	_, _ = io.ReadFull(wire, payload[:len(http2.ClientPreface)])
 	for header, err := framer.ReadFrameHeader(); err == nil; header, err = framer.ReadFrameHeader() {
 		_, _ = io.ReadFull(wire, payload[:header.Length])
 		if header.Type == http2.FrameData && header.Flags.Has(http2.FlagDataEndStream) {
-			_ = framer.WriteHeaders(http2.HeadersFrameParam{StreamID: header.StreamID, BlockFragment: block, EndStream: true, EndHeaders: true})
+			_ = framer.WriteHeaders(http2.HeadersFrameParam{
+				StreamID:      header.StreamID,
+				BlockFragment: block,
+				EndStream:     true,
+				EndHeaders:    true,
+			})
 		}
 	}
 }
@@ -27,7 +34,8 @@ func acknowledgeAll(wire net.Conn) {
 func TestARequestAllocatesLittleWhateverItsSize(t *testing.T) {
 	near, far := net.Pipe()
 	go acknowledgeAll(far)
-	client, body := New(near, timeouts), Body{make([]byte, 3*batchSize)}
+	client := New(near, timeouts)
+	body := Body{make([]byte, 3*batchSize)}
 	defer client.Close()
 	allocatedBy := func(requests int) int {
 		var before, after runtime.MemStats

@@ -34,9 +34,11 @@ func (b *headerBlock) take(field hpack.HeaderField) {
 // onFragment decodes even for a stream that has ended, to keep the table in step (RFC 9113, 4.3).
 func (r *reader) onFragment(s *stream, fragment []byte, last bool) error {
 	// Counting the frame's header puts an end to empty fragments too.
-	if r.block.size += frameHeaderSize + len(fragment); r.block.size > maxHeaderBlock {
+	r.block.size += frameHeaderSize + len(fragment)
+	if r.block.size > maxHeaderBlock {
 		return violation{http2.ErrCodeEnhanceYourCalm, "a header block is too large"}
 	}
+
 	_, err := r.decoder.Write(fragment)
 	if err == nil && last {
 		err = r.decoder.Close()
@@ -64,6 +66,7 @@ func (r *reader) onHeaders(s *stream) {
 			s.answer = Answer{Status: status, RetryAfter: block.retryAfter, Location: block.location}
 		}
 	}
+
 	if block.endsStream {
 		r.onEnd(s)
 	}
@@ -71,7 +74,8 @@ func (r *reader) onHeaders(s *stream) {
 
 func (r *reader) onData(s *stream, frame *http2.DataFrame) {
 	// Padding counts, and so does data for a stream that has ended (RFC 9113, 6.9).
-	if r.consumed += frame.Length; r.consumed >= receiveWindow/2 {
+	r.consumed += frame.Length
+	if r.consumed >= receiveWindow/2 {
 		_ = r.framer.WriteWindowUpdate(0, r.consumed)
 		r.consumed = 0
 		r.writable.Raise()
@@ -79,13 +83,16 @@ func (r *reader) onData(s *stream, frame *http2.DataFrame) {
 	if s == nil {
 		return
 	}
+
 	if s.answer.Status == 0 {
 		r.reset(s, http2.ErrCodeProtocol, errMalformed)
 		return
 	}
+
 	data := frame.Data()
 	s.answer.Body = append(s.answer.Body, data[:min(len(data), MaxBody-len(s.answer.Body))]...)
-	if s.received += int(frame.Length); frame.StreamEnded() {
+	s.received += int(frame.Length)
+	if frame.StreamEnded() {
 		r.onEnd(s)
 	} else if s.received >= MaxBody {
 		r.reset(s, http2.ErrCodeCancel, nil)

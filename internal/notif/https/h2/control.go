@@ -13,11 +13,13 @@ func (r *reader) onSettings(frame *http2.SettingsFrame) error {
 		return nil
 	}
 	if !r.greeted {
-		r.greeted, r.streamLimit = true, maxStreams
+		r.greeted = true
+		r.streamLimit = maxStreams
 	}
 	if err := frame.ForeachSetting(r.apply); err != nil {
 		return err
 	}
+
 	_ = r.framer.WriteSettingsAck()
 	r.writable.Raise()
 	r.roomy.Raise()
@@ -40,7 +42,8 @@ func (r *reader) apply(setting http2.Setting) error {
 		change := int64(setting.Val) - r.initialWindow
 		r.initialWindow += change
 		for _, s := range r.open {
-			if s.window += change; s.window > maxWindow {
+			s.window += change
+			if s.window > maxWindow {
 				return errWindowOverflow
 			}
 		}
@@ -55,7 +58,9 @@ func (r *reader) onWindowUpdate(s *stream, frame *http2.WindowUpdateFrame) error
 	} else if frame.StreamID != 0 {
 		return nil
 	}
-	if *window += int64(frame.Increment); *window > maxWindow {
+
+	*window += int64(frame.Increment)
+	if *window > maxWindow {
 		return errWindowOverflow
 	}
 	if len(r.unsent) > 0 {

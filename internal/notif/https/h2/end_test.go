@@ -10,7 +10,9 @@ import (
 
 func TestGoAwayTellsWhichRequestsWereNotProcessed(t *testing.T) {
 	scripted(t, func(s *server) {
-		first, second, third := s.open("a"), s.open("b"), s.open("c")
+		first := s.open("a")
+		second := s.open("b")
+		third := s.open("c")
 		equal(t, s.client.TryReserve(), true)
 		_ = s.WriteGoAway(maxStreamID, http2.ErrCodeNo, nil)
 		equal(t, third.hasEnded(), false)
@@ -34,7 +36,9 @@ func TestGoAwayTellsWhichRequestsWereNotProcessed(t *testing.T) {
 
 func TestOnlyARefusedStreamCountsAsUnprocessed(t *testing.T) {
 	scripted(t, func(s *server) {
-		refused, aborted, lost := s.open("a"), s.open("b"), s.open("c")
+		refused := s.open("a")
+		aborted := s.open("b")
+		lost := s.open("c")
 		_ = s.WriteRSTStream(1, http2.ErrCodeRefusedStream)
 		refused.wantError(ErrUnprocessed, "REFUSED_STREAM")
 		_ = s.WriteRSTStream(3, http2.ErrCodeInternal)

@@ -13,7 +13,12 @@ import (
 func FuzzServer(f *testing.F) {
 	const status200, status204 = 0x88, 0x89
 	headers := func(w *http2.Framer, stream uint32, last, whole bool, block ...byte) {
-		_ = w.WriteHeaders(http2.HeadersFrameParam{StreamID: stream, EndStream: last, EndHeaders: whole, BlockFragment: block})
+		_ = w.WriteHeaders(http2.HeadersFrameParam{
+			StreamID:      stream,
+			EndStream:     last,
+			EndHeaders:    whole,
+			BlockFragment: block,
+		})
 	}
 	for _, script := range []func(w *http2.Framer){
 		func(w *http2.Framer) {

@@ -55,7 +55,8 @@ func (r *reader) run() {
 		} else if err = r.handle(frame); err != nil {
 			r.fail(err)
 		} else if r.out.Len() > maxBacklog {
-			r.fail(violation{http2.ErrCodeEnhanceYourCalm, "it asks for replies and does not read them"}) // RFC 9113, 10.5
+			// RFC 9113, 10.5
+			r.fail(violation{http2.ErrCodeEnhanceYourCalm, "it asks for replies and does not read them"})
 		}
 		ended = r.err != nil
 		r.mu.Unlock()
@@ -71,7 +72,8 @@ func (r *reader) next() (http2.Frame, error) {
 	}
 	if header.Type == http2.FrameWindowUpdate && header.Length == creditSize {
 		if payload, err := r.input.Peek(creditSize); err == nil && binary.BigEndian.Uint32(payload)&maxWindow != 0 {
-			r.credit = http2.WindowUpdateFrame{FrameHeader: header, Increment: binary.BigEndian.Uint32(payload) & maxWindow}
+			increment := binary.BigEndian.Uint32(payload) & maxWindow
+			r.credit = http2.WindowUpdateFrame{FrameHeader: header, Increment: increment}
 			_, err = r.input.Discard(creditSize)
 			return &r.credit, err
 		}
@@ -79,7 +81,8 @@ func (r *reader) next() (http2.Frame, error) {
 	return r.frames.ReadFrameForHeader(header)
 }
 
-// explain takes a malformed frame for an error of the connection, even where that of a stream would do (RFC 9113, 5.4.1).
+// explain takes a malformed frame for an error of the connection,
+// even where that of a stream would do (RFC 9113, 5.4.1).
 func (r *reader) explain(err error) error {
 	if code, ok := errors.AsType[http2.ConnectionError](err); ok {
 		return violation{http2.ErrCode(code), cmp.Or(r.frames.ErrorDetail(), err).Error()}
@@ -96,12 +99,15 @@ func (r *reader) handle(frame http2.Frame) error {
 	if !r.greeted && (header.Type != http2.FrameSettings || header.Flags.Has(http2.FlagSettingsAck)) {
 		return violation{http2.ErrCodeProtocol, "its first frame is not SETTINGS"} // RFC 9113, 3.4
 	}
+
 	switch frame.(type) {
 	case *http2.HeadersFrame, *http2.DataFrame, *http2.RSTStreamFrame, *http2.WindowUpdateFrame:
 		if id := header.StreamID; id != 0 && (id%2 == 0 || id >= r.nextID) {
-			return violation{http2.ErrCodeProtocol, fmt.Sprintf("%s on a stream that was never opened", header.Type)} // RFC 9113, 5.1
+			// RFC 9113, 5.1
+			return violation{http2.ErrCodeProtocol, fmt.Sprintf("%s on a stream that was never opened", header.Type)}
 		}
 	}
+
 	// The stream is nil if it has ended here; frames that were already on their way are dropped.
 	switch s := r.open[header.StreamID]; frame := frame.(type) {
 	case *http2.HeadersFrame:

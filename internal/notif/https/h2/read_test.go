@@ -89,11 +89,15 @@ func TestAViolationEndsTheConnectionWithItsCode(t *testing.T) {
 		"a push": {http2.ErrCodeProtocol, func(s *server) {
 			_ = s.WritePushPromise(http2.PushPromiseParam{StreamID: 1, PromiseID: 2, EndHeaders: true})
 		}},
-		"a stray fragment":  {http2.ErrCodeProtocol, func(s *server) { _ = s.WriteContinuation(1, true, nil) }},
-		"a tiny frame size": {http2.ErrCodeProtocol, func(s *server) { _ = s.WriteSettings(http2.Setting{ID: http2.SettingMaxFrameSize}) }},
-		"an empty update":   {http2.ErrCodeProtocol, func(s *server) { _ = s.WriteWindowUpdate(1, 0) }},
-		"a huge frame":      {http2.ErrCodeFrameSize, func(s *server) { _ = s.WriteData(1, false, make([]byte, defaultFrameSize+1)) }},
-		"a huge window":     {http2.ErrCodeFlowControl, func(s *server) { _ = s.WriteWindowUpdate(0, maxWindow) }},
+		"a stray fragment": {http2.ErrCodeProtocol, func(s *server) { _ = s.WriteContinuation(1, true, nil) }},
+		"a tiny frame size": {http2.ErrCodeProtocol, func(s *server) {
+			_ = s.WriteSettings(http2.Setting{ID: http2.SettingMaxFrameSize})
+		}},
+		"an empty update": {http2.ErrCodeProtocol, func(s *server) { _ = s.WriteWindowUpdate(1, 0) }},
+		"a huge frame": {http2.ErrCodeFrameSize, func(s *server) {
+			_ = s.WriteData(1, false, make([]byte, defaultFrameSize+1))
+		}},
+		"a huge window": {http2.ErrCodeFlowControl, func(s *server) { _ = s.WriteWindowUpdate(0, maxWindow) }},
 		"a window made huge": {http2.ErrCodeFlowControl, func(s *server) {
 			_ = s.WriteWindowUpdate(1, 2)
 			_ = s.WriteSettings(window(maxWindow))

@@ -71,7 +71,9 @@ func connected(t *testing.T, test func(s *server)) {
 	synctest.Test(t, func(t *testing.T) {
 		near, far := net.Pipe()
 		s := &server{Framer: http2.NewFramer(far, far), t: t, wire: far, frames: make(chan frame, 4096)}
-		s.AllowIllegalWrites, s.ReadMetaHeaders, s.encoder = true, hpack.NewDecoder(defaultTableSize, nil), hpack.NewEncoder(&s.block)
+		s.AllowIllegalWrites = true
+		s.ReadMetaHeaders = hpack.NewDecoder(defaultTableSize, nil)
+		s.encoder = hpack.NewEncoder(&s.block)
 		s.SetMaxReadFrameSize(defaultFrameSize)
 		s.client = New(countingConn{near, &s.writes}, timeouts)
 		defer s.client.Close()
@@ -100,7 +102,8 @@ func (s *server) listen() {
 		switch read := read.(type) {
 		case *http2.MetaHeadersFrame:
 			for _, field := range read.Fields {
-				f.Text += field.Name + "=" + field.Value + map[bool]string{true: "(sensitive) ", false: " "}[field.Sensitive]
+				f.Text += field.Name + "=" + field.Value +
+					map[bool]string{true: "(sensitive) ", false: " "}[field.Sensitive]
 			}
 		case *http2.DataFrame:
 			f.Text = string(read.Data())
@@ -143,7 +146,12 @@ func (s *server) encode(namesAndValues ...string) []byte {
 }
 
 func (s *server) headers(stream uint32, last bool, namesAndValues ...string) {
-	_ = s.WriteHeaders(http2.HeadersFrameParam{StreamID: stream, BlockFragment: s.encode(namesAndValues...), EndStream: last, EndHeaders: true})
+	_ = s.WriteHeaders(http2.HeadersFrameParam{
+		StreamID:      stream,
+		BlockFragment: s.encode(namesAndValues...),
+		EndStream:     last,
+		EndHeaders:    true,
+	})
 }
 
 func (s *server) acknowledge(stream uint32) { s.headers(stream, true, ":status", "204") }
@@ -160,11 +168,15 @@ type call struct {
 // start makes a request in the background, and overwrites its body as soon as that is allowed.
 func (s *server) start(head Head, text string) *call {
 	ctx, cancel := context.WithCancel(s.t.Context())
-	c, body := &call{t: s.t, cancel: cancel}, []byte(text)
+	c := &call{t: s.t, cancel: cancel}
+	body := []byte(text)
 	go func() {
 		defer c.ended.Store(true)
-		if c.err = s.client.Reserve(ctx); c.err == nil {
-			c.answer, c.err = s.client.Do(ctx, &head, Body{body[:len(body)/3], body[len(body)/3 : len(body)/2], body[len(body)/2:]})
+		c.err = s.client.Reserve(ctx)
+		if c.err == nil {
+			c.answer, c.err = s.client.Do(ctx, &head, Body{
+				body[:len(body)/3], body[len(body)/3 : len(body)/2], body[len(body)/2:],
+			})
 		}
 		clear(body)
 	}()
@@ -197,7 +209,8 @@ func (c *call) wantError(want error, text string) {
 	if !c.hasEnded() || c.err == nil {
 		c.t.Fatal("the request has not failed")
 	}
-	if (want != nil && !errors.Is(c.err, want)) || !strings.Contains(c.err.Error(), text) || errors.Is(c.err, ErrUnprocessed) != errors.Is(want, ErrUnprocessed) {
+	if (want != nil && !errors.Is(c.err, want)) || !strings.Contains(c.err.Error(), text) ||
+		errors.Is(c.err, ErrUnprocessed) != errors.Is(want, ErrUnprocessed) {
 		c.t.Fatalf("the error is %q; want %v with %q", c.err, want, text)
 	}
 }

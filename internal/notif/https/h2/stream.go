@@ -52,7 +52,11 @@ func (c *Conn) Do(ctx context.Context, head *Head, body Body) (Answer, error) {
 	if !ok {
 		s = &stream{done: make(chan struct{}, 1)}
 	}
-	s.head, s.body, s.left, s.began = *head, body, len(body[0])+len(body[1])+len(body[2]), time.Now()
+
+	s.head = *head
+	s.body = body
+	s.left = len(body[0]) + len(body[1]) + len(body[2])
+	s.began = time.Now()
 	c.enqueue(s)
 	select {
 	case <-s.done:
@@ -62,6 +66,7 @@ func (c *Conn) Do(ctx context.Context, head *Head, body Body) (Answer, error) {
 		c.mu.Unlock()
 		<-s.done
 	}
+
 	answer, err := s.answer, s.err
 	*s = stream{done: s.done}
 	c.spare.Put(s)
@@ -75,7 +80,8 @@ func (c *Conn) enqueue(s *stream) {
 		c.finish(s, unprocessed(c.spent))
 		return
 	}
-	c.unsent, c.lastUsed = append(c.unsent, s), s.began
+	c.unsent = append(c.unsent, s)
+	c.lastUsed = s.began
 	c.writable.Raise()
 }
 
@@ -94,7 +100,8 @@ func (c *Conn) reset(s *stream, code http2.ErrCode, err error) {
 // finish hands a stream back to Do, after which nothing else may touch it. The caller holds mu.
 func (c *Conn) finish(s *stream, err error) {
 	// A status is the answer whatever happens after it, but a success cannot be about a body that broke off.
-	if s.finished = true; s.answer.Status == 0 || (s.answer.Status < http.StatusMultipleChoices && s.left > 0) {
+	s.finished = true
+	if s.answer.Status == 0 || (s.answer.Status < http.StatusMultipleChoices && s.left > 0) {
 		s.err = err
 	}
 	if s.id == 0 || s.left > 0 {
@@ -103,6 +110,7 @@ func (c *Conn) finish(s *stream, err error) {
 	if len(c.unsent) > 0 && len(c.open) >= c.streamLimit {
 		c.writable.Raise() // The limit was lowered after room had been reserved.
 	}
+
 	delete(c.open, s.id)
 	c.reserved--
 	c.roomy.Raise()

@@ -23,11 +23,13 @@ func (c *Conn) write() {
 		c.mu.Lock()
 		c.gather()
 		batch.Reset()
-		batch, c.out, ended = c.out, batch, c.err != nil
+		batch, c.out = c.out, batch
+		ended = c.err != nil
 		c.mu.Unlock()
 		if batch.Len() == 0 {
 			continue
 		}
+
 		if _, err := c.wire.Write(batch.Bytes()); err != nil {
 			// Answers and a GOAWAY may still be there to read, so the open streams are left to the reader.
 			c.mu.Lock()
@@ -55,6 +57,7 @@ func (c *Conn) gather() {
 			c.unsent = append(c.unsent, s)
 		}
 	}
+
 	c.unsent = slices.Delete(c.unsent, 0, turns)
 	if c.out.Len() >= batchSize {
 		c.writable.Raise()
@@ -65,38 +68,51 @@ func (c *Conn) gather() {
 }
 
 func (c *Conn) writeHeaders(s *stream) {
-	s.id, s.window = c.nextID, c.initialWindow
+	s.id = c.nextID
+	s.window = c.initialWindow
 	c.open[s.id] = s
 	c.nextID += 2
 	block := c.heads.encode(&s.head, s.left)
 	n := min(len(block), c.frameSize)
-	_ = c.framer.WriteHeaders(http2.HeadersFrameParam{StreamID: s.id, BlockFragment: block[:n], EndStream: s.left == 0, EndHeaders: n == len(block)})
+	_ = c.framer.WriteHeaders(http2.HeadersFrameParam{
+		StreamID:      s.id,
+		BlockFragment: block[:n],
+		EndStream:     s.left == 0,
+		EndHeaders:    n == len(block),
+	})
 	for block = block[n:]; len(block) > 0; block = block[n:] {
 		n = min(len(block), c.frameSize)
 		_ = c.framer.WriteContinuation(s.id, n == len(block), block[:n])
 	}
 }
 
-// writeData stays within both windows (RFC 9113, 6.9.1). It does without the framer, which would copy the body once more.
+// writeData stays within both windows (RFC 9113, 6.9.1).
+// It does without the framer, which would copy the body once more.
 func (c *Conn) writeData(s *stream) {
 	for s.left > 0 && c.out.Len() < batchSize {
 		n := int(min(int64(min(s.left, c.frameSize, batchSize)), s.window, c.window))
 		if n <= 0 {
 			return
 		}
-		s.left, s.window, c.window = s.left-n, s.window-int64(n), c.window-int64(n)
+
+		s.left -= n
+		s.window -= int64(n)
+		c.window -= int64(n)
 		var flags http2.Flags
 		if s.left == 0 {
 			flags = http2.FlagDataEndStream
 		}
+
 		c.out.Write([]byte{ // RFC 9113, 4.1
 			byte(n >> 16), byte(n >> 8), byte(n), byte(http2.FrameData), byte(flags),
 			byte(s.id >> 24), byte(s.id >> 16), byte(s.id >> 8), byte(s.id),
 		})
+
 		for i, part := range s.body {
 			taken := min(n, len(part))
 			c.out.Write(part[:taken])
-			s.body[i], n = part[taken:], n-taken
+			s.body[i] = part[taken:]
+			n -= taken
 		}
 	}
 }

@@ -12,7 +12,13 @@ import (
 var noContent = Answer{Status: 204}
 
 func posted(stream uint32, length int) frame {
-	return frame{http2.FrameHeaders, stream, false, fmt.Sprintf(":method=POST :scheme=https :authority=receiver :path=/relay content-type=application/json content-length=%d ", length)}
+	return frame{
+		http2.FrameHeaders,
+		stream,
+		false,
+		fmt.Sprintf(":method=POST :scheme=https :authority=receiver :path=/relay content-type=application/json "+
+			"content-length=%d ", length),
+	}
 }
 
 func window(size uint32) http2.Setting {
@@ -41,7 +47,13 @@ func TestEachRequestHasItsOwnFields(t *testing.T) {
 				s.want(posted(id, len(text)), data(id, text, true))
 			} else {
 				s.start(get, "")
-				s.want(frame{http2.FrameHeaders, id, true, ":method=GET :scheme=https :authority=receiver :path=/capabilities authorization=Basic dTpw(sensitive) "})
+				s.want(frame{
+					http2.FrameHeaders,
+					id,
+					true,
+					":method=GET :scheme=https :authority=receiver :path=/capabilities " +
+						"authorization=Basic dTpw(sensitive) ",
+				})
 			}
 		}
 	})
@@ -116,7 +128,8 @@ func TestALargeBodyTakesTurnsWithOthers(t *testing.T) {
 		s.open(strings.Repeat("x", 4*batchSize))
 		s.open("small")
 		_ = s.WriteWindowUpdate(0, 1<<20)
-		frames, total := s.sent(), defaultWindow
+		frames := s.sent()
+		total := defaultWindow
 		for _, length := range dataLengths(frames) {
 			total += length
 		}
