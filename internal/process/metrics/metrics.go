@@ -11,16 +11,16 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
-// NewRegistry returns a registry with the metrics of the process and of Go's runtime, and those given.
-func NewRegistry(own ...prometheus.Collector) *prometheus.Registry {
+// newRegistry returns a registry with the metrics of the process and of Go's runtime, and those given.
+func newRegistry(own ...prometheus.Collector) *prometheus.Registry {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	registry.MustRegister(own...)
 	return registry
 }
 
-// NewServer serves /metrics, and with profiles also /debug/pprof/. It asks for no credentials.
-func NewServer(registry *prometheus.Registry, profiles bool) *http.Server {
+// newServer serves /metrics, and with profiles also /debug/pprof/. It asks for no credentials.
+func newServer(registry *prometheus.Registry, profiles bool) *http.Server {
 	const scrapesAtOnce = 4
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: scrapesAtOnce}))

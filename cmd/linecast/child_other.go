@@ -1,8 +1,0 @@
-//go:build !linux
-
-package main
-
-import "syscall"
-
-// childAttributes leaves children in the terminal's process group: nothing else would end them with the demo.
-func childAttributes() *syscall.SysProcAttr { return nil }

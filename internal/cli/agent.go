@@ -1,0 +1,109 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/linecast/linecast/agents"
+	"github.com/linecast/linecast/internal/cli/command"
+	"github.com/linecast/linecast/internal/cli/flags"
+	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/files/datadir"
+	"github.com/linecast/linecast/internal/node"
+	"github.com/linecast/linecast/internal/process/logging"
+	"github.com/linecast/linecast/internal/process/metrics"
+	"github.com/linecast/linecast/internal/process/option"
+)
+
+var agentCommand = command.Command{
+	Name:    "agent",
+	Summary: "publish one source's data",
+	Example: "--parent node/agents.sock --id 1 --source-port 28401 --source linux --interfaces 'eth*'",
+	Define:  defineAgent,
+}
+
+type agentFlags struct {
+	config  agents.Config
+	source  sourceFlags
+	metrics metrics.Options
+	logging *logging.Options
+	quiet   bool
+}
+
+func defineAgent(f *command.Flags) command.Action {
+	o := &agentFlags{logging: flags.Logging(f)}
+	f.BoolVar(&o.quiet, "quiet", false, "short for --log-level warn")
+	flags.Metrics(f, &o.metrics)
+	o.source.define(f)
+
+	c := &o.config
+	c.Hold = agents.DefaultHold
+	c.Drain = agents.DefaultDrain
+	c.QueueBytes = engine.DefaultQueueBytes
+
+	f.StringVar(&c.Parent, "parent", "",
+		"the `PATH` of the parent's agents.sock, or https://HOST:PORT of its --agent-listen")
+	f.StringVar(&c.Credentials, "credentials", "",
+		"the `FILE` from \"linecast credentials issue\", for a parent on another host")
+	f.Var(command.ID(&c.ID), "id", "the message publisher id `N`, unique in the node")
+
+	f.Var(command.Port(&c.SourcePort), "source-port", "the TCP `PORT` from which updates are sent, unique in the node")
+	f.TextVar(&c.SourceAddress, "source-address", netip.Addr{},
+		"the `IP` from which updates are sent (default by routing)")
+	f.BoolVar(&c.NoExport, "no-export", false,
+		"let the parent push this agent's data, for a card that cannot reach receivers")
+
+	flags.Drain(f, &c.Drain)
+	f.Var(command.Span(&c.Hold), "hold", "the `TIME` for which the agent goes on pushing without the parent")
+	f.Var(command.Count(&c.QueueBytes), "queue-bytes",
+		"the `BYTES` of unacknowledged updates for each subscription and receiver")
+	f.Var(command.Centiseconds(&c.MinPeriod), "min-period", "the shortest period, a `TIME`, that this agent takes")
+	f.Var(command.Centiseconds(&c.MinDampening), "min-dampening",
+		"the shortest dampening period, a `TIME`, that this agent takes")
+
+	f.Require("parent", "id", "source")
+	return func(ctx context.Context) error { return o.run(ctx, f) }
+}
+
+func (o *agentFlags) check() error {
+	c := o.config
+	switch {
+	case c.SourcePort == 0 && !c.NoExport:
+		return command.UsageError("--source-port is required, unless --no-export is given")
+	case strings.HasPrefix(c.Parent, "https://") && c.Credentials == "":
+		return command.UsageError(
+			`--credentials is required with a URL; "linecast credentials issue" makes them on the parent`)
+	}
+	return flags.CheckMetrics(o.metrics)
+}
+
+func (o *agentFlags) run(ctx context.Context, f *command.Flags) error {
+	if err := o.check(); err != nil {
+		return err
+	}
+
+	source, err := o.source.open(f)
+	if err != nil {
+		return err
+	}
+
+	config := o.config
+	if info, err := os.Stat(config.Parent); err == nil && info.IsDir() {
+		config.Parent = filepath.Join(config.Parent, datadir.Socket)
+	}
+
+	if o.quiet {
+		o.logging.Level = logging.Warn
+	}
+	config.Log = o.logging.Open().With("publisher", config.ID)
+
+	err = node.RunAgent(ctx, config, source, o.metrics)
+	if _, blamed := errors.AsType[*option.Error](err); blamed {
+		return flags.Advise(err)
+	}
+	return flags.AdviseOnSourcePort(err)
+}

@@ -1,0 +1,38 @@
+// Package cli has the subcommands, a file for each family: flags in, a call, output.
+//
+// To add one, declare a command.Command in its file and list it in commands. Its variables, its keys of --config, its
+// help and its completion follow from the flags that it defines.
+package cli
+
+import "github.com/linecast/linecast/internal/cli/command"
+
+// commands are in the order of the help.
+var commands = []command.Command{
+	demoCommand,
+	parentCommand,
+	agentCommand,
+	receiveCommand,
+	receiverAddCommand,
+	subscribeCommand,
+	credentialsIssueCommand,
+	credentialsRevokeCommand,
+	credentialsListCommand,
+	backupCommand,
+	tokenCommand,
+	tokenRevokeCommand,
+	keyRotateCommand,
+	keyRetireCommand,
+	keyListCommand,
+	userAddCommand,
+	userPasswdCommand,
+	userRemoveCommand,
+	userListCommand,
+	completionCommand,
+	versionCommand,
+}
+
+// Run runs the command that args name, and returns the exit status. release is empty unless the build is one.
+func Run(release string, args []string) int {
+	program := command.Program{Version: version(release), Commands: commands}
+	return program.Run(args)
+}

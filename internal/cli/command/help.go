@@ -1,0 +1,68 @@
+package command
+
+import (
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+)
+
+// offerCommands answers arguments that name no command, and returns the exit status.
+func (p Program) offerCommands(args []string) int {
+	offer := p.Commands
+	complaint := fmt.Sprintf("there is no command %q", args[0])
+	if family := p.family(args[0]); family != nil {
+		offer = family
+		complaint = fmt.Sprintf("%q needs one of these words right after it", args[0])
+		args = args[1:]
+	}
+
+	if len(args) > 0 && slices.Contains([]string{"help", "-h", "-help", "--help"}, args[0]) {
+		listCommands(os.Stdout, offer)
+		return succeeded
+	}
+
+	fmt.Fprintf(os.Stderr, "linecast: %s\n\n", complaint)
+	listCommands(os.Stderr, offer)
+	return misused
+}
+
+// family returns the commands of two words that begin with the given one.
+func (p Program) family(word string) (family []Command) {
+	for _, c := range p.Commands {
+		if strings.HasPrefix(c.Name, word+" ") {
+			family = append(family, c)
+		}
+	}
+	return family
+}
+
+func listCommands(w io.Writer, offer []Command) {
+	fmt.Fprint(w, "usage: linecast COMMAND [FLAG]...\n\n")
+	for _, c := range offer {
+		fmt.Fprintf(w, "  %-24s%s\n", c.usage(), c.Summary)
+	}
+	fmt.Fprint(w, "\n\"linecast COMMAND --help\" lists a command's flags, with an example.\n")
+}
+
+// Help prints the command's summary, example and flags.
+func (f *Flags) Help(w io.Writer) {
+	c := f.command
+	fmt.Fprintf(w, "linecast %s: %s\n\n", c.usage(), c.Summary)
+	fmt.Fprintf(w, "Example:\n  linecast %s\n\nFlags:\n", strings.TrimSpace(c.Name+" "+c.Example))
+
+	f.VisitAll(func(each *flag.Flag) {
+		placeholder, usage := flag.UnquoteUsage(each)
+		if !slices.Contains([]string{"", "0", "0s", "false"}, each.DefValue) {
+			usage += " (default " + each.DefValue + ")"
+		}
+		if slices.Contains(f.required, each.Name) {
+			usage += " (required)"
+		}
+		fmt.Fprintf(w, "  %-26s %s\n", "--"+each.Name+" "+placeholder, usage)
+	})
+
+	fmt.Fprintf(w, "\nEach flag is also an environment variable: --some-flag is %sSOME_FLAG.\n", EnvironmentPrefix)
+}

@@ -1,0 +1,136 @@
+package flags
+
+import (
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"strings"
+
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/cli/client"
+	"github.com/linecast/linecast/internal/cli/command"
+	"github.com/linecast/linecast/internal/files/datadir"
+	"github.com/linecast/linecast/internal/files/plaintext"
+)
+
+// Client says how to reach a running parent. The directory supplies what the other flags leave out.
+type Client struct {
+	dir       datadir.Dir
+	url       string
+	caFile    string
+	token     string
+	tokenFile string
+}
+
+// Define declares the flags.
+func (c *Client) Define(f *command.Flags) {
+	f.StringVar((*string)(&c.dir), "dir", "",
+		"take the parent's address, CA and administrator's token from its directory `D`")
+	f.StringVar(&c.url, "server", "", "the parent's `URL`, as https://HOST:PORT")
+	f.StringVar(&c.caFile, "server-ca", "",
+		"the PEM `FILE` with the CA of the parent's certificate (default the directory's and the system's)")
+	f.StringVar(&c.token, "token", "",
+		"a bearer `TOKEN`; other users can see a flag, so prefer the variable or --token-file")
+	f.StringVar(&c.tokenFile, "token-file", "", "the `FILE` with a bearer token")
+}
+
+// Connect returns a client, which has not yet sent anything.
+func (c *Client) Connect() (*client.Client, error) {
+	address, err := c.address()
+	if err != nil {
+		return nil, err
+	}
+
+	token, err := c.bearerToken()
+	if err != nil {
+		return nil, err
+	}
+
+	roots, err := c.roots()
+	if err != nil {
+		return nil, err
+	}
+	return client.New(address, token, roots), nil
+}
+
+func (c *Client) address() (string, error) {
+	text, err := c.givenURL()
+	if err != nil {
+		return "", err
+	}
+	if !strings.Contains(text, "://") {
+		text = "https://" + text
+	}
+
+	parsed, err := url.Parse(text)
+	if err != nil || parsed.Scheme != "https" || parsed.Host == "" {
+		return "", command.UsageError("--server takes https://HOST:PORT")
+	}
+	return "https://" + parsed.Host, nil
+}
+
+func (c *Client) givenURL() (string, error) {
+	switch {
+	case c.url != "":
+		return c.url, nil
+	case c.dir == "":
+		return "", command.UsageError("--dir or --server is required")
+	}
+
+	text, err := plaintext.ReadTrimmed(c.dir.Path(datadir.URL))
+	if errors.Is(err, fs.ErrNotExist) {
+		return "", fmt.Errorf("no parent is running in %s; start one, or name another with --dir or --server", c.dir)
+	}
+	return text, err
+}
+
+func (c *Client) bearerToken() (string, error) {
+	switch {
+	case c.tokenFile != "":
+		return readToken(c.tokenFile)
+	case c.token != "":
+		return strings.TrimSpace(c.token), nil
+	case c.dir != "":
+		return readToken(c.dir.Path(datadir.AdminToken))
+	}
+	return "", command.UsageError("--token-file, --token or --dir is required")
+}
+
+func readToken(file string) (string, error) {
+	token, err := plaintext.ReadTrimmed(file)
+	if err != nil {
+		return "", fmt.Errorf("cannot read the token: %w", err)
+	}
+	return token, nil
+}
+
+// roots returns nil for the system's.
+func (c *Client) roots() (*x509.CertPool, error) {
+	switch {
+	case c.caFile != "":
+		return addCAs(x509.NewCertPool(), c.caFile)
+	case c.dir == "":
+		return nil, nil
+	}
+
+	// A parent with --tls-cert is not certified by its own CA.
+	roots, err := x509.SystemCertPool()
+	if err != nil {
+		roots = x509.NewCertPool()
+	}
+	return addCAs(roots, c.dir.Path(datadir.CA))
+}
+
+func addCAs(roots *x509.CertPool, file string) (*x509.CertPool, error) {
+	authorities, err := pki.ReadCertificates(file)
+	if err != nil {
+		return nil, err
+	}
+
+	for _, ca := range authorities {
+		roots.AddCert(ca)
+	}
+	return roots, nil
+}

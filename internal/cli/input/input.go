@@ -1,0 +1,88 @@
+// Package input reads secrets from the terminal or standard input.
+package input
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"golang.org/x/term"
+
+	"github.com/linecast/linecast/internal/files/plaintext"
+)
+
+const longestInput = 64 << 10
+
+// errInterrupted is no context.Canceled, which would be the clean end of a server.
+var errInterrupted = errors.New("interrupted; nothing was changed")
+
+// Password prompts at a terminal, and otherwise reads standard input.
+func Password(ctx context.Context) (string, error) {
+	terminal := int(os.Stdin.Fd())
+	if !term.IsTerminal(terminal) {
+		return Text(ctx)
+	}
+
+	state, err := term.GetState(terminal)
+	if err != nil {
+		return "", err
+	}
+	defer term.Restore(terminal, state) //nolint:errcheck // It brings the echo back after Ctrl-C, if anything can.
+
+	var typed [2]string
+	for i, prompt := range []string{"New password: ", "Again: "} {
+		fmt.Fprint(os.Stderr, prompt)
+		line, err := interruptible(ctx, func() ([]byte, error) { return term.ReadPassword(terminal) })
+		fmt.Fprintln(os.Stderr)
+		if err != nil {
+			return "", err
+		}
+		typed[i] = string(line)
+	}
+
+	if typed[0] != typed[1] {
+		return "", errors.New("the two passwords differ; nothing was changed")
+	}
+	return typed[0], nil
+}
+
+// Text returns standard input without blank lines and the last line end.
+func Text(ctx context.Context) (string, error) {
+	raw, err := interruptible(ctx, func() ([]byte, error) {
+		return io.ReadAll(io.LimitReader(os.Stdin, longestInput))
+	})
+	if err != nil {
+		return "", err
+	}
+
+	text, err := plaintext.Decode(raw)
+	if err != nil {
+		return "", fmt.Errorf("standard input: %w", err)
+	}
+
+	lines := strings.Split(string(text), "\n")
+	lines = slices.DeleteFunc(lines, func(line string) bool { return strings.TrimSpace(line) == "" })
+	return strings.Join(lines, "\n"), nil
+}
+
+// interruptible leaves a read that nothing can cancel to end with the process.
+func interruptible(ctx context.Context, read func() ([]byte, error)) ([]byte, error) {
+	var text []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		text, err = read()
+		done <- err
+	}()
+
+	select {
+	case err := <-done:
+		return text, err
+	case <-ctx.Done():
+		return nil, errInterrupted
+	}
+}

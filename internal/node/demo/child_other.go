@@ -1,0 +1,8 @@
+//go:build !linux
+
+package demo
+
+import "syscall"
+
+// childAttributes leaves children in the terminal's process group: nothing else would end them with the demo.
+func childAttributes() *syscall.SysProcAttr { return nil }

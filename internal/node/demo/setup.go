@@ -1,0 +1,100 @@
+package demo
+
+import (
+	"bytes"
+	"context"
+	"embed"
+	"fmt"
+	"os"
+	"text/template"
+
+	"github.com/linecast/linecast/internal/files/datadir"
+	"github.com/linecast/linecast/internal/process/serve"
+	"github.com/linecast/linecast/internal/process/shell"
+	"github.com/linecast/linecast/internal/receiver/server"
+)
+
+//go:embed templates
+var templates embed.FS
+
+// facts are what the templates may refer to.
+type facts struct {
+	URL          string
+	SignInLink   string
+	ReceiverHost string
+	ReceiverPort uint16
+	Publishers   []string
+}
+
+// facts leaves out the link, which only the introduction has.
+func (d *demo) facts() facts {
+	const line = "publisher %d  source port %d  %s"
+	publishers := []string{fmt.Sprintf(line, 0, d.Node.SourcePort(), "the parent")}
+	for _, a := range d.agents {
+		publishers = append(publishers, fmt.Sprintf(line, a.id, a.sourcePort, "an agent for "+a.owns))
+	}
+
+	receiver := serve.Reachable(d.Listener.Addr())
+	return facts{
+		URL:          d.Node.URL(),
+		ReceiverHost: receiver.Addr().String(),
+		ReceiverPort: receiver.Port(),
+		Publishers:   publishers,
+	}
+}
+
+func (d *demo) render(name string, facts facts) ([]byte, error) {
+	file := func(name string) string { return shell.Quote(d.Node.Dir().Path(name)) }
+	t, err := template.New(name).Funcs(template.FuncMap{"file": file}).ParseFS(templates, "templates/"+name)
+	if err != nil {
+		return nil, err
+	}
+
+	var text bytes.Buffer
+	err = t.Execute(&text, facts)
+	return text.Bytes(), err
+}
+
+// introduce writes the request bodies that the printed commands send, and prints those.
+func (d *demo) introduce() error {
+	facts := d.facts()
+	for _, name := range []string{"establish.json", "subscription.json"} {
+		body, err := d.render(name, facts)
+		if err != nil {
+			return err
+		}
+		if err := d.Node.Dir().Write(name, body, datadir.Public); err != nil {
+			return err
+		}
+	}
+
+	link, err := d.Node.SignInLink()
+	if err != nil {
+		return err
+	}
+	facts.SignInLink = link
+
+	text, err := d.render("introduction.txt", facts)
+	if err != nil {
+		return err
+	}
+	_, err = os.Stdout.Write(text)
+	return err
+}
+
+// configure makes the parent trust the receiver, and subscribes that.
+func (d *demo) configure(ctx context.Context) error {
+	truststore, err := d.Node.Dir().Read(server.TruststoreFile)
+	if err != nil {
+		return err
+	}
+	if err := d.Node.Merge(ctx, truststore); err != nil {
+		return err
+	}
+
+	subscription, err := d.render("configuration.json", d.facts())
+	if err != nil {
+		return err
+	}
+	return d.Node.Merge(ctx, subscription)
+}

@@ -1,0 +1,127 @@
+package node
+
+import (
+	"context"
+	"crypto/tls"
+	"log/slog"
+	"net"
+	"net/http"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/limit"
+	"github.com/linecast/linecast/internal/process/option"
+	"github.com/linecast/linecast/internal/process/serve"
+	"github.com/linecast/linecast/restconf"
+	"github.com/linecast/linecast/web"
+)
+
+func (n *Node) openRESTCONF(context.Context) error {
+	o := n.options
+	certificate, err := n.openOwnCertificate()
+	if err != nil {
+		return err
+	}
+
+	access, err := n.openAccess()
+	if err != nil {
+		return err
+	}
+
+	if o.Access.CertificateFile != "" {
+		certificate, err = n.openOperatorCertificate()
+		if err != nil {
+			return err
+		}
+	}
+
+	handler := restconf.NewHandler(restconf.Config{
+		Parent: n.parent,
+		Access: access,
+		UI:     web.Handler(),
+		Limits: o.Limits,
+	})
+	n.restconf = serve.NewTLSServer(handler, certificate, n.log)
+
+	boundConnections(n.restconf, o.Limits, n.log)
+	if access.Clients != nil {
+		askForClientCertificates(n.restconf.TLSConfig, access.Clients)
+	}
+	return nil
+}
+
+// openOwnCertificate also makes the directory's CA at the first start.
+func (n *Node) openOwnCertificate() (func() *tls.Certificate, error) {
+	o := n.options
+	names := append(slices.Clone(o.TLSNames), o.Hostname)
+	hosts := serve.CertificateHosts(n.listener.Addr(), o.Listen, names...)
+
+	certificate, err := pki.OpenServer(o.Dir, "server", hosts)
+	if err != nil {
+		return nil, err
+	}
+
+	n.watch(func(ctx context.Context) { certificate.Watch(ctx, n.log) })
+	return certificate.Value, nil
+}
+
+func (n *Node) openOperatorCertificate() (func() *tls.Certificate, error) {
+	o := n.options.Access
+	files, err := pki.OperatorCertificate(o.CertificateFile, o.KeyFile)
+	if err != nil {
+		return nil, option.Blame(option.Certificate, err)
+	}
+	if err := pki.CheckDates(files.Value().Leaf); err != nil {
+		n.log.Warn("clients will refuse --tls-cert", "error", err)
+	}
+
+	n.watch(func(ctx context.Context) { files.Watch(ctx, n.log, "the server's certificate") })
+	return files.Value, nil
+}
+
+func (n *Node) watch(watcher func(context.Context)) {
+	n.watchers = append(n.watchers, serve.Infallible(watcher))
+}
+
+// boundConnections keeps clients that have not yet said who they are from using up the descriptors and memory that
+// pushing needs.
+func boundConnections(server *http.Server, limits limit.Limits, log *slog.Logger) {
+	// A URL may hold a filter, with each byte escaped.
+	server.MaxHeaderBytes = 64<<10 + 3*limits.XPathLength
+
+	sometimes := rate.Sometimes{Interval: time.Minute}
+	complain := func() {
+		log.Warn(limit.Connections.Exceeded("refusing connections", limits.Connections, "at once"))
+	}
+
+	var open atomic.Int64
+	server.ConnState = func(conn net.Conn, state http.ConnState) {
+		switch state {
+		case http.StateClosed:
+			open.Add(-1)
+		case http.StateNew:
+			if open.Add(1) > int64(limits.Connections) {
+				sometimes.Do(complain)
+				_ = conn.Close()
+			}
+		}
+	}
+}
+
+// askForClientCertificates leaves the chain to each request, where a refusal gets a reason and an audit entry.
+// The handshake still makes the client prove that it holds the key.
+func askForClientCertificates(config *tls.Config, clients *pki.Clients) {
+	asking := config.Clone()
+	asking.ClientAuth = tls.RequestClientCert
+	asking.NextProtos = []string{"h2", "http/1.1"}
+
+	config.GetConfigForClient = func(*tls.ClientHelloInfo) (*tls.Config, error) {
+		current := asking.Clone()
+		current.ClientCAs = clients.CAs.Value() // Clients choose a certificate by these names.
+		return current, nil
+	}
+}
