@@ -92,7 +92,10 @@ func TestAMistakeInAFileIsNamed(t *testing.T) {
 		{"colour = 1\r\nsource_port = 2\r\n", `a.toml:2: unknown key "source_port"; did you mean source-port?`},
 		{"log.format = 'json'", `a.toml:1: unknown key "log.format"; did you mean log-format?`},
 		{"config = 'other.toml'", `a.toml:1: unknown key "config"`},
-		{"\nsource-port = 70000", `a.toml:2: key "source-port": invalid value "70000": expected a number from 1 to 65535`},
+		{
+			"\nsource-port = 70000",
+			`a.toml:2: key "source-port": invalid value "70000": expected a number from 1 to 65535`,
+		},
 		{"hold = 5", `a.toml:1: key "hold": invalid value "5": expected a positive duration`},
 		{"no-export = 'yes'", `a.toml:1: key "no-export": invalid value "yes": expected true or false`},
 		{"id = [1, 2]", `a.toml:1: key "id": expected one value`},

@@ -114,7 +114,8 @@ func usesDTLS(ctx context.Context, c *client.Client, name string) bool {
 func parseReceiverURL(text string) (*url.URL, error) {
 	to, err := url.Parse(text)
 	if err != nil || to.Hostname() == "" || !slices.Contains([]string{"https", "udp", "dtls"}, to.Scheme) {
-		return nil, command.UsageError("the URL must be https://HOST[:PORT][/PATH], udp://HOST:PORT or dtls://HOST:PORT")
+		return nil, command.UsageError(
+			"the URL must be https://HOST[:PORT][/PATH], udp://HOST:PORT or dtls://HOST:PORT")
 	}
 
 	port, err := strconv.ParseUint(cmp.Or(to.Port(), "443"), 10, 16)
