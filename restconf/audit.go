@@ -2,16 +2,14 @@ package restconf
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/go-chi/chi/v5"
 
 	"github.com/linecast/linecast/internal/auth"
 	"github.com/linecast/linecast/internal/auth/audit"
-	"github.com/linecast/linecast/internal/yang/fault"
 )
 
 // An exchange is a reply's writer that learns what the audit log needs.
@@ -46,45 +44,38 @@ func (x *exchange) FlushError() error {
 
 func (x *exchange) Unwrap() http.ResponseWriter { return x.ResponseWriter }
 
-// record logs all but the reads that nobody refused. Of an error it takes only the tag, as a message may quote a value.
+// record logs all but the reads that nobody refused.
 func (x *exchange) record(log *audit.Log) {
-	r, user := x.request, x.identity.User
-	entry := audit.Entry{
-		User: user.Name, Groups: user.Groups, Recovery: user.Recovery, Auth: x.identity.Method, Credential: x.identity.Credential,
-		From: r.RemoteAddr, Method: r.Method, Status: x.status, Outcome: x.outcome(),
-	}
-	reads := r.Method == http.MethodGet || r.Method == http.MethodHead || r.Method == http.MethodOptions
-	if reads && (entry.Outcome == audit.Done || entry.Outcome == audit.Failed || entry.Outcome == audit.Interrupted) {
+	r := x.request
+	entry := audit.NewEntry(x.identity, x.err)
+	entry.Outcome = x.outcome(entry.Outcome)
+	reads := slices.Contains(readMethods, r.Method) || r.Method == http.MethodOptions
+	if reads && !entry.Outcome.Refused() {
 		return
 	}
+
+	entry.From = r.RemoteAddr
+	entry.Method = r.Method
 	entry.Path = auditedPath(r)
-	if e, ok := errors.AsType[*fault.Error](x.err); ok {
-		entry.ErrorTag = string(e.Tag)
-	} else if refusal, ok := errors.AsType[auth.Refusal](x.err); ok {
-		entry.Reason = string(refusal)
-	} else if postponed, ok := errors.AsType[auth.Postponement](x.err); ok {
-		entry.Reason = postponed.Reason
-	}
+	entry.Status = x.status
 	log.Record(entry)
 }
 
-func (x *exchange) outcome() audit.Outcome {
-	cause, isFault := errors.AsType[*fault.Error](x.err)
-	_, refused := errors.AsType[auth.Refusal](x.err)
-	_, postponed := errors.AsType[auth.Postponement](x.err)
+// outcome adds what the reply shows to what the error says.
+func (x *exchange) outcome(ofError audit.Outcome) audit.Outcome {
 	switch {
 	case x.status == http.StatusTooManyRequests:
 		return audit.Throttled
-	case x.status == http.StatusForbidden, isFault && cause.Concealed:
+	case x.status == http.StatusForbidden:
 		return audit.Denied
-	case x.status == http.StatusUnauthorized, refused, postponed:
-		return audit.Unauthenticated
-	case !x.finished, errors.Is(x.err, context.Canceled):
+	case ofError.Refused():
+		return ofError
+	case !x.finished:
 		return audit.Interrupted
-	case x.status >= http.StatusBadRequest, x.err != nil:
+	case x.status >= http.StatusBadRequest && ofError == audit.Done:
 		return audit.Failed
 	}
-	return audit.Done
+	return ofError
 }
 
 // auditedPath leaves out the query. Outside data and operations it gives only the route, as a stream's uri is a secret.

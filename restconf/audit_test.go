@@ -27,23 +27,34 @@ func TestTheAuditLogFollowsWhatAHandlerDoes(t *testing.T) {
 		status  int
 		outcome audit.Outcome
 	}{
-		"a concealed denial of a read":     {http.MethodGet, 0, concealed, http.StatusNotFound, audit.Denied},
-		"its own refusal":                  {http.MethodPatch, http.StatusConflict, nil, http.StatusConflict, audit.Failed},
-		"its own denial":                   {http.MethodPatch, http.StatusForbidden, nil, http.StatusForbidden, audit.Denied},
-		"its own reply, and the error too": {http.MethodPatch, http.StatusBadRequest, concealed, http.StatusBadRequest, audit.Denied},
-		"a write that is given up":         {http.MethodPut, 0, context.Canceled, http.StatusServiceUnavailable, audit.Interrupted},
+		"a concealed denial of a read": {http.MethodGet, 0, concealed, http.StatusNotFound, audit.Denied},
+		"its own refusal": {
+			http.MethodPatch, http.StatusConflict, nil, http.StatusConflict, audit.Failed,
+		},
+		"its own denial": {
+			http.MethodPatch, http.StatusForbidden, nil, http.StatusForbidden, audit.Denied,
+		},
+		"its own reply, and the error too": {
+			http.MethodPatch, http.StatusBadRequest, concealed, http.StatusBadRequest, audit.Denied,
+		},
+		"a write that is given up": {
+			http.MethodPut, 0, context.Canceled, http.StatusServiceUnavailable, audit.Interrupted,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := datadir.Dir(t.TempDir())
 			s := &server{parent: new(parent.Parent)}
 			var err error
-			if s.access.Tokens, err = token.Ensure(dir); err != nil {
+			s.access.Tokens, err = token.Ensure(dir)
+			if err != nil {
 				t.Fatal(err)
 			}
-			if s.access.Audit, err = audit.Open(dir, audit.SmallestSize, slog.Default()); err != nil {
+			s.access.Audit, err = audit.Open(dir, audit.SmallestSize, slog.Default())
+			if err != nil {
 				t.Fatal(err)
 			}
-			r, w := httptest.NewRequestWithContext(t.Context(), c.method, dataRoot, nil), httptest.NewRecorder()
+			r := httptest.NewRequestWithContext(t.Context(), c.method, dataRoot, nil)
+			w := httptest.NewRecorder()
 			r.Header.Set("Authorization", "Bearer "+testenv.Read(t, dir.Path(datadir.AdminToken)))
 			s.authenticated(func(w http.ResponseWriter, _ request) error {
 				if c.own != 0 {
@@ -57,7 +68,8 @@ func TestTheAuditLogFollowsWhatAHandlerDoes(t *testing.T) {
 				t.Fatal(err)
 			}
 			if w.Code != c.status || entry.Status != c.status || entry.Outcome != c.outcome {
-				t.Errorf("sent %d and logged %d %s, want %d %s", w.Code, entry.Status, entry.Outcome, c.status, c.outcome)
+				t.Errorf("sent %d and logged %d %s, want %d %s",
+					w.Code, entry.Status, entry.Outcome, c.status, c.outcome)
 			}
 			if c.own != 0 && w.Body.Len() > 0 {
 				t.Errorf("the handler's reply was added to: %s", w.Body)

@@ -16,14 +16,16 @@ import (
 	"github.com/linecast/linecast/internal/auth/password"
 	"github.com/linecast/linecast/internal/auth/pki"
 	"github.com/linecast/linecast/internal/auth/token"
+	"github.com/linecast/linecast/internal/parent/admission"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/nacm"
 )
 
 const (
-	errNoCredentials auth.Refusal = `send "Authorization: Bearer" with the parent's admin.token or a token from "linecast token", or the name and password from "linecast user add"`
-	errBadBasic      auth.Refusal = `"Authorization: Basic" takes NAME:PASSWORD in base64`
-	errOtherSite     auth.Refusal = "a page of another site may not use the browser's session, password or certificate"
+	errNoCredentials auth.Refusal = `send "Authorization: Bearer" with the parent's admin.token ` +
+		`or a token from "linecast token", or the name and password from "linecast user add"`
+	errBadBasic  auth.Refusal = `"Authorization: Basic" takes NAME:PASSWORD in base64`
+	errOtherSite auth.Refusal = "a page of another site may not use the browser's session, password or certificate"
 )
 
 // Access is how the server knows its users, and where it records what they do.
@@ -44,7 +46,7 @@ type request struct {
 	user     nacm.User
 	identity auth.Identity
 	// ticket is set for all but streams.
-	ticket *ticket
+	ticket *admission.Ticket
 }
 
 // authenticated lets only known users reach a handler (RFC 8040, 2.5), and keeps the audit log.
@@ -57,7 +59,8 @@ func (s *server) authenticated(serve handler) http.Handler {
 		x := &exchange{ResponseWriter: w, request: r}
 		defer x.record(s.access.Audit)
 
-		if x.identity, x.err = s.access.identify(r); x.err == nil {
+		x.identity, x.err = s.access.identify(r)
+		if x.err == nil {
 			x.err = checkOrigin(r, x.identity.Method)
 		}
 		err := x.err
@@ -71,7 +74,9 @@ func (s *server) authenticated(serve handler) http.Handler {
 		case x.status != 0:
 		case errors.Is(err, context.Canceled):
 			// A client that still listens must not take this for a success.
-			s.writeError(x, r, withStatus(http.StatusServiceUnavailable, fault.OperationFailed, "the request was cut short, as the parent is stopping"))
+			s.writeError(x, r,
+				withStatus(http.StatusServiceUnavailable, fault.OperationFailed,
+					"the request was cut short, as the parent is stopping"))
 		case err != nil:
 			s.writeError(x, r, err)
 		default:
@@ -81,7 +86,8 @@ func (s *server) authenticated(serve handler) http.Handler {
 	})
 }
 
-// identify tries one credential only: the Authorization header if there is one, else the session, else the client certificate.
+// identify tries one credential only: the Authorization header if there is one, else the session,
+// else the client certificate.
 func (a Access) identify(r *http.Request) (auth.Identity, error) {
 	scheme, credentials := authorization(r)
 	switch {
@@ -131,6 +137,7 @@ func (a Access) refuse(header http.Header, r *http.Request, err error) error {
 		}
 		return withStatus(http.StatusServiceUnavailable, fault.ResourceDenied, postponed.Reason)
 	}
+
 	switch refusal, refused := errors.AsType[auth.Refusal](err); {
 	case refusal == errOtherSite:
 		return withStatus(http.StatusForbidden, fault.AccessDenied, err.Error())
@@ -140,8 +147,10 @@ func (a Access) refuse(header http.Header, r *http.Request, err error) error {
 	case errors.Is(err, context.Canceled):
 		return err
 	}
+
 	a.Log.Error("cannot check credentials", "error", err)
-	return withStatus(http.StatusInternalServerError, fault.OperationFailed, "the server cannot check credentials; its log says why")
+	return withStatus(http.StatusInternalServerError, fault.OperationFailed,
+		"the server cannot check credentials; its log says why")
 }
 
 // challenge does not offer Basic to a page's script, or the browser would ask for a password over the page.

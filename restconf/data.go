@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/linecast/linecast/internal/parent"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -15,16 +15,19 @@ import (
 
 // A resource is a datastore, or data in one.
 type resource struct {
-	view parent.View
+	view door.View
 	// root is the datastore's own URI.
 	root string
 	path data.Path
 }
 
-var datastores = map[string]parent.View{"ietf-datastores:running": parent.Running, "ietf-datastores:operational": parent.Operational}
+var datastores = map[string]door.View{
+	"ietf-datastores:running":     door.Running,
+	"ietf-datastores:operational": door.Operational,
+}
 
 func (s *server) resource(r request) (resource, error) {
-	target := resource{view: parent.Unified, root: dataRoot}
+	target := resource{view: door.Unified, root: dataRoot}
 	escaped, unified := strings.CutPrefix(r.URL.EscapedPath(), dataRoot)
 	if !unified {
 		var name string
@@ -32,30 +35,28 @@ func (s *server) resource(r request) (resource, error) {
 		name, _ = url.PathUnescape(name) // net/http has parsed it.
 		view, known := datastores[name]
 		if !known {
-			return target, fault.Missing("", fmt.Sprintf("%q is not a datastore of this server; there are ietf-datastores:running and ietf-datastores:operational", name))
+			return target, fault.Missing("",
+				fmt.Sprintf("%q is not a datastore of this server; "+
+					"there are ietf-datastores:running and ietf-datastores:operational", name))
 		}
 		target = resource{view: view, root: datastoresRoot + name}
 	}
+
 	var err error
 	target.path, err = data.ParseURI(s.parent.Schema(), nil, escaped)
 	// An action is on the operational state (RFC 8527, 3.1).
-	if err != nil && target.view != parent.Running {
+	if err != nil && target.view != door.Running {
 		if action := findAction(s.parent.Schema(), escaped); action != nil {
-			target.path, err = action, nil
+			target.path = action
+			err = nil
 		}
 	}
 	return target, err
 }
 
-// configurable reports whether the resource is, or has in it, configuration.
-func (s *server) configurable(target resource) bool {
-	path := target.path
-	return target.view != parent.Operational && (len(path) == 0 || (path.Last().Node.Config && s.parent.Configures(path[0].Node)))
-}
-
 func (s *server) methods(target resource) []string {
 	switch path := target.path; {
-	case !s.configurable(target):
+	case !s.parent.Configurable(target.view, target.path):
 		return readMethods
 	case len(path) == 0:
 		return append(slices.Clip(readMethods), http.MethodPost, http.MethodPut, http.MethodPatch)
@@ -70,6 +71,7 @@ func (s *server) serveData(w http.ResponseWriter, r request) error {
 	if err != nil {
 		return err
 	}
+
 	switch methods := s.methods(target); {
 	case target.path.Schema(s.parent.Schema()).Kind == schema.Action:
 		return s.invoke(w, r, target.path)

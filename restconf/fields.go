@@ -5,17 +5,15 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
-// A selection is the members that the fields parameter picks, each with what it picks below. Nil picks all.
-type selection map[*schema.Node]selection
-
 // parseFields reads the fields-expr of RFC 8040, 4.8.3.
-func parseFields(target *schema.Node, text string) (selection, error) {
-	picked := selection{}
-	rest, err := picked.parseList(target, text)
+func parseFields(target *schema.Node, text string) (door.Fields, error) {
+	picked := door.Fields{}
+	rest, err := parseList(picked, target, text)
 	if err == nil && rest != "" {
 		err = fmt.Errorf("unexpected %q", rest)
 	}
@@ -26,14 +24,14 @@ func parseFields(target *schema.Node, text string) (selection, error) {
 }
 
 // parseList reads items between semicolons, and returns what follows them.
-func (s selection) parseList(holder *schema.Node, text string) (rest string, err error) {
+func parseList(s door.Fields, holder *schema.Node, text string) (rest string, err error) {
 	for more := true; more && err == nil; text, more = strings.CutPrefix(rest, ";") {
-		rest, err = s.parseItem(holder, text)
+		rest, err = parseItem(s, holder, text)
 	}
 	return rest, err
 }
 
-func (s selection) parseItem(holder *schema.Node, text string) (string, error) {
+func parseItem(s door.Fields, holder *schema.Node, text string) (string, error) {
 	end := strings.IndexAny(text+";", "/();")
 	name, rest := text[:end], text[end:]
 	switch {
@@ -42,6 +40,7 @@ func (s selection) parseItem(holder *schema.Node, text string) (string, error) {
 	case strings.Contains(name, ","):
 		return "", errors.New("names are separated by semicolons, not commas")
 	}
+
 	member, err := data.MemberCalled(holder, name)
 	if err != nil {
 		return "", err
@@ -50,19 +49,23 @@ func (s selection) parseItem(holder *schema.Node, text string) (string, error) {
 		s[member] = nil
 		return rest, nil
 	}
+
 	below, known := s[member]
 	if below == nil {
-		below = selection{}
+		below = door.Fields{}
 	}
 	if !known {
 		s[member] = below // A member that is picked whole stays so.
 	}
 	if rest[0] == '/' {
-		return below.parseItem(member, rest[1:])
+		return parseItem(below, member, rest[1:])
 	}
-	if rest, err = below.parseList(member, rest[1:]); err != nil {
+
+	rest, err = parseList(below, member, rest[1:])
+	if err != nil {
 		return "", err
 	}
+
 	rest, closed := strings.CutPrefix(rest, ")")
 	if !closed {
 		return "", fmt.Errorf("the parenthesis after %s is not closed", name)

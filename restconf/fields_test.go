@@ -6,11 +6,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/testenv"
 	"github.com/linecast/linecast/internal/yang/fault"
 )
 
-func written(s selection) string {
+func written(s door.Fields) string {
 	var items []string
 	for member := range s {
 		if item := member.Qualified(); s[member] == nil {
@@ -25,10 +26,12 @@ func written(s selection) string {
 
 func FuzzFields(f *testing.F) {
 	root := testenv.Compile(f, `module m { namespace urn:m; prefix m;
-		container a { leaf x { type string; } list b { key k; leaf k { type string; } container c { leaf y { type string; } } } } }`).Root
+		container a { leaf x { type string; }
+			list b { key k; leaf k { type string; } container c { leaf y { type string; } } } } }`).Root
 	for _, seed := range []string{"m:a", "m:a(x;b/c(y));m:a/b/k", "m:a/b;m:a/b/c", "m:a(x", "m:a/x,b", "m:a/x/y", ";"} {
 		f.Add(seed)
 	}
+
 	f.Fuzz(func(t *testing.T, text string) {
 		picked, err := parseFields(root, text)
 		if err != nil {

@@ -14,14 +14,18 @@ import (
 	"github.com/linecast/linecast/internal/yang/fault"
 )
 
-const acceptPatch = "application/yang-data+json, application/yang-data+xml, application/yang-patch+json, application/yang-patch+xml"
+const acceptPatch = "application/yang-data+json, application/yang-data+xml, application/yang-patch+json, " +
+	"application/yang-patch+xml"
 
 var (
 	dataTypes = map[string]codec.Encoding{
 		"application/yang-data+json": codec.JSON, "application/json": codec.JSON,
 		"application/yang-data+xml": codec.XML, "application/xml": codec.XML, "text/xml": codec.XML,
 	}
-	patchTypes = map[string]codec.Encoding{"application/yang-patch+json": codec.JSON, "application/yang-patch+xml": codec.XML}
+	patchTypes = map[string]codec.Encoding{
+		"application/yang-patch+json": codec.JSON,
+		"application/yang-patch+xml":  codec.XML,
+	}
 )
 
 func contentType(r *http.Request) (mediaType, charset string) {
@@ -50,15 +54,19 @@ func replyEncoding(r *http.Request) (codec.Encoding, error) {
 	if bodyEncoding(r) == codec.XML {
 		usual, other = other, usual
 	}
+
 	accept := strings.Join(r.Header.Values("Accept"), ",")
 	if strings.TrimSpace(accept) == "" {
 		return usual, nil
 	}
+
 	first, second := ratingOf(accept, usual), ratingOf(accept, other)
 	switch {
 	case first.quality <= 0 && second.quality <= 0:
-		return usual, withStatus(http.StatusNotAcceptable, fault.InvalidValue, "Accept must allow application/yang-data+json or application/yang-data+xml")
-	case cmp.Or(cmp.Compare(second.quality, first.quality), second.precision-first.precision, first.place-second.place) > 0:
+		return usual, withStatus(http.StatusNotAcceptable, fault.InvalidValue,
+			"Accept must allow application/yang-data+json or application/yang-data+xml")
+	case cmp.Or(cmp.Compare(second.quality, first.quality), second.precision-first.precision,
+		first.place-second.place) > 0:
 		return other, nil
 	}
 	return usual, nil

@@ -55,10 +55,13 @@ func (m message) appendJSON(out []byte) []byte {
 }
 
 func (f field) appendJSON(out []byte) []byte {
-	if out = append(out, '"'); f.module != "" {
+	out = append(out, '"')
+	if f.module != "" {
 		out = append(out, f.module+":"...)
 	}
-	switch out = append(out, f.name+`":`...); {
+
+	out = append(out, f.name+`":`...)
+	switch {
 	case f.form == soleEntry:
 		return append(f.members.appendJSON(append(out, '[')), ']')
 	case f.members != nil:
@@ -75,9 +78,11 @@ func (f field) appendXML(out []byte, set *schema.Set) []byte {
 	if f.absent() {
 		return out
 	}
-	if out = append(out, "<"+f.name...); f.namespace != "" {
+	out = append(out, "<"+f.name...)
+	if f.namespace != "" {
 		out = append(codec.AppendXMLText(append(out, ` xmlns="`...), f.namespace), '"')
 	}
+
 	switch {
 	case f.text == "" && len(f.members) == 0:
 		return append(out, "/>"...)
@@ -86,6 +91,7 @@ func (f field) appendXML(out []byte, set *schema.Set) []byte {
 	default:
 		out = codec.AppendXMLValue(out, set, data.Text(f.text))
 	}
+
 	for _, member := range f.members {
 		out = member.appendXML(out, set)
 	}

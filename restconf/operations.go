@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/linecast/linecast/internal/parent"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
@@ -47,12 +47,17 @@ func (s *server) invoke(w http.ResponseWriter, r request, operation data.Path) e
 	if _, err := parseQuery(r); err != nil {
 		return err
 	}
+
 	encoding, err := replyEncoding(r.Request)
 	if err != nil {
 		return err
 	}
-	output, err := s.parent.Invoke(r.Context(), parent.Call{
-		User: r.user, Path: operation, Encoding: cmp.Or(bodyEncoding(r.Request), encoding), StreamURL: r.origin() + streamsRoot,
+
+	output, err := s.parent.Call(r.Context(), door.Call{
+		User:           r.user,
+		Path:           operation,
+		Encoding:       cmp.Or(bodyEncoding(r.Request), encoding),
+		StreamLocation: r.origin() + streamsRoot,
 		Input: func(path data.Path) (*data.Node, error) {
 			document, err := s.readDocument(w, r)
 			if errors.Is(err, errNoBody) {
@@ -78,7 +83,9 @@ func (s *server) invoke(w http.ResponseWriter, r request, operation data.Path) e
 }
 
 func rpcs(set *schema.Set) []*schema.Node {
-	return slices.DeleteFunc(slices.Clone(set.Root.Children), func(child *schema.Node) bool { return child.Kind != schema.RPC })
+	return slices.DeleteFunc(slices.Clone(set.Root.Children), func(child *schema.Node) bool {
+		return child.Kind != schema.RPC
+	})
 }
 
 func findRPC(set *schema.Set, name string) (*schema.Node, error) {

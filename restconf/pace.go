@@ -12,7 +12,8 @@ func paced(next http.Handler, limits limit.Limits) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		writer := pacedWriter{w, limits.WriteTime}
 		if r.ContentLength != 0 {
-			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(limits.BodyTime)) // net/http's writers all have deadlines.
+			// net/http's writers all have deadlines.
+			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(limits.BodyTime))
 		}
 		next.ServeHTTP(writer, r)
 		writer.startClock() // For what is still buffered.

@@ -2,7 +2,6 @@ package restconf
 
 import (
 	"fmt"
-	"math"
 	"net/http"
 	"net/url"
 	"slices"
@@ -72,14 +71,16 @@ func oneOf[T ~string](q query, name parameter, values ...T) (T, error) {
 	return T(q[name]), nil
 }
 
+// depth is 0 where it is unbounded.
 func (q query) depth() (int, error) {
 	text, given := q[depthParameter]
 	if !given || text == "unbounded" {
-		return math.MaxInt, nil
+		return 0, nil
 	}
 	depth, err := strconv.ParseUint(text, 10, 16)
 	if err != nil || depth == 0 {
-		return 0, badParameter(depthParameter, fmt.Sprintf("%q is neither a number from 1 to 65535 nor unbounded", text))
+		return 0, badParameter(depthParameter, fmt.Sprintf("%q is neither a number from 1 to 65535 nor unbounded",
+			text))
 	}
 	return int(depth), nil
 }

@@ -5,60 +5,55 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/linecast/linecast/internal/parent"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
 )
 
-// A retrieval is what a GET's query parameters ask for.
-type retrieval struct {
-	shape
-	fields   selection
-	defaults parent.DefaultsMode
-}
-
-func (s *server) parseRetrieval(r request, path data.Path) (retrieval, error) {
-	q, err := parseQuery(r, contentParameter, depthParameter, fieldsParameter, defaultsParameter)
+// queryFor returns what a GET and its query parameters ask for.
+func (s *server) queryFor(r request, target resource) (door.Query, error) {
+	given, err := parseQuery(r, contentParameter, depthParameter, fieldsParameter, defaultsParameter)
 	if err != nil {
-		return retrieval{}, err
+		return door.Query{}, err
 	}
-	var (
-		wanted retrieval
-		errs   [4]error
-	)
-	target := path.Schema(s.parent.Schema())
-	wanted.content, errs[0] = oneOf(q, contentParameter, allContent, configContent, stateContent)
-	wanted.depth, errs[1] = q.depth()
-	wanted.defaults, errs[2] = oneOf(q, defaultsParameter, parent.Explicit, parent.Trim, parent.ReportAll, parent.ReportAllTagged)
-	if text, given := q[fieldsParameter]; given {
-		wanted.fields, errs[3] = parseFields(target, text)
+	q := door.Query{
+		User:           r.user,
+		Path:           target.path,
+		View:           target.view,
+		SchemaLocation: r.origin() + schemaRoot,
+		EventsLocation: r.origin() + eventsRoot,
 	}
-	if target.Type != nil && len(target.Defaults) > 0 {
+
+	var errs [4]error
+	node := target.path.Schema(s.parent.Schema())
+	q.Content, errs[0] = oneOf(given, contentParameter, door.AllContent, door.ConfigContent, door.StateContent)
+	q.Depth, errs[1] = given.depth()
+	q.Defaults, errs[2] = oneOf(given, defaultsParameter, door.Explicit, door.Trim, door.ReportAll,
+		door.ReportAllTagged)
+	if text, ok := given[fieldsParameter]; ok {
+		q.Fields, errs[3] = parseFields(node, text)
+	}
+	if node.Type != nil && len(node.Defaults) > 0 {
 		// A leaf that is asked for by name shows its default (RFC 8040, 3.5.4).
-		wanted.defaults = cmp.Or(wanted.defaults, parent.ReportAll)
+		q.Defaults = cmp.Or(q.Defaults, door.ReportAll)
 	}
-	return wanted, cmp.Or(errs[:]...)
+	return q, cmp.Or(errs[:]...)
 }
 
 // read serves GET and HEAD (RFC 8040, 4.2 and 4.3).
 func (s *server) read(w http.ResponseWriter, r request, target resource) error {
-	wanted, err := s.parseRetrieval(r, target.path)
+	q, err := s.queryFor(r, target)
 	encoding, unacceptable := replyEncoding(r.Request)
 	if err := cmp.Or(err, unacceptable); err != nil {
 		return err
 	}
-	if target.view == parent.Unified && wanted.content == configContent {
-		target.view = parent.UnifiedConfig
-	}
-	answer, err := s.parent.Read(r.Context(), parent.Query{
-		User: r.user, Path: target.path, View: target.view, Defaults: wanted.defaults,
-		SchemaURL: r.origin() + schemaRoot, EventsURL: r.origin() + eventsRoot,
-	})
+
+	answer, err := s.parent.Read(r.Context(), q)
 	if err != nil {
 		return err
 	}
-	document, err := wanted.render(answer.Holder, target.path, encoding)
+	document, err := render(answer.Holder, target.path, encoding)
 	if err != nil {
 		return err
 	}
@@ -66,7 +61,8 @@ func (s *server) read(w http.ResponseWriter, r request, target resource) error {
 		w.Header().Set("Warning", fmt.Sprintf(`199 - "incomplete: no answer from %s"`, answer.Missing))
 	}
 	// Entity-tags follow the configuration alone (RFC 8040, 3.4.1.2), so what has none gets none.
-	if s.configurable(target) && wanted.content != stateContent && (answer.Version.Exists || len(target.path) == 1) {
+	configurable := s.parent.Configurable(target.view, target.path)
+	if configurable && q.Content != door.StateContent && (answer.Version.Exists || len(target.path) == 1) {
 		answer.Version.Exists = true
 		setValidators(w, answer.Version, encoding)
 		if err := checkUnchanged(r, answer.Version); err != nil {
@@ -81,19 +77,22 @@ func (s *server) read(w http.ResponseWriter, r request, target resource) error {
 	return nil
 }
 
-func (wanted retrieval) render(holder *data.Node, path data.Path, encoding codec.Encoding) ([]byte, error) {
+func render(holder *data.Node, path data.Path, encoding codec.Encoding) ([]byte, error) {
 	if len(path) == 0 {
-		before, after := `{"`+restconfModule+`:data":`, "}"
+		before := `{"` + restconfModule + `:data":`
+		after := "}"
 		if encoding == codec.XML {
-			before, after = `<data xmlns="`+restconfNamespace+`">`, "</data>"
+			before = `<data xmlns="` + restconfNamespace + `">`
+			after = "</data>"
 		}
-		root, _ := wanted.below(holder, wanted.fields, 1)
-		return append(codec.AppendMembers([]byte(before), encoding, root), after...), nil
+		return append(codec.AppendMembers([]byte(before), encoding, holder), after...), nil
 	}
+
 	target := path.Last().Node
 	if encoding == codec.XML && len(holder.Nodes(target))+len(holder.All(target)) > 1 {
 		// RFC 8040, 4.3.
-		return nil, fault.New(fault.InvalidValue, path.String(), "an XML reply has one element; read the parent, or "+path.AskForKeys())
+		return nil, fault.New(fault.InvalidValue, path.String(),
+			"an XML reply has one element; read the parent, or "+path.AskForKeys())
 	}
-	return codec.AppendMembers(nil, encoding, wanted.ofTarget(holder, target, wanted.fields)), nil
+	return codec.AppendMembers(nil, encoding, holder), nil
 }

@@ -20,7 +20,8 @@ const libraryVersion = "2019-01-04"
 func serveHostMeta(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", "application/xrd+xml")
 	w.Header().Set("Cache-Control", "no-cache")
-	_, _ = io.WriteString(w, `<XRD xmlns="http://docs.oasis-open.org/ns/xri/xrd-1.0"><Link rel="restconf" href="`+apiRoot+`"/></XRD>`+"\n")
+	_, _ = io.WriteString(w,
+		`<XRD xmlns="http://docs.oasis-open.org/ns/xri/xrd-1.0"><Link rel="restconf" href="`+apiRoot+`"/></XRD>`+"\n")
 }
 
 // serveAPIRoot follows RFC 8040, 3.3.
@@ -29,7 +30,12 @@ func serveAPIRoot(w http.ResponseWriter, r request) error {
 	if err != nil {
 		return err
 	}
-	children := message{{name: "data", members: message{}}, {name: "operations", members: message{}}, {name: "yang-library-version", text: libraryVersion}}
+
+	children := message{
+		{name: "data", members: message{}},
+		{name: "operations", members: message{}},
+		{name: "yang-library-version", text: libraryVersion},
+	}
 	if fields, given := query[fieldsParameter]; given {
 		wanted := strings.Split(fields, ";")
 		children = slices.DeleteFunc(children, func(child field) bool { return !slices.Contains(wanted, child.name) })
@@ -48,7 +54,12 @@ func serveLibraryVersion(w http.ResponseWriter, r request) error {
 	if _, err := parseQuery(r); err != nil {
 		return err
 	}
-	return send(w, r, field{name: "yang-library-version", module: restconfModule, namespace: restconfNamespace, text: libraryVersion})
+	return send(w, r, field{
+		name:      "yang-library-version",
+		module:    restconfModule,
+		namespace: restconfNamespace,
+		text:      libraryVersion,
+	})
 }
 
 // serveOperationList follows RFC 8040, 3.3.2.
@@ -58,9 +69,20 @@ func (s *server) serveOperationList(w http.ResponseWriter, r request) error {
 	}
 	operations := message{}
 	for _, rpc := range rpcs(s.parent.Schema()) {
-		operations = append(operations, field{name: rpc.Name, module: rpc.Module.Name, namespace: rpc.Module.Namespace, form: emptyLeaf})
+		operations = append(operations, field{
+			name:      rpc.Name,
+			module:    rpc.Module.Name,
+			namespace: rpc.Module.Namespace,
+			form:      emptyLeaf,
+		})
 	}
-	return send(w, r, field{name: "operations", module: restconfModule, namespace: restconfNamespace, members: operations})
+
+	return send(w, r, field{
+		name:      "operations",
+		module:    restconfModule,
+		namespace: restconfNamespace,
+		members:   operations,
+	})
 }
 
 func send(w http.ResponseWriter, r request, top field) error {
@@ -79,7 +101,8 @@ func (s *server) serveSchema(w http.ResponseWriter, r request) error {
 	file := strings.ReplaceAll(chi.URLParam(r.Request, "file"), "%40", "@")
 	text, ok := library.Source(s.parent.Schema(), file)
 	if !ok {
-		return fault.Missing("", fmt.Sprintf("%q is not served here; the YANG library gives a location for each module that is", file))
+		return fault.Missing("",
+			fmt.Sprintf("%q is not served here; the YANG library gives a location for each module that is", file))
 	}
 	w.Header().Set("Content-Type", "application/yang")
 	_, _ = io.WriteString(w, text) // A client that has gone needs no answer.

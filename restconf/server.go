@@ -12,7 +12,8 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"github.com/linecast/linecast/internal/limit"
-	"github.com/linecast/linecast/internal/parent"
+	"github.com/linecast/linecast/internal/parent/admission"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/fault"
 )
 
@@ -28,19 +29,21 @@ const (
 
 // Config is what the server needs.
 type Config struct {
-	Parent *parent.Parent
+	Parent door.Door
 	Access Access
 	// Limits must all be set, unless the whole is zero, which means the defaults.
 	Limits limit.Limits
+	// Gate, unless nil, holds each user to the limits together with other protocols.
+	Gate *admission.Gate
 	// UI serves the paths that are not RESTCONF's.
 	UI http.Handler
 }
 
 type server struct {
-	parent *parent.Parent
+	parent door.Door
 	access Access
 	limits limit.Limits
-	gate   *gate
+	gate   *admission.Gate
 }
 
 // A handler leaves the reply to an error to its caller.
@@ -49,20 +52,28 @@ type handler func(http.ResponseWriter, request) error
 // NewHandler serves RESTCONF and /healthz.
 func NewHandler(config Config) http.Handler {
 	limits := cmp.Or(config.Limits, limit.Defaults())
-	s := &server{config.Parent, config.Access, limits, newGate(limits)}
+	s := &server{parent: config.Parent, access: config.Access, limits: limits, gate: config.Gate}
+	if s.gate == nil {
+		s.gate = admission.NewGate(limits)
+	}
+
 	router := chi.NewRouter()
 	router.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
 	router.Get("/.well-known/host-meta", serveHostMeta)
 	router.Head("/.well-known/host-meta", serveHostMeta)
 	for pattern, serve := range map[string]handler{
-		apiRoot: readOnly(serveAPIRoot), apiRoot + "/": readOnly(serveAPIRoot),
+		apiRoot:                           readOnly(serveAPIRoot),
+		apiRoot + "/":                     readOnly(serveAPIRoot),
 		apiRoot + "/yang-library-version": readOnly(serveLibraryVersion),
 		schemaRoot + "{file}":             readOnly(s.serveSchema),
-		operationsRoot:                    readOnly(s.serveOperationList), operationsRoot + "/": readOnly(s.serveOperationList),
-		operationsRoot + "/*": s.serveOperation,
-		dataRoot:              s.serveData, dataRoot + "/*": s.serveData, datastoresRoot + "*": s.serveData,
-		sessionPath:    s.serveSession,
-		apiRoot + "/*": serveUnknown,
+		operationsRoot:                    readOnly(s.serveOperationList),
+		operationsRoot + "/":              readOnly(s.serveOperationList),
+		operationsRoot + "/*":             s.serveOperation,
+		dataRoot:                          s.serveData,
+		dataRoot + "/*":                   s.serveData,
+		datastoresRoot + "*":              s.serveData,
+		sessionPath:                       s.serveSession,
+		apiRoot + "/*":                    serveUnknown,
 	} {
 		router.Handle(pattern, s.authenticated(s.limited(serve)))
 	}

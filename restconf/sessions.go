@@ -24,14 +24,16 @@ const (
 // The zero value is ready, and safe for concurrent use.
 type Sessions struct{ cookies, links secrets }
 
-// Link returns the path and fragment of a URL that signs in once. A browser sends no fragment, so no log has the secret.
+// Link returns the path and fragment of a URL that signs in once.
+// A browser sends no fragment, so no log has the secret.
 func (s *Sessions) Link(identity auth.Identity) string {
 	return "/#sign-in=" + s.links.add(identity, linkLife)
 }
 
 func (s *Sessions) redeem(secret string) (auth.Identity, error) {
 	identity, found := s.links.take(secret)
-	if identity.Method = auth.Link; !found {
+	identity.Method = auth.Link
+	if !found {
 		return identity, errUsedLink
 	}
 	return identity, identity.Recheck()
@@ -40,7 +42,8 @@ func (s *Sessions) redeem(secret string) (auth.Identity, error) {
 // resume returns an identity that is good while both the session and the credential behind it are.
 func (s *Sessions) resume(secret string) (auth.Identity, error) {
 	identity, found := s.cookies.find(secret)
-	if identity.Method = auth.Session; !found {
+	identity.Method = auth.Session
+	if !found {
 		return identity, errNoSession
 	}
 	credential := identity.Recheck
@@ -68,9 +71,11 @@ type heldSecret struct {
 }
 
 func (s *secrets) add(identity auth.Identity, life time.Duration) string {
-	secret, now := rand.Text(), time.Now()
+	secret := rand.Text()
+	now := time.Now()
 	s.mu.Lock()
 	defer s.mu.Unlock()
+
 	s.held = slices.DeleteFunc(s.held, func(h heldSecret) bool { return now.After(h.until) })
 	var own []int
 	for i, h := range s.held {

@@ -15,12 +15,19 @@ const sessionPath = "/session"
 // serveSession trades any other credential for a cookie (POST), says who is signed in (GET), and signs out (DELETE).
 func (s *server) serveSession(w http.ResponseWriter, r request) error {
 	cookies := &s.access.Sessions.cookies
-	cookie := http.Cookie{Name: cookieName(r.Request), Path: "/", Secure: true, HttpOnly: true, SameSite: http.SameSiteStrictMode}
+	cookie := http.Cookie{
+		Name:     cookieName(r.Request),
+		Path:     "/",
+		Secure:   true,
+		HttpOnly: true,
+		SameSite: http.SameSiteStrictMode,
+	}
 	switch r.Method {
 	case http.MethodGet:
 	case http.MethodPost:
 		if r.identity.Method == auth.Session {
-			return withStatus(http.StatusBadRequest, fault.OperationFailed, "a session cannot prolong itself; send a password or a token")
+			return withStatus(http.StatusBadRequest, fault.OperationFailed,
+				"a session cannot prolong itself; send a password or a token")
 		}
 		cookies.take(sessionSecret(r.Request))
 		cookie.Value = cookies.add(r.identity, sessionLife)

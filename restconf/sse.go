@@ -14,25 +14,23 @@ import (
 
 	"github.com/linecast/linecast/internal/auth"
 	"github.com/linecast/linecast/internal/limit"
+	"github.com/linecast/linecast/internal/parent/door"
 )
-
-// recheckInterval is how long a stream can outlast the revocation of its credentials.
-const recheckInterval = time.Second
 
 // serveStream sends a dynamic subscription's messages as server-sent events (RFC 8650, 3.4).
 func (s *server) serveStream(w http.ResponseWriter, r request) error {
 	if r.Method != http.MethodGet {
 		return allow(w, r, http.MethodGet)
 	}
-	stream, err := s.parent.OpenStream(r.user, chi.URLParam(r.Request, "name"))
+	stream, err := s.parent.Open(door.Opening{User: r.user, Name: chi.URLParam(r.Request, "name")})
 	if err != nil {
 		return err
 	}
-	return s.sendEvents(w, r, stream.Serve)
+	return s.sendEvents(w, r, stream)
 }
 
-// sendEvents writes the messages that serve gives, for as long as the request's credentials are good.
-func (s *server) sendEvents(w http.ResponseWriter, r request, serve func(context.Context, func(message []byte) error)) error {
+// sendEvents writes the messages of a stream, for as long as the request's credentials are good.
+func (s *server) sendEvents(w http.ResponseWriter, r request, stream door.Stream) error {
 	control := http.NewResponseController(w)
 	w.Header().Set("Content-Type", "text/event-stream")
 	_ = control.Flush() // If the client has gone, Serve finds out.
@@ -40,16 +38,18 @@ func (s *server) sendEvents(w http.ResponseWriter, r request, serve func(context
 	send := func(event ...[]byte) error {
 		_, err := (*net.Buffers)(&event).WriteTo(w)
 		// Each write has set a deadline, which must not run on while the stream is idle.
-		if err = errors.Join(err, control.Flush(), control.SetWriteDeadline(time.Time{})); errors.Is(err, os.ErrDeadlineExceeded) {
-			s.access.Log.Warn("closed a stream", "user", r.user.Name, "reason", limit.WriteTime.Expired("its reader is too slow", s.limits.WriteTime))
+		if err = errors.Join(err, control.Flush(), control.SetWriteDeadline(time.Time{})); errors.Is(err,
+			os.ErrDeadlineExceeded) {
+			s.access.Log.Warn("closed a stream", "user", r.user.Name, "reason",
+				limit.WriteTime.Expired("its reader is too slow", s.limits.WriteTime))
 		}
 		return err
 	}
 	connected, hangUp := context.WithCancel(r.Context())
 	defer hangUp()
 	guard, allowed := errgroup.WithContext(connected)
-	guard.Go(func() error { return awaitLapse(allowed, r.identity) })
-	serve(allowed, func(message []byte) error {
+	guard.Go(func() error { return r.identity.AwaitLapse(allowed) })
+	stream.Serve(allowed, func(message []byte) error {
 		if message == nil {
 			return send(comment("keep-alive"))
 		}
@@ -68,23 +68,4 @@ func (s *server) sendEvents(w http.ResponseWriter, r request, serve func(context
 // comment keeps a text on one line, since a line break would begin a field.
 func comment(text string) []byte {
 	return []byte(": " + strings.Join(strings.Fields(text), " ") + "\n\n")
-}
-
-// awaitLapse returns why the credentials are no longer good, or nil if ctx ends first.
-func awaitLapse(ctx context.Context, identity auth.Identity) error {
-	var expired <-chan time.Time
-	if !identity.Expiry.IsZero() {
-		expired = time.After(time.Until(identity.Expiry))
-	}
-	for tick := time.Tick(recheckInterval); ; {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-expired:
-		case <-tick:
-		}
-		if err := identity.Recheck(); err != nil {
-			return err
-		}
-	}
 }

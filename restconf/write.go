@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/linecast/linecast/internal/parent"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
@@ -16,7 +16,10 @@ import (
 )
 
 var operations = map[string]patch.Operation{
-	http.MethodPost: patch.Create, http.MethodPut: patch.Replace, http.MethodPatch: patch.Merge, http.MethodDelete: patch.Delete,
+	http.MethodPost:   patch.Create,
+	http.MethodPut:    patch.Replace,
+	http.MethodPatch:  patch.Merge,
+	http.MethodDelete: patch.Delete,
 }
 
 // write serves POST, PUT, PATCH and DELETE (RFC 8040, 4.4 to 4.7).
@@ -25,6 +28,7 @@ func (s *server) write(w http.ResponseWriter, r request, target resource) error 
 	if r.Method == http.MethodPost || r.Method == http.MethodPut {
 		allowed = []parameter{insertParameter, pointParameter}
 	}
+
 	q, err := parseQuery(r, allowed...)
 	if err != nil {
 		return err
@@ -32,6 +36,7 @@ func (s *server) write(w http.ResponseWriter, r request, target resource) error 
 	if isYANGPatch(r.Request) {
 		return s.yangPatch(w, r, target)
 	}
+
 	edit := patch.Edit{Operation: operations[r.Method], Target: target.path}
 	if err := cmp.Or(s.readPlace(q, &edit), s.readValue(w, r, &edit)); err != nil {
 		return err
@@ -39,13 +44,19 @@ func (s *server) write(w http.ResponseWriter, r request, target resource) error 
 	if err := edit.Check(); err != nil {
 		return err
 	}
-	outcome, err := s.parent.Write(r.Context(), parent.Write{
-		User: r.user, Resource: target.path, Creates: r.Method == http.MethodPut, Edits: []patch.Edit{edit}, Result: edit.Target,
+
+	outcome, err := s.parent.Edit(r.Context(), door.Edit{
+		User:         r.user,
+		Resource:     target.path,
+		Creates:      r.Method == http.MethodPut,
+		Edits:        []patch.Edit{edit},
+		Result:       edit.Target,
 		Precondition: precondition(r),
 	})
 	if err != nil {
 		return asPlainEditError(err)
 	}
+
 	encoding, _ := replyEncoding(r.Request) // There is no body that could be unacceptable.
 	setValidators(w, outcome.Version, encoding)
 	if r.Method == http.MethodPost || (r.Method == http.MethodPut && !outcome.Existed) {
@@ -69,14 +80,18 @@ func asPlainEditError(err error) error {
 }
 
 func (s *server) readPlace(q query, edit *patch.Edit) (err error) {
-	if edit.Where, err = oneOf(q, insertParameter, patch.First, patch.Last, patch.Before, patch.After); err != nil {
+	edit.Where, err = oneOf(q, insertParameter, patch.First, patch.Last, patch.Before, patch.After)
+	if err != nil {
 		return err
 	}
+
 	text, given := q[pointParameter]
 	if !given {
 		return nil
 	}
-	if edit.Point, err = data.ParseURI(s.parent.Schema(), nil, text); err != nil {
+
+	edit.Point, err = data.ParseURI(s.parent.Schema(), nil, text)
+	if err != nil {
 		return badParameter(pointParameter, fault.From(err).Message)
 	} else if len(edit.Point) == 0 {
 		return badParameter(pointParameter, "expected the path of an entry, from its top-level node")
@@ -103,7 +118,8 @@ func (s *server) readValue(w http.ResponseWriter, r request, edit *patch.Edit) e
 		return err
 	case patch.IsPatch(document):
 		return withStatus(http.StatusUnsupportedMediaType, fault.InvalidValue, fmt.Sprintf(
-			"the body is a YANG Patch; send it with PATCH and -H 'Content-Type: application/yang-patch+%s'", bodyEncoding(r.Request)))
+			"the body is a YANG Patch; send it with PATCH and -H 'Content-Type: application/yang-patch+%s'",
+			bodyEncoding(r.Request)))
 	case r.Method == http.MethodPost:
 		edit.Target, edit.Value, err = decodeChild(decoder, document, edit.Target)
 	case len(edit.Target) > 0:
@@ -111,7 +127,8 @@ func (s *server) readValue(w http.ResponseWriter, r request, edit *patch.Edit) e
 	case len(document.Children) == 1 && document.Children[0].Is(restconfModule, restconfNamespace, "data"):
 		edit.Value, err = decoder.Tree(document.Children[0])
 	case len(document.Children) == 0 && r.Method == http.MethodPut:
-		return fault.New(fault.InvalidValue, "", `this would erase the whole configuration; if you mean that, send {"ietf-restconf:data": {}}`)
+		return fault.New(fault.InvalidValue, "",
+			`this would erase the whole configuration; if you mean that, send {"ietf-restconf:data": {}}`)
 	default:
 		edit.Value, err = decoder.Tree(document)
 	}
@@ -123,19 +140,25 @@ func decodeChild(decoder codec.Decoder, document *codec.Element, resource data.P
 	set := decoder.Set
 	holder := resource.Schema(set)
 	if len(document.Children) != 1 {
-		return nil, nil, fault.New(fault.InvalidValue, resource.String(), "POST creates exactly one node or list entry; use PATCH for more")
+		return nil, nil, fault.New(fault.InvalidValue, resource.String(),
+			"POST creates exactly one node or list entry; use PATCH for more")
 	}
+
 	e := document.Children[0]
 	member := holder.Member(e.Module(set, holder.Module), e.Name)
-	if i := slices.IndexFunc(holder.Members, func(m *schema.Node) bool { return m.Name == e.Name }); member == nil && i >= 0 {
+	i := slices.IndexFunc(holder.Members, func(m *schema.Node) bool { return m.Name == e.Name })
+	if member == nil && i >= 0 {
 		member = holder.Members[i] // The decoder says how to qualify it.
 	}
+
 	switch {
 	case member == nil && e.Name == holder.Name:
-		return nil, nil, fault.New(fault.UnknownElement, resource.String(), "POST creates a child of the resource; to write "+e.Name+" itself, POST to its parent, or use PUT or PATCH")
+		return nil, nil, fault.New(fault.UnknownElement, resource.String(),
+			"POST creates a child of the resource; to write "+e.Name+" itself, POST to its parent, or use PUT or PATCH")
 	case member == nil:
 		return nil, nil, fault.New(fault.UnknownElement, resource.String(), holder.ExplainMissing(e.Name))
 	}
+
 	child := resource.With(member)
 	tree, err := decoder.Resource(document, child)
 	if err != nil {

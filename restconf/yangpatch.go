@@ -4,7 +4,7 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/linecast/linecast/internal/parent"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/patch"
 )
@@ -15,18 +15,26 @@ func (s *server) yangPatch(w http.ResponseWriter, r request, target resource) er
 	if err != nil {
 		return err
 	}
+
 	document, err := s.readDocument(w, r)
 	if err != nil {
 		return err
 	}
-	p, err := patch.Decoder{Decoder: s.decoder(), Encoding: bodyEncoding(r.Request), Base: target.path, MaxEdits: s.limits.Edits}.Decode(document)
-	var outcome parent.Outcome
+
+	p, err := patch.Decoder{
+		Decoder:  s.decoder(),
+		Encoding: bodyEncoding(r.Request),
+		Base:     target.path,
+		MaxEdits: s.limits.Edits,
+	}.Decode(document)
+	var outcome door.Outcome
 	if err == nil {
-		outcome, err = s.parent.Write(r.Context(), parent.Write{
+		outcome, err = s.parent.Edit(r.Context(), door.Edit{
 			User: r.user, Resource: target.path, Edits: p.Edits, Result: target.path,
 			Precondition: precondition(r),
 		})
 	}
+
 	_, inEdit := errors.AsType[*patch.Error](err)
 	_, inProtocol := errors.AsType[protocolError](err)
 	switch {
@@ -60,5 +68,10 @@ func (f patchFailure) status(errs field) field {
 }
 
 func patchStatus(id string, outcome field) field {
-	return field{name: "yang-patch-status", module: patch.Module, namespace: patch.Namespace, members: message{{name: "patch-id", text: id}, outcome}}
+	return field{
+		name:      "yang-patch-status",
+		module:    patch.Module,
+		namespace: patch.Namespace,
+		members:   message{{name: "patch-id", text: id}, outcome},
+	}
 }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/linecast/linecast/internal/link"
@@ -27,7 +26,7 @@ func (q *queue) deliver(u update) link.Counts {
 		if err == nil {
 			return link.Counts{Acknowledged: 1, Waited: time.Since(began)}
 		}
-		if _, final := errors.AsType[*notif.Rejection](err); final {
+		if notif.IsRejection(err) {
 			return link.Counts{Rejected: 1}
 		}
 		q.noteOutage(time.Since(began))

@@ -7,7 +7,7 @@ import (
 
 	"github.com/linecast/linecast/internal/auth/token"
 	"github.com/linecast/linecast/internal/files/datadir"
-	"github.com/linecast/linecast/internal/parent"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/patch"
 )
@@ -26,7 +26,7 @@ func (n *Node) Merge(ctx context.Context, body []byte) error {
 	}
 
 	edits := []patch.Edit{{Operation: patch.Merge, Value: tree}}
-	_, err = n.parent.Write(ctx, parent.Write{User: token.Admin, Edits: edits})
+	_, err = n.parent.Edit(ctx, door.Edit{User: token.Admin, Edits: edits})
 	return err
 }
 

@@ -36,16 +36,16 @@ func parentMetrics(p *parent.Parent) metrics.Collector {
 		reportPublisher(s, c.Own)
 
 		s.Gauges("linecast_parent_agents", "Agents that have a session, and those cut off for their silence.",
-			"state", map[string]int{"connected": c.Agents, "silent": c.SilentAgents})
+			"state", map[string]int{"connected": c.Publishers.Agents, "silent": c.Publishers.SilentAgents})
 		s.Gauges("linecast_parent_subscriptions", "Subscriptions.",
-			"kind", map[string]int{"configured": c.Configured, "dynamic": c.Dynamic})
+			"kind", map[string]int{"configured": c.Subscriptions.Configured, "dynamic": c.Subscriptions.Dynamic})
 		s.Gauges("linecast_parent_receivers", "Receivers, counted once for each of their subscriptions.",
-			"state", c.Receivers)
+			"state", c.Subscriptions.Receivers)
 
 		s.Gauge("linecast_parent_failing_sources", "Publishers whose source reports a problem.",
-			float64(c.FailingSources), nil)
+			float64(c.Publishers.FailingSources), nil)
 		s.Gauge("linecast_parent_refused_claims", "Claims that are invalid or overlap another.",
-			float64(c.RefusedClaims), nil)
+			float64(c.Publishers.RefusedClaims), nil)
 
 		s.Counters("linecast_parent_denied_total", "What NACM has refused.",
 			"kind", map[string]uint64{

@@ -3,6 +3,7 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,8 +14,10 @@ import (
 	"slices"
 
 	"github.com/linecast/linecast/internal/files/datadir"
+	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/notif/transport"
 	"github.com/linecast/linecast/internal/parent"
+	"github.com/linecast/linecast/internal/parent/admission"
 	"github.com/linecast/linecast/internal/process/metrics"
 	"github.com/linecast/linecast/internal/process/option"
 	"github.com/linecast/linecast/internal/process/serve"
@@ -35,6 +38,8 @@ type Node struct {
 	log     *slog.Logger
 	parent  *parent.Parent
 	port    *transport.Port
+	// gate holds each user to the limits, whatever the protocol.
+	gate *admission.Gate
 
 	listener net.Listener
 	restconf *http.Server
@@ -51,7 +56,7 @@ type Node struct {
 
 // Open locks the directory, binds the addresses and loads the database. Nothing is served before Run.
 func Open(ctx context.Context, o Options, log *slog.Logger) (*Node, error) {
-	n := &Node{options: o, log: log}
+	n := &Node{options: o, log: log, gate: admission.NewGate(cmp.Or(o.Limits, limit.Defaults()))}
 	steps := []func(context.Context) error{
 		n.lockDirectory,
 		n.openListener,

@@ -40,6 +40,7 @@ func (n *Node) openRESTCONF(context.Context) error {
 	}
 
 	handler := restconf.NewHandler(restconf.Config{
+		Gate:   n.gate,
 		Parent: n.parent,
 		Access: access,
 		UI:     web.Handler(),

@@ -32,18 +32,26 @@ type Receiver struct {
 }
 
 // A Rejection is a receiver's final answer: the same message would be refused again.
-type Rejection struct{ Reason string }
+type Rejection struct{ Cause error }
 
-func (r *Rejection) Error() string { return r.Reason }
+func (r *Rejection) Error() string { return r.Cause.Error() }
+func (r *Rejection) Unwrap() error { return r.Cause }
+
+// IsRejection reports whether an error from a Sender is final.
+func IsRejection(err error) bool {
+	_, final := errors.AsType[*Rejection](err)
+	return final
+}
 
 // A Deferral is a receiver's answer that it cannot take the message now.
 type Deferral struct {
-	Reason string
+	Cause error
 	// Wait is how long the receiver has asked to be left alone, or 0.
 	Wait time.Duration
 }
 
-func (d *Deferral) Error() string { return d.Reason }
+func (d *Deferral) Error() string { return d.Cause.Error() }
+func (d *Deferral) Unwrap() error { return d.Cause }
 
 // Backoff returns how long to wait after an error that followed a run of others.
 // The jitter keeps publishers from retrying in step.

@@ -29,8 +29,11 @@ type Client struct {
 // New takes the parent's https://HOST:PORT. Without roots it trusts the system's.
 func New(url, token string, roots *x509.CertPool) *Client {
 	transport := &http.Transport{
-		TLSClientConfig: &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12}, ForceAttemptHTTP2: true,
-		TLSHandshakeTimeout: requestTime, ResponseHeaderTimeout: requestTime, HTTP2: &http.HTTP2Config{SendPingTimeout: requestTime},
+		TLSClientConfig:       &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12},
+		ForceAttemptHTTP2:     true,
+		TLSHandshakeTimeout:   requestTime,
+		ResponseHeaderTimeout: requestTime,
+		HTTP2:                 &http.HTTP2Config{SendPingTimeout: requestTime},
 	}
 	return &Client{url, token, &http.Client{Transport: transport}}
 }

@@ -39,8 +39,11 @@ func (c *Client) Establish(ctx context.Context, terms Terms) (*Subscription, err
 		trigger = fmt.Sprintf(`on-change": {"dampening-period": %d}`, terms.Dampening/centisecond)
 	}
 	filter, _ := json.Marshal(terms.XPath) // A string always has a form.
-	reply, err := c.Do(ctx, http.MethodPost, operations+"establish-subscription", fmt.Appendf(nil, `{"ietf-subscribed-notifications:input": {
-		"ietf-yang-push:datastore": "ietf-datastores:%s", "ietf-yang-push:datastore-xpath-filter": %s, "ietf-yang-push:%s}}`, terms.Datastore, filter, trigger))
+	reply, err := c.Do(ctx, http.MethodPost, operations+"establish-subscription",
+		fmt.Appendf(nil, `{"ietf-subscribed-notifications:input": {
+		"ietf-yang-push:datastore": "ietf-datastores:%s",
+		"ietf-yang-push:datastore-xpath-filter": %s,
+		"ietf-yang-push:%s}}`, terms.Datastore, filter, trigger))
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +80,8 @@ func readEvents(stream io.Reader, take func([]byte) error) error {
 	for lines.Buffer(nil, longestEvent); lines.Scan(); {
 		switch field, value, _ := bytes.Cut(lines.Bytes(), []byte(":")); {
 		case string(field) == "data":
-			if event = append(append(event, bytes.TrimPrefix(value, []byte(" "))...), '\n'); len(event) > longestEvent {
+			event = append(append(event, bytes.TrimPrefix(value, []byte(" "))...), '\n')
+			if len(event) > longestEvent {
 				return fmt.Errorf("an event is larger than %d MiB", longestEvent>>20)
 			}
 		case len(lines.Bytes()) == 0 && len(event) > 0:
@@ -97,6 +101,7 @@ func readEvents(stream io.Reader, take func([]byte) error) error {
 
 // Delete calls delete-subscription.
 func (s *Subscription) Delete(ctx context.Context) error {
-	_, err := s.client.Do(ctx, http.MethodPost, operations+"delete-subscription", fmt.Appendf(nil, `{"ietf-subscribed-notifications:input": {"id": %d}}`, s.ID))
+	_, err := s.client.Do(ctx, http.MethodPost, operations+"delete-subscription",
+		fmt.Appendf(nil, `{"ietf-subscribed-notifications:input": {"id": %d}}`, s.ID))
 	return err
 }

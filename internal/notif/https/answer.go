@@ -3,7 +3,6 @@ package https
 import (
 	"encoding/base64"
 	"errors"
-	"fmt"
 	"net/http"
 	"strconv"
 	"strings"
@@ -22,24 +21,22 @@ type answer struct {
 	body                 []byte
 }
 
-// err returns nil for an acknowledgement, and else a *notif.Deferral or a *notif.Rejection.
+// err returns nil for an acknowledgement, and else a *notif.Deferral or a *notif.Rejection of a *notif.Answer.
 func (a answer) err(sent *notif.Basic) error {
 	if a.status/100 == 2 {
 		return nil
 	}
-	reason := strings.TrimSpace(fmt.Sprintf("the receiver answered %d %s", a.status, http.StatusText(a.status)))
-	if a.status/100 == 3 {
-		location := conceal(a.location, sent)
-		return &notif.Rejection{Reason: fmt.Sprintf("%s, to %.200q; redirects are not followed", reason, location)}
+	cause := &notif.Answer{Status: a.status}
+	text := strings.TrimSpace(string(a.body))
+	if cause.IsRedirect() {
+		text = a.location
 	}
-	if text := strings.TrimSpace(string(a.body)); text != "" {
-		reason += fmt.Sprintf(": %.200q", conceal(text, sent))
-	}
+	cause.Quote = conceal(text, sent)
 
 	if a.status >= 500 || a.status == http.StatusRequestTimeout || a.status == http.StatusTooManyRequests {
-		return &notif.Deferral{Reason: reason, Wait: a.wait()}
+		return &notif.Deferral{Cause: cause, Wait: a.wait()}
 	}
-	return &notif.Rejection{Reason: reason}
+	return &notif.Rejection{Cause: cause}
 }
 
 // wait reads Retry-After, which is seconds or a date (RFC 9110, 10.2.3).

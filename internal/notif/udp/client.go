@@ -57,7 +57,7 @@ func (c *Client) Send(ctx context.Context, m *notif.Message) error {
 			}
 			if err := p.channel.write(p.batch); errors.Is(err, syscall.EMSGSIZE) {
 				return &notif.Rejection{
-					Reason: "a segment does not fit the path to the receiver; lower max-segment-size",
+					Cause: errors.New("a segment does not fit the path to the receiver; lower max-segment-size"),
 				}
 			} else if err != nil {
 				return err
@@ -78,11 +78,11 @@ func (c *Client) layout(size int) (room, count int, err error) {
 	count = (size + room - 1) / room
 	switch {
 	case !c.endpoint.UDP.Segmentation:
-		reason := fmt.Sprintf("a message of %d bytes does not fit one segment, and enable-segmentation is false", size)
-		return 0, 0, &notif.Rejection{Reason: reason}
+		cause := fmt.Errorf("a message of %d bytes does not fit one segment, and enable-segmentation is false", size)
+		return 0, 0, &notif.Rejection{Cause: cause}
 	case count > MaxSegments:
-		reason := fmt.Sprintf("a message of %d bytes would need more than %d segments", size, MaxSegments)
-		return 0, 0, &notif.Rejection{Reason: reason}
+		cause := fmt.Errorf("a message of %d bytes would need more than %d segments", size, MaxSegments)
+		return 0, 0, &notif.Rejection{Cause: cause}
 	}
 	return room, count, nil
 }

@@ -1,7 +1,10 @@
 // Package fault is the one error type that reaches a client: the rpc-error of RFC 6241, 4.3.
 package fault
 
-import "errors"
+import (
+	"errors"
+	"strings"
+)
 
 // Tag is an error-tag (RFC 6241, appendix A).
 type Tag string
@@ -74,4 +77,29 @@ func (e *Error) Error() string {
 		return e.Message
 	}
 	return e.Path + ": " + e.Message
+}
+
+// longestText keeps an error short, whatever of the request it quotes.
+const longestText = 4096
+
+// Clipped returns the error as a client is shown it.
+func (e *Error) Clipped() *Error {
+	shown := *e
+	shown.Message = clipped(e.Message)
+	if len(e.Path) > longestText {
+		shown.Path = "" // A part of it would name no node.
+	}
+	if e.Hints != nil {
+		shown.Hints = new(*e.Hints)
+		shown.Hints.Filter = clipped(e.Hints.Filter)
+	}
+	return &shown
+}
+
+// clipped keeps both ends of a text, as the cause often follows the quotation.
+func clipped(text string) string {
+	if len(text) <= longestText {
+		return text
+	}
+	return strings.ToValidUTF8(text[:longestText/2]+"…"+text[len(text)-longestText/2:], "")
 }

@@ -1,5 +1,7 @@
 // Package eventlog is the node's event stream: one order for all events, and a bounded log of them in SQLite.
 // Each reader has a position in the log, so nothing queues up behind a slow one.
+//
+// It owns the log and its tables. An edit passes through it, so that the edit and its event are one commit.
 package eventlog
 
 import (
@@ -31,6 +33,9 @@ type Log struct {
 	store *store.Store
 	set   *schema.Set
 	limit int
+	// boot is the log as it was when it was opened.
+	boot     View
+	bootTime time.Time
 	// appending is held over a commit. The fields of now are written under both it and mu.
 	appending sync.Mutex
 	mu        sync.Mutex
@@ -62,8 +67,13 @@ func Open(ctx context.Context, database *store.Store, set *schema.Set, limit int
 	l := &Log{store: database, set: set, limit: limit, grown: make(chan struct{})}
 	l.now = View{First: 1, Created: stored.Created, Aged: stored.Aged, Grown: l.grown}
 	for _, event := range stored.Events {
-		l.now.Events, l.bytes, l.now.First = append(l.now.Events, l.lazily(event)), l.bytes+len(event.Record), stored.Events[0].Number
+		l.now.Events = append(l.now.Events, l.lazily(event))
+		l.now.First = stored.Events[0].Number
+		l.bytes += len(event.Record)
 	}
+
+	l.boot = l.now
+	l.bootTime = time.Now()
 	return l, nil
 }
 
@@ -84,20 +94,30 @@ func (l *Log) View() View {
 	return l.now
 }
 
-// Append numbers the events, and commits them together with an edit. Readers see them only once that has succeeded.
+// Boot returns the log as it was when it was opened.
+func (l *Log) Boot() View { return l.boot }
+
+// Append numbers the events, and commits them together with an edit.
+// Readers see them only once that has succeeded.
 func (l *Log) Append(ctx context.Context, edit store.Edit, events ...store.Event) error {
 	l.appending.Lock()
 	defer l.appending.Unlock()
-	next, bytes := l.now, l.bytes
+	next := l.now
+	bytes := l.bytes
 	for _, event := range events {
-		event.Number, event.Time = next.End(), event.Time.Truncate(time.Millisecond)
-		next.Events, bytes = append(next.Events, l.lazily(event)), bytes+len(event.Record)
+		event.Number = next.End()
+		event.Time = event.Time.Truncate(time.Millisecond)
+		next.Events = append(next.Events, l.lazily(event))
+		bytes += len(event.Record)
 		edit.Log.Add = append(edit.Log.Add, event)
 	}
 	// The last event always stays, so that numbers go on after a restart.
 	for len(next.Events) > 1 && (len(next.Events) > l.limit || bytes > maxBytes) {
 		oldest := next.Events[0].Event
-		next.Events, next.First, next.Aged, bytes = next.Events[1:], next.First+1, oldest.Time, bytes-len(oldest.Record)
+		next.Events = next.Events[1:]
+		next.First++
+		next.Aged = oldest.Time
+		bytes -= len(oldest.Record)
 		edit.Log.LastDropped = &oldest
 	}
 	if err := l.store.Commit(ctx, edit); err != nil || len(events) == 0 {
@@ -108,6 +128,7 @@ func (l *Log) Append(ctx context.Context, edit store.Edit, events ...store.Event
 	close(l.grown)
 	l.grown = make(chan struct{})
 	next.Grown = l.grown
-	l.now, l.bytes = next, bytes
+	l.now = next
+	l.bytes = bytes
 	return nil
 }

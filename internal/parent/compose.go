@@ -1,0 +1,169 @@
+package parent
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/linecast/linecast/internal/limit"
+	"github.com/linecast/linecast/internal/parent/datastore"
+	"github.com/linecast/linecast/internal/parent/flow"
+	"github.com/linecast/linecast/internal/parent/history"
+	"github.com/linecast/linecast/internal/parent/history/eventlog"
+	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/own"
+	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/parent/roster"
+	"github.com/linecast/linecast/internal/parent/subscription"
+	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/eval"
+	"github.com/linecast/linecast/internal/yang/schema"
+)
+
+// New loads the database.
+func New(ctx context.Context, config Config) (*Parent, error) {
+	config.Limits = cmp.Or(config.Limits, limit.Defaults())
+	limited, err := withSteps(config.Schema, config.Limits.XPathSteps)
+	if err != nil {
+		return nil, err
+	}
+	config.Schema = limited
+
+	events, err := eventlog.Open(ctx, config.Store, config.Schema, cmp.Or(config.ReplayEvents, eventlog.DefaultEvents))
+	if err != nil {
+		return nil, err
+	}
+	contents, err := config.Store.Load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	stored, err := datastore.Decode(config.Schema, contents)
+	if err != nil {
+		return nil, err
+	}
+
+	p := &Parent{
+		config:  config,
+		ready:   make(chan struct{}),
+		changes: own.NewChanges(),
+		denials: new(rights.Denials),
+		events:  events,
+		intake:  eventlog.NewIntake(events),
+		history: history.New(config.Store, config.Log),
+	}
+	p.running = p.newRunning(stored)
+	p.roster = p.newRoster(contents.Agents)
+	p.flows = p.newFlows()
+	p.subscriptions, err = p.restoreSubscriptions(stored)
+	if err != nil {
+		return nil, err
+	}
+	p.reader = &datastore.Reader{Running: p.running, Providers: p.providers(), Gather: p.roster.Gather}
+	p.publisher = p.newPublisher()
+	return p, nil
+}
+
+// withSteps puts the limit on evaluation into the schema's options, which is how it reaches the agents.
+func withSteps(set *schema.Set, steps int) (*schema.Set, error) {
+	if steps == eval.DefaultBudget {
+		return set, nil
+	}
+	options := set.Options
+	options.XPathSteps = steps
+	return schema.Compile(set.Sources, options)
+}
+
+func (p *Parent) newRunning(stored datastore.Stored) *datastore.Running {
+	return datastore.NewRunning(datastore.Config{
+		Schema:  p.config.Schema,
+		Events:  p.events,
+		Limits:  p.config.Limits,
+		Denials: p.denials,
+		Changed: p.changes.Note,
+		Log:     p.config.Log,
+	}, stored)
+}
+
+func (p *Parent) newRoster(known []uint32) *roster.Roster {
+	return roster.New(roster.Config{
+		Schema:   p.config.Schema,
+		Store:    p.config.Store,
+		Hostname: p.config.Hostname,
+		Self:     own.Hello(p.config.ID, p.config.Port),
+		Known:    known,
+		Changed: func() {
+			p.changes.Note()
+			p.flows.WakeAll()
+		},
+		Log: p.config.Log,
+	}, datastore.OwnClaims())
+}
+
+func (p *Parent) newFlows() *flow.Flows {
+	return flow.New(flow.Config{
+		Schema:        p.config.Schema,
+		Hostname:      p.config.Hostname,
+		Sender:        p.config.Port.Sender,
+		Roster:        p.roster,
+		Events:        p.events,
+		History:       p.history,
+		Denials:       p.denials,
+		UnreadTimeout: p.config.URIExpiry,
+		Outage:        p.config.Outage,
+		Changed:       p.changes.Note,
+		Log:           p.config.Log,
+	})
+}
+
+func (p *Parent) restoreSubscriptions(stored datastore.Stored) (*subscription.Registry, error) {
+	return subscription.Restore(subscription.Config{
+		Running: p.running,
+		Roster:  p.roster,
+		Flows:   p.flows,
+		Events:  p.events,
+		History: p.history,
+		Limits:  p.config.Limits,
+		Changed: p.changes.Note,
+		Log:     p.config.Log,
+	}, stored)
+}
+
+func (p *Parent) newPublisher() *own.Publisher {
+	return own.New(own.Config{
+		Schema:     p.config.Schema,
+		Port:       p.config.Port,
+		Changes:    p.changes,
+		Reader:     p.reader,
+		Roster:     p.roster,
+		Flows:      p.flows,
+		QueueBytes: p.config.Limits.QueueBytes,
+		Log:        p.config.Log,
+	})
+}
+
+// providers says which package has the state data of each of the parent's top-level nodes.
+func (p *Parent) providers() map[string]datastore.Provider {
+	return map[string]datastore.Provider{
+		model.Library:       datastore.AddLibrary,
+		model.ModulesState:  datastore.AddLibrary,
+		model.Monitoring:    p.running.AddMonitoring,
+		model.NACM:          func(root *data.Node, _ datastore.Request) { p.denials.AddState(root) },
+		model.Streams:       func(root *data.Node, _ datastore.Request) { p.events.AddState(root) },
+		model.Publishers:    func(root *data.Node, _ datastore.Request) { p.roster.AddState(root) },
+		model.Subscriptions: func(root *data.Node, r datastore.Request) { p.subscriptions.AddState(root, r.Path) },
+		model.Capabilities: func(root *data.Node, r datastore.Request) {
+			p.roster.AddCapabilities(root, r.Reader, r.Sample)
+		},
+
+		// What comes from the disk is read only where it is asked for by name.
+		model.History: func(root *data.Node, r datastore.Request) {
+			if r.Names(model.History) {
+				p.history.AddChanges(root, r.Path, r.Reader, p.subscriptions.OwnerOf)
+			}
+		},
+		model.Ended: func(root *data.Node, r datastore.Request) {
+			if r.Names(model.Ended) {
+				p.history.AddEnded(root, r.Reader)
+			}
+		},
+	}
+}

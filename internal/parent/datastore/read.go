@@ -1,0 +1,87 @@
+package datastore
+
+import (
+	"context"
+
+	"github.com/linecast/linecast/internal/parent/door"
+	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/fault"
+	"github.com/linecast/linecast/internal/yang/schema"
+	"github.com/linecast/linecast/internal/yang/validate"
+)
+
+// A Reader answers queries. It has no state of its own.
+type Reader struct {
+	Running *Running
+	// Providers are by the name of their top-level node.
+	Providers map[string]Provider
+	Gather    Gather
+}
+
+// Gather returns a tree with what the agents have at a path added. It names the publishers that may be missing.
+type Gather func(
+	ctx context.Context, tree *data.Node, path data.Path, reader *rights.Rights,
+) (whole *data.Node, missing string, err error)
+
+// Read answers a query.
+func (r *Reader) Read(ctx context.Context, q door.Query) (door.Answer, error) {
+	now := r.Running.Snapshot()
+	reader := now.Rules.Of(q.User)
+	answer := door.Answer{Version: now.version(q.User, q.Path)}
+
+	wanted := func(top data.Path) bool { return len(q.Path) == 0 || q.Path[0].Node == top[0].Node }
+	tree := r.ownTree(now.Tree, Request{Query: q, Reader: reader}, wanted)
+	if q.View != door.Running {
+		var err error
+		tree, answer.Missing, err = r.Gather(ctx, tree, q.Path, reader)
+		if err != nil {
+			return door.Answer{}, err
+		}
+	}
+
+	// Defaults come before the rights, or they would stand in for values that those hide.
+	switch q.Defaults {
+	case door.Trim:
+		tree = tree.TrimDefaults()
+	case door.ReportAll, door.ReportAllTagged:
+		tree = withDefaults(tree, q.Defaults == door.ReportAllTagged)
+	case door.Explicit:
+	}
+
+	holder := visibleTarget(tree, reader, q.Path)
+	if holder == nil {
+		return door.Answer{}, missingOrHidden(tree, reader, q.Path)
+	}
+	answer.Holder = shapeFor(q, holder)
+	return answer, nil
+}
+
+// missingOrHidden is one answer for both, so that it does not tell which (RFC 8040, 4.3).
+func missingOrHidden(tree *data.Node, reader *rights.Rights, path data.Path) error {
+	target := path.Last().Node
+	err := fault.Missing(path.String(), "there is no such "+target.Name+", or you may not read it")
+	err.Concealed = !reader.MayRead(path) || (tree.Holds(path) && target.Kind == schema.List)
+	return err
+}
+
+func visibleTarget(tree *data.Node, reader *rights.Rights, path data.Path) *data.Node {
+	if len(path) == 0 {
+		return reader.Prune(tree)
+	}
+	if found := reader.Prune(tree.Along(path)).Isolate(path); found != nil {
+		return found
+	}
+
+	target := path.Last().Node
+	if len(path) == 1 && target.Kind == schema.Container && !target.Presence && reader.MayRead(path) {
+		empty := data.New(target.Holder)
+		empty.Put(data.New(target))
+		return empty
+	}
+	return nil
+}
+
+func withDefaults(tree *data.Node, mark bool) *data.Node {
+	return tree.WithDefaults(mark, func(path data.Path) bool { return validate.Applies(tree, path) })
+}

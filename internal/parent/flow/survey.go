@@ -1,0 +1,80 @@
+package flow
+
+import (
+	"time"
+
+	"github.com/linecast/linecast/internal/link"
+	"github.com/linecast/linecast/internal/parent/flow/order"
+	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/roster"
+)
+
+// survey decomposes the round's terms over the table as it is now.
+func (r *runner) survey() order.Surveyed {
+	event := order.Surveyed{Rights: r.round.rights}
+	if !r.state.Sending() {
+		event.Backlog = r.seek()
+	}
+
+	if !r.round.Ended {
+		split := r.flows.config.Roster.Table().Decompose(r.round.Terms, r.round.rights)
+		event.Shares = r.shares(split)
+		event.Obstacle = split.Obstacle()
+	}
+	event.Delivery = r.delivery()
+	event.Now = time.Now()
+	return event
+}
+
+func (r *runner) shares(split roster.Split) []order.Share {
+	common := r.component(split)
+	shares := make([]order.Share, len(split.Publishers))
+	for i, publisher := range split.Publishers {
+		progress, _ := publisher.Progress(r.key)
+		shares[i] = order.Share{Publisher: publisher, Component: common, Unreachable: progress.Unreachable}
+		shares[i].Component.Selection.Policy = split.RightsAt(publisher).Policy()
+	}
+	return shares
+}
+
+// component returns what the components of all publishers have in common.
+func (r *runner) component(split roster.Split) link.Component {
+	config := &r.flows.config
+	t := r.round.Terms
+	reader := r.round.rights
+
+	update := config.Schema.Root.At(model.YP + "push-update")
+	showsPublisher := reader.ShowsPublishers(update)
+	if t.IsOnChange() {
+		update = config.Schema.Root.At(model.YP + "push-change-update")
+		showsPublisher = showsPublisher && reader.ShowsPublishers(update)
+	}
+
+	return link.Component{
+		Key: r.key,
+		Selection: link.Selection{
+			Nothing:  split.Nothing,
+			Running:  t.Running,
+			OnChange: t.IsOnChange(),
+			Filter:   t.FilterText,
+		},
+		Muted:         !reader.MayReceiveUpdates(update),
+		ShowPublisher: showsPublisher,
+		Period:        t.Period,
+		Stop:          t.Stop,
+		OnChange:      t.OnChange,
+		Endpoint:      r.round.Endpoint,
+		Wrapper:       r.round.wrapper(),
+		Hostname:      config.Hostname,
+		Outage:        config.Outage,
+	}
+}
+
+func (r *runner) delivery() order.Delivery {
+	counts := r.currentStatus().Counts
+	d := order.Delivery{Reachable: true, Lost: counts.Dropped, Errors: counts.Rejected + counts.Retried}
+	if r.relay != nil {
+		d.Reachable, d.Readers = r.relay.Readers()
+	}
+	return d
+}

@@ -1,0 +1,58 @@
+package linkserver
+
+import (
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/linecast/linecast/internal/auth/pki"
+)
+
+// Identify returns the publisher id for which a connection may speak at this moment.
+type Identify func(*tls.ConnectionState) (uint32, error)
+
+var errOtherID = errors.New("an agent cannot speak for another id")
+
+func (s *server) identifying(next http.Handler) http.Handler {
+	if s.identify == nil {
+		return next
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if _, err := s.identify(r.TLS); err != nil {
+			s.refuseSpeaker(w, r, err)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+func (s *server) speaksFor(r *http.Request, id uint32) error {
+	if s.identify == nil {
+		return nil
+	}
+	proven, err := s.identify(r.TLS)
+	if err == nil && proven != id {
+		err = fmt.Errorf("its credentials are those of publisher %d, not %d: %w", proven, id, errOtherID)
+	}
+	return err
+}
+
+// admitSpeaker has answered the request if it returns false.
+func (s *server) admitSpeaker(w http.ResponseWriter, r *http.Request, id uint32) bool {
+	err := s.speaksFor(r, id)
+	if err != nil {
+		s.refuseSpeaker(w, r, err)
+	}
+	return err == nil
+}
+
+// refuseSpeaker ends the agent only for a fault of its own, and not because the parent cannot read its list.
+func (s *server) refuseSpeaker(w http.ResponseWriter, r *http.Request, err error) {
+	s.Log.Warn("refused an agent", "address", r.RemoteAddr, "error", err)
+	if errors.Is(err, pki.ErrRevoked) || errors.Is(err, errOtherID) {
+		http.Error(w, err.Error(), http.StatusConflict)
+	} else {
+		http.Error(w, "the parent cannot check credentials now", http.StatusServiceUnavailable)
+	}
+}

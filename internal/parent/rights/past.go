@@ -1,0 +1,49 @@
+package rights
+
+import (
+	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/filter"
+	"github.com/linecast/linecast/internal/yang/schema"
+)
+
+// A Past is what a user may read of a subscription that need no longer exist, such as one in the history.
+type Past struct {
+	list    *schema.Node
+	rights  filter.Rights
+	visible bool
+}
+
+// Past decides by a stand-in that has the subscription's id, kind and owner.
+func (r *Rights) Past(id uint32, owner string) Past {
+	list := r.rules.set.Root.At(model.SubscriptionList)
+	entry := data.NewEntry(list, data.Uint32(id))
+	if model.IsDynamic(id) {
+		entry.Set("linecast:kind", data.Text("dynamic"))
+		entry.Set("linecast:owner", data.Text(owner))
+	} else {
+		entry.Set("linecast:kind", data.Text("configured"))
+	}
+
+	above := r.mask.At(data.PathOf(list.Holder))
+	at := above.Enter(list, entry)
+	return Past{list: list, rights: at, visible: above.Visible() && at.Visible()}
+}
+
+// Visible reports whether the subscription may be read at all.
+func (p Past) Visible() bool { return p.visible }
+
+// ShowsLeaf reports whether one of the subscription's leaves may be read.
+func (p Past) ShowsLeaf(name string) bool { return p.rights.Enter(p.list.At(name), nil).Visible() }
+
+// ShowsReceiver reports whether a receiver's state may be read, and its last error.
+func (p Past) ShowsReceiver(name string) (state, lastError bool) {
+	list := p.list.At("receivers/receiver")
+	holder := p.rights.Enter(list.Holder, nil)
+	receiver := holder.Enter(list, data.NewEntry(list, data.Text(name)))
+	delivery := receiver.Enter(list.At("linecast:delivery"), nil)
+
+	state = holder.Visible() && receiver.Visible() && receiver.Enter(list.At("state"), nil).Visible()
+	lastError = delivery.Visible() && delivery.Enter(list.At("linecast:delivery/last-error"), nil).Visible()
+	return state, lastError
+}

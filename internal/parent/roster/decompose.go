@@ -1,0 +1,165 @@
+package roster
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/parent/terms"
+	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/fault"
+)
+
+// A Split is the decomposition of some terms for one user, over one table. The zero Split has no publishers.
+type Split struct {
+	// Publishers push the selected data, which for an agent that does not export is the parent.
+	// They are in order of id.
+	Publishers []*Publisher
+	// Nothing is set where nobody has selected data. The parent is then
+	// the publisher, and sends the empty updates that RFC 8641, 3.9 asks for.
+	Nothing bool
+
+	table  *Table
+	terms  *terms.Terms
+	reader *rights.Rights
+	// owners have selected data.
+	owners []*Publisher
+	// least is the shortest period or dampening period that all owners can meet.
+	least time.Duration
+	// unsplittable says why the publishers' pieces would not add up to the selection.
+	unsplittable error
+}
+
+// Decompose finds the publishers of a subscription.
+func (t *Table) Decompose(wanted *terms.Terms, reader *rights.Rights) Split {
+	s := Split{table: t, terms: wanted, reader: reader, Publishers: []*Publisher{t.self}}
+	if wanted.Events != nil {
+		s.Nothing = true
+		return s
+	}
+	if !wanted.IsOnChange() {
+		s.least = model.Centisecond
+	}
+	if wanted.Running {
+		return s
+	}
+
+	s.owners = t.owners(wanted.Filter, s.RightsAt)
+	if s.owners == nil {
+		s.Nothing = true
+		return s
+	}
+
+	s.Publishers = nil
+	for _, owner := range s.owners {
+		least := owner.hello.Capability.MinPeriod
+		if wanted.IsOnChange() {
+			least = owner.hello.Capability.MinDampening
+		}
+		s.least = max(s.least, least)
+		if carrier := t.carrier(owner); !slices.Contains(s.Publishers, carrier) {
+			s.Publishers = append(s.Publishers, carrier)
+		}
+	}
+	slices.SortFunc(s.Publishers, byID)
+	s.unsplittable = reader.CheckSplit(wanted.Filter, t.claimsByCarrier)
+	return s
+}
+
+// RightsAt hides from an on-change subscription what a publisher does not report on change (RFC 8641, 3.6).
+func (s Split) RightsAt(at *Publisher) *rights.Rights {
+	if !s.terms.IsOnChange() || s.terms.Running {
+		return s.reader
+	}
+	return s.reader.Without(s.table.notOnChange[s.table.carrier(at)])
+}
+
+// Unsplittable says why the publishers' pieces would not add up to the selection, if they would not.
+func (s Split) Unsplittable() error { return s.unsplittable }
+
+// An Obstacle is why the publishers cannot serve some terms now. The zero Obstacle is none.
+type Obstacle struct {
+	// Reason is the identity for subscription-suspended.
+	Reason string
+	// Cause is nil where each publisher says its own.
+	Cause error
+}
+
+// Obstacle returns what stands in the way of the terms.
+func (s Split) Obstacle() Obstacle {
+	const tooShort = "%s: %d is too short; the least for this data is %d centiseconds"
+
+	if s.unsplittable != nil {
+		return Obstacle{Reason: model.SN + "insufficient-resources", Cause: s.unsplittable}
+	}
+	leaf, period := "period", s.terms.Period
+	if s.terms.IsOnChange() {
+		leaf, period = "dampening-period", s.terms.OnChange.Dampening
+	}
+	if period >= s.least {
+		return Obstacle{}
+	}
+	return Obstacle{
+		Reason: model.YP + "period-unsupported",
+		Cause:  fmt.Errorf(tooShort, leaf, period/model.Centisecond, model.Centiseconds(s.least)),
+	}
+}
+
+// Admit refuses new terms that the Global Capability does not cover.
+func (s Split) Admit(where model.Place) error {
+	if s.unsplittable != nil {
+		return s.terms.RefuseFilter(where, s.unsplittable)
+	}
+
+	if obstacle := s.Obstacle(); obstacle.Reason != "" {
+		leaf := model.YP + "periodic/period"
+		if s.terms.IsOnChange() {
+			leaf = model.YP + "on-change/dampening-period"
+		}
+		refusal := where.Refuse(leaf, obstacle.Reason, obstacle.Cause.Error())
+		refusal.Hints = &fault.Hints{Period: model.Centiseconds(s.least)}
+		return refusal
+	}
+
+	if s.Nothing && s.terms.IsOnChange() && s.table.owners(s.terms.Filter, everywhere(s.reader)) != nil {
+		const message = "on-change: the filter selects only data that is not reported on change, " +
+			"such as counters; use periodic"
+		refusal := where.Refuse(model.YP+"on-change", model.YP+"on-change-unsupported", message)
+		refusal.Tag = fault.NotSupported
+		return refusal
+	}
+	return nil
+}
+
+// Explain fills the output of linecast:explain.
+func (s Split) Explain(output *data.Node) {
+	output.Set("filter", data.Text(s.terms.FilterText))
+	output.Set("minimum-period", data.Uint32(model.Centiseconds(s.least)))
+	if s.unsplittable != nil {
+		output.Set("obstacle", data.Text(s.unsplittable.Error()))
+	}
+
+	for _, carrier := range s.Publishers {
+		if s.reader.MayReadClaims(carrier.ID()) {
+			output.Add("component", data.Uint32(carrier.ID())).Set("claim", s.selectedClaims(carrier)...)
+		}
+	}
+}
+
+func (s Split) selectedClaims(carrier *Publisher) []data.Value {
+	var claims []data.Value
+	for _, h := range s.table.holdings {
+		if !slices.Contains(s.owners, h.publisher) || s.table.carrier(h.publisher) != carrier {
+			continue
+		}
+		reader := s.RightsAt(h.publisher)
+		for _, c := range h.granted {
+			if reader.Reaches(s.terms.Filter, c.path) {
+				claims = append(claims, data.Text(c.text))
+			}
+		}
+	}
+	return claims
+}

@@ -1,0 +1,197 @@
+package subscription
+
+import (
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/linecast/linecast/internal/limit"
+	"github.com/linecast/linecast/internal/parent/datastore"
+	"github.com/linecast/linecast/internal/parent/flow"
+	"github.com/linecast/linecast/internal/parent/history"
+	"github.com/linecast/linecast/internal/parent/history/eventlog"
+	"github.com/linecast/linecast/internal/parent/instance"
+	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/roster"
+	"github.com/linecast/linecast/internal/parent/terms"
+	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/store"
+)
+
+// Config is what a registry needs.
+type Config struct {
+	Running *datastore.Running
+	Roster  *roster.Roster
+	Flows   *flow.Flows
+	Events  *eventlog.Log
+	History *history.History
+	Limits  limit.Limits
+	// Changed is called when the list of subscriptions has changed. It must not block.
+	Changed func()
+	Log     *slog.Logger
+}
+
+// A Registry is all subscriptions. Its exported methods are safe for concurrent use.
+type Registry struct {
+	config Config
+
+	// These are used only inside a change of the running datastore, of which there is one at a time.
+	endpoints instance.Endpoints
+	lastID    uint32
+	quota     quota
+	// marked counts the subscriptions with a DSCP.
+	marked int
+
+	// subscriptions is written inside such a change and under mu, so either is enough to read it.
+	mu            sync.Mutex
+	subscriptions map[uint32]*subscription
+}
+
+// Restore returns the stored subscriptions, and makes their flows.
+func Restore(config Config, stored datastore.Stored) (*Registry, error) {
+	endpoints, err := instance.Compile(stored.Tree, nil)
+	if err != nil {
+		return nil, fmt.Errorf("the stored receiver instances: %w", err)
+	}
+	r := &Registry{
+		config:        config,
+		endpoints:     endpoints,
+		lastID:        max(stored.LastID, model.FirstDynamicID-1),
+		subscriptions: map[uint32]*subscription{},
+	}
+	for _, row := range stored.Subscriptions {
+		r.restore(config.Running.Snapshot(), row)
+	}
+	return r, nil
+}
+
+func (r *Registry) restore(now datastore.Snapshot, stored datastore.Subscription) {
+	sub := &subscription{Subscription: stored}
+	sub.terms, sub.invalid = terms.Compile(sub.Entry, now.Tree, sub.place())
+	if sub.invalid != nil {
+		r.config.Log.Warn("a stored subscription is invalid", "subscription", sub.ID, "error", sub.invalid)
+		sub.terms = &terms.Terms{Entry: sub.Entry}
+	}
+	r.record(sub.ID, sub)
+	if sub.invalid != nil && sub.relayed() {
+		return
+	}
+
+	for name, target := range sub.receivers() {
+		r.config.Flows.Restore(sub.key(name), r.goal(now, sub, target))
+		if sub.invalid != nil {
+			r.config.Flows.End(sub.key(name), flow.FilterUnavailable)
+		}
+	}
+}
+
+// goal returns what a subscription wants for a receiver at an instance.
+func (r *Registry) goal(now datastore.Snapshot, sub *subscription, target string) flow.Goal {
+	wanted := flow.Goal{Terms: sub.terms, Rights: now.Rules.Of(sub.Owner), Enveloped: model.Enveloped(now.Tree)}
+	if !sub.relayed() {
+		wanted.Endpoint = sub.terms.Toward(r.endpoints[target])
+	}
+	return wanted
+}
+
+// install puts a subscription in force, in place of any with its id.
+func (r *Registry) install(now datastore.Snapshot, sub *subscription) datastore.Settling {
+	var pending datastore.Settling
+	old := r.subscriptions[sub.ID]
+	receivers := sub.receivers()
+	for name := range old.receivers() {
+		if _, stays := receivers[name]; !stays {
+			pending = append(pending, r.config.Flows.End(sub.key(name), flow.Removed)...)
+		}
+	}
+
+	r.recordTerms(old, sub)
+	r.record(sub.ID, sub)
+	if sub.invalid != nil {
+		return pending
+	}
+	for name, target := range receivers {
+		pending = append(pending, r.config.Flows.Pursue(sub.key(name), r.goal(now, sub, target))...)
+	}
+	return pending
+}
+
+// An ending is why a subscription ends.
+type ending struct {
+	// reason is for subscription-terminated. Without one the receivers are not told.
+	reason string
+	// why is for the history.
+	why string
+}
+
+// uninstall ends a subscription, if it is there.
+func (r *Registry) uninstall(id uint32, end ending) datastore.Settling {
+	sub := r.subscriptions[id]
+	if sub == nil {
+		return nil
+	}
+	r.recordEnd(sub, end.why)
+
+	var pending datastore.Settling
+	for name := range sub.receivers() {
+		pending = append(pending, r.config.Flows.End(sub.key(name), end.reason)...)
+	}
+	r.record(id, nil)
+	return pending
+}
+
+// record puts a subscription in the list, or with nil takes one out.
+func (r *Registry) record(id uint32, sub *subscription) {
+	r.count(r.subscriptions[id], -1)
+	r.count(sub, +1)
+
+	defer r.config.Changed()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if sub == nil {
+		delete(r.subscriptions, id)
+	} else {
+		r.subscriptions[id] = sub
+	}
+}
+
+func (r *Registry) count(sub *subscription, sign int) {
+	if sub == nil {
+		return
+	}
+	r.quota.shift(sub.Owner.Name, sign*weightOf(sub.Entry))
+	if sub.terms.DSCP != 0 {
+		r.marked += sign
+	}
+}
+
+// recordTerms notes in the history that a subscription is new, or differs from old.
+func (r *Registry) recordTerms(old, sub *subscription) {
+	change := store.Change{Subscription: sub.ID, Owner: sub.Owner.Name}
+	switch {
+	case old == nil:
+		change.Event = "created"
+	case old.Entry != sub.Entry && !data.Equal(old.Entry, sub.Entry):
+		change.Event = "edited"
+	default:
+		return
+	}
+	r.config.History.Record(change)
+}
+
+func (r *Registry) recordEnd(sub *subscription, why string) {
+	change := store.Change{Subscription: sub.ID, Owner: sub.Owner.Name, Event: "ended", Detail: why}
+	if !sub.dynamic() {
+		r.config.History.Record(change)
+		return
+	}
+	r.config.History.Record(change, store.Ending{
+		Subscription: sub.ID,
+		Time:         time.Now(),
+		Owner:        sub.Owner.Name,
+		Reason:       why,
+		Filter:       sub.Entry.Get(model.XPathFilterLeaf).String(),
+		Stream:       sub.Entry.Get("stream").String(),
+	})
+}

@@ -1,0 +1,132 @@
+package subscription
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/linecast/linecast/internal/link"
+	"github.com/linecast/linecast/internal/parent/flow"
+	"github.com/linecast/linecast/internal/parent/flow/order"
+	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/roster"
+	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/dialect"
+	"github.com/linecast/linecast/internal/yang/fault"
+)
+
+// AddState puts into a tree the subscriptions that a path may lead to.
+func (r *Registry) AddState(root *data.Node, path data.Path) {
+	list := root.Add(model.Subscriptions)
+	if len(path) > 1 && path[1].Node.Name == "subscription" && path[1].Keys != nil {
+		if sub := r.find(model.ID(path[1].Keys)); sub != nil {
+			list.Put(sub.state(r.config.Flows))
+		}
+		return
+	}
+	for _, sub := range sortedByID(r.all()) {
+		list.Put(sub.state(r.config.Flows))
+	}
+}
+
+// OwnerOf returns whose a subscription is, and whether it exists.
+func (r *Registry) OwnerOf(id uint32) (string, bool) {
+	if sub := r.find(id); sub != nil {
+		return sub.Owner.Name, true
+	}
+	return "", false
+}
+
+func (r *Registry) find(id uint32) *subscription {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.subscriptions[id]
+}
+
+func (r *Registry) all() map[uint32]*subscription {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return maps.Clone(r.subscriptions)
+}
+
+// A Census is the subscriptions in numbers.
+type Census struct {
+	Configured, Dynamic int
+	// Receivers counts the subscriptions' receivers by their state.
+	Receivers map[string]int
+}
+
+// Census counts what the registry has now.
+func (r *Registry) Census() Census {
+	c := Census{Receivers: map[string]int{}}
+	for condition, count := range r.config.Flows.Census() {
+		c.Receivers[string(condition)] = count
+	}
+	for _, sub := range r.all() {
+		if sub.dynamic() {
+			c.Dynamic++
+		} else {
+			c.Configured++
+		}
+		if sub.invalid != nil {
+			c.Receivers[string(order.Disconnected)] += len(sub.receivers())
+		}
+	}
+	return c
+}
+
+// state returns the subscription's entry with its state data.
+func (s *subscription) state(flows *flow.Flows) *data.Node {
+	n := s.Entry.Copy()
+	n.Set("linecast:owner", data.Text(s.Owner.Name))
+	if s.dynamic() {
+		n.Set("linecast:kind", data.Text("dynamic"))
+	} else {
+		n.Set("linecast:kind", data.Text("configured"))
+		n.Set("configured-subscription-state", data.Text(s.configuredState()))
+	}
+
+	var ids []uint32
+	receivers := n.Add("receivers")
+	for _, name := range slices.Sorted(maps.Keys(s.receivers())) {
+		status := flows.Status(s.key(name))
+		if s.invalid != nil {
+			status = flow.Status{Condition: order.Disconnected, Problem: errors.New(fault.From(s.invalid).Message)}
+		}
+		describeReceiver(receivers.Add("receiver", data.Text(name)), s.key(name), status)
+		ids = append(ids, roster.IDs(status.Publishers)...)
+	}
+	slices.Sort(ids)
+	dialect.SetPublishers(n, slices.Compact(ids))
+	return n
+}
+
+func describeReceiver(n *data.Node, key link.Key, status flow.Status) {
+	total := roster.Progress{Counts: status.Counts}
+	if cause := cmp.Or(status.Problem, status.Obstacle); cause != nil {
+		total.Problem = cause.Error()
+	}
+	for _, publisher := range status.Publishers {
+		share, _ := publisher.Progress(key)
+		total.Problem = cmp.Or(total.Problem, share.Problem)
+		total.Queued += share.Queued
+	}
+
+	n.Set("state", data.Text(string(status.Condition)))
+	n.Set("sent-event-records", data.Uint64(total.Counts.Sent))
+	n.Set("excluded-event-records", data.Uint64(total.Counts.Denied+total.Counts.Filtered))
+	total.AddTo(n.Add("linecast:delivery"))
+}
+
+// configuredState follows RFC 8639, 2.5.1.
+func (s *subscription) configuredState() string {
+	switch {
+	case s.invalid != nil:
+		return "invalid"
+	case s.terms.IsOver(time.Now()):
+		return "concluded"
+	}
+	return "valid"
+}

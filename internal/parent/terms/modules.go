@@ -1,0 +1,48 @@
+package terms
+
+import (
+	"slices"
+
+	"github.com/linecast/linecast/internal/yang/schema"
+)
+
+// Modules returns those whose nodes the terms may select, in the schema's order.
+func (t *Terms) Modules() []*schema.Module {
+	set := t.Entry.Schema.Set
+	used := usedModules{}
+
+	paths, all := t.Filter.Paths()
+	for _, path := range paths {
+		end := set.Root
+		for _, step := range path {
+			end = step.Node
+			used[end.Module] = true
+		}
+		used.addSubtree(end)
+	}
+	if !all || (t.Events == nil && len(paths) == 0) {
+		used.addSubtree(set.Root)
+	}
+	if t.Events != nil {
+		used.addNotifiers(set.Root)
+	}
+	return slices.DeleteFunc(slices.Clone(set.Modules), func(m *schema.Module) bool { return !used[m] })
+}
+
+type usedModules map[*schema.Module]bool
+
+func (u usedModules) addSubtree(n *schema.Node) {
+	u[n.Module] = true
+	for _, member := range n.Members {
+		u.addSubtree(member)
+	}
+}
+
+func (u usedModules) addNotifiers(n *schema.Node) {
+	for _, child := range n.Children {
+		if child.Kind == schema.Notification {
+			u[child.Module] = true
+		}
+		u.addNotifiers(child)
+	}
+}
