@@ -45,7 +45,14 @@ func (o *outbox) pauseUntil(t time.Time) {
 // repeats reports whether the last message goes again as it was, with its sequence number.
 func (s *State) repeats() bool {
 	last := s.outbox.last
-	return s.outbox.inDoubt && last.rights == s.facts.rights && (!s.goal.Ended || last.Kind == SubscriptionTerminated)
+	outdated := last.rights != s.facts.rights && (last.Kind.StatesTerms() || last.Kind == EventRecord)
+	return s.outbox.inDoubt && !outdated && (!s.goal.Ended || last.Kind == SubscriptionTerminated)
+}
+
+// announcesPause reports whether the receiver may hear at any moment that no update follows.
+func (o *outbox) announcesPause() bool {
+	pauses := o.last.Kind == SubscriptionSuspended || o.last.Kind == SubscriptionCompleted
+	return pauses && (o.attempt == sending || o.inDoubt)
 }
 
 func (s *State) send(kind Kind, again bool) Send {

@@ -154,6 +154,7 @@ func (s *State) noteSyncs() {
 func (s *State) mayRun(p *roster.Publisher) bool {
 	cleared := s.receiver.cleared
 	return s.condition() == Active &&
+		!s.outbox.announcesPause() &&
 		s.peer.knowsUser() &&
 		s.goal.Terms.Events == nil &&
 		cleared.terms == s.goal.Terms &&
