@@ -30,8 +30,8 @@ func (w *world) checkOrder() {
 
 // storm disturbs the flow at random moments, with a receiver and agents that fail at random.
 func (w *world) storm() {
-	for range rapid.IntRange(0, 150).Draw(w.t, "steps") {
-		if rapid.IntRange(0, 5).Draw(w.t, "disturbed") == 5 {
+	for range rapid.IntRange(100, 400).Draw(w.t, "steps") {
+		if rapid.IntRange(0, 3).Draw(w.t, "disturbed") == 3 {
 			w.disturb()
 		}
 		answers := []answer{acknowledged, acknowledged, acknowledged, unreachable, acknowledgementLost, rejected}
