@@ -63,7 +63,7 @@ func (s *State) send(kind Kind, again bool) Send {
 		}
 	}
 	s.outbox.attempt = sending
-	s.outbox.inDoubt = false
+	s.outbox.inDoubt = again
 	return Send{Message: s.outbox.last.Message, Again: again, Failures: s.outbox.failures}
 }
 
@@ -112,6 +112,8 @@ func (s *State) answered(e Answered) []Action {
 	s.stage = Planning
 	s.outbox.attempt = idle
 	kind := s.outbox.last.Kind
+	mayHaveArrived := s.outbox.inDoubt || e.Left
+	s.outbox.inDoubt = false
 
 	err := e.Err
 	if kind == Inquiry && err == nil {
@@ -133,7 +135,7 @@ func (s *State) answered(e Answered) []Action {
 		s.outbox.pauseUntil(e.Now.Add(RefusalPause))
 	case err != nil && (!rejected || kind == Inquiry):
 		s.outbox.pauseUntil(e.Now.Add(e.Backoff))
-		s.outbox.inDoubt = e.Left
+		s.outbox.inDoubt = mayHaveArrived
 		s.outbox.failures++
 	default:
 		s.outbox.failures = 0
