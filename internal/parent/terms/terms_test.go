@@ -1,0 +1,81 @@
+package terms_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/parenttest"
+	"github.com/linecast/linecast/internal/parent/terms"
+	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/fault"
+)
+
+const (
+	operational = `"ietf-yang-push:datastore": "ietf-datastores:operational"`
+	netconf     = `"stream": "NETCONF"`
+)
+
+func TestPeriodsAreInCentiseconds(t *testing.T) {
+	periodic := parenttest.Terms(t, parenttest.Periodic(parenttest.Interfaces, 150))
+	if periodic.Period != 1500*time.Millisecond || periodic.IsOnChange() {
+		t.Errorf("the period is %v", periodic.Period)
+	}
+	onChange := parenttest.Terms(t, operational+`, "ietf-yang-push:on-change": {"dampening-period": 20}`)
+	if onChange.OnChange.Dampening != 200*time.Millisecond || !onChange.IsOnChange() {
+		t.Errorf("the dampening period is %v", onChange.OnChange.Dampening)
+	}
+	if parenttest.Terms(t, parenttest.Periodic(parenttest.Interfaces, 0)).IsOnChange() {
+		t.Error("a period of 0 is taken for on-change")
+	}
+}
+
+func TestARefusalNamesTheNodeAndTheReason(t *testing.T) {
+	for _, c := range []struct {
+		members, node string
+		tag           fault.Tag
+		reason        string
+	}{
+		{`"stream": "syslog"`, "stream", fault.InvalidValue, model.SN + "stream-unavailable"},
+		{netconf + `, "stream-filter-name": "x"`, "filter-name", fault.InvalidValue, model.SN + "filter-unsupported"},
+		{netconf + `, "stop-time": "2026-02-30T00:00:00Z"`, "stop-time", fault.InvalidValue, ""},
+		{operational, "periodic", fault.MissingElement, ""},
+		{
+			`"ietf-yang-push:datastore": "ietf-datastores:candidate"`,
+			"datastore", fault.InvalidValue, model.YP + "datastore-not-subscribable",
+		},
+	} {
+		entry := parenttest.Entry(t, c.members)
+		_, err := terms.Compile(entry, parenttest.Tree(t, ""), model.Place(data.PathTo(entry)))
+		refusal := parenttest.Refusal(t, err, c.tag)
+		if !strings.HasSuffix(refusal.Path, c.node) || refusal.AppTag != c.reason {
+			t.Errorf("%s: %#v", c.members, refusal)
+		}
+	}
+}
+
+func TestANamedFilterIsAnnouncedByItsContent(t *testing.T) {
+	config := parenttest.Tree(t, `"ietf-subscribed-notifications:filters": {"ietf-yang-push:selection-filter": [
+		{"filter-id": "ports", "datastore-xpath-filter": "/ietf-interfaces:interfaces"}]}`)
+	entry := parenttest.Entry(t, operational+`,
+		"ietf-yang-push:selection-filter-ref": "ports", "ietf-yang-push:periodic": {"period": 100}`)
+	named, err := terms.Compile(entry, config, model.Place(data.PathTo(entry)))
+	parenttest.Check(t, err)
+
+	if !named.AnnouncesLike(parenttest.Terms(t, parenttest.Periodic(parenttest.Interfaces, 100))) {
+		t.Errorf("it differs from the same filter written out: %q", named.FilterText)
+	}
+	if named.AnnouncesLike(parenttest.Terms(t, parenttest.Periodic(parenttest.Interfaces, 200))) {
+		t.Error("another period makes no difference")
+	}
+}
+
+func TestAStopTimeMustBeAhead(t *testing.T) {
+	wanted := parenttest.Terms(t, netconf+`, "stop-time": "2026-01-01T01:00:00+01:00"`)
+	where := model.Place(data.PathTo(wanted.Entry))
+	stop := time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
+
+	parenttest.Check(t, wanted.CheckTimes(stop.Add(-time.Second), where))
+	parenttest.Refusal(t, wanted.CheckTimes(stop, where), fault.InvalidValue)
+}
