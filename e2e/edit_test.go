@@ -1,12 +1,15 @@
 package e2e
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
+
+	"github.com/linecast/linecast/internal/testenv"
 )
 
 func (c client) post(path, body string) reply {
@@ -224,4 +227,37 @@ func TestTwoEditorsCannotOverwriteEachOther(t *testing.T) {
 	n.with("If-None-Match", tag).get(path).want(http.StatusOK)
 	n.with("If-Match", tag).yangPatch(path, "").want(http.StatusPreconditionFailed)
 	wantEqual(t, "the ETag of state", n.get(publishersPath).header.Get("ETag"), "")
+}
+
+func TestAReaderSeesAllOfAnEditOrNone(t *testing.T) {
+	t.Parallel()
+	const many = 200
+	n := newNode(t, 0)
+	n.patch(subscriptionsPath, udpInstance(testenv.Port(t), "")).want(http.StatusNoContent)
+	none := n.get(subscriptionsPath + "?content=config").want(http.StatusOK).body
+
+	entries := make([]string, many)
+	for i := range entries {
+		entries[i] = fmt.Sprintf(`{"id": %d, %s, "transport": "ietf-udp-notif-transport:udp-notif",
+			"receivers": {"receiver": [{"name": "r",
+				"ietf-subscribed-notif-receivers:receiver-instance-ref": "collector"}]}}`,
+			i+1, terms(allInterfaces, 360000))
+	}
+	all := `{"ietf-subscribed-notifications:subscriptions": {"subscription": [` + strings.Join(entries, ",") + `]}}`
+
+	edited := make(chan struct{})
+	go func() {
+		defer close(edited)
+		for range 3 {
+			added, _ := n.try(http.MethodPatch, subscriptionsPath, all)
+			removed, _ := n.try(http.MethodPut, subscriptionsPath, none)
+			wantEqual(t, "the statuses", []int{added, removed}, []int{http.StatusNoContent, http.StatusNoContent})
+		}
+	}()
+	for !isClosed(edited) {
+		_, body := n.try(http.MethodGet, subscriptionsPath+"?fields=subscription(linecast:kind)", "")
+		if seen := strings.Count(body, `"configured"`); seen != 0 && seen != many {
+			t.Errorf("a reader saw %d of %d subscriptions", seen, many)
+		}
+	}
 }

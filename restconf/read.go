@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/codec"
@@ -57,8 +58,9 @@ func (s *server) read(w http.ResponseWriter, r request, target resource) error {
 	if err != nil {
 		return err
 	}
-	if answer.Missing != "" {
-		w.Header().Set("Warning", fmt.Sprintf(`199 - "incomplete: no answer from %s"`, answer.Missing))
+	if len(answer.Missing) > 0 {
+		missing := strings.Join(answer.Missing, " and ")
+		w.Header().Set("Warning", fmt.Sprintf(`199 - "incomplete: no answer from %s"`, missing))
 	}
 	// Entity-tags follow the configuration alone (RFC 8040, 3.4.1.2), so what has none gets none.
 	configurable := s.parent.Configurable(target.view, target.path)

@@ -22,7 +22,7 @@ type Reader struct {
 // Gather returns a tree with what the agents have at a path added. It names the publishers that may be missing.
 type Gather func(
 	ctx context.Context, tree *data.Node, path data.Path, reader *rights.Rights,
-) (whole *data.Node, missing string, err error)
+) (whole *data.Node, missing []string, err error)
 
 // Read answers a query.
 func (r *Reader) Read(ctx context.Context, q door.Query) (door.Answer, error) {

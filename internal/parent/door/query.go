@@ -68,7 +68,7 @@ type Answer struct {
 	Holder  *data.Node
 	Version Version
 	// Missing names the publishers that may have had some of the data, and were cut off for their silence.
-	Missing string
+	Missing []string
 }
 
 // A Version identifies the configuration at a path, as one user sees it.

@@ -23,7 +23,7 @@ import (
 // One that was cut off for its silence no longer owns anything, but is named as missing.
 func (r *Roster) Gather(
 	ctx context.Context, tree *data.Node, path data.Path, reader *rights.Rights,
-) (whole *data.Node, missing string, err error) {
+) (whole *data.Node, missing []string, err error) {
 	if len(path) > 0 && path.Last().Node.Kind == schema.LeafList {
 		path = path.Parent().With(path.Last().Node)
 	}
@@ -35,15 +35,18 @@ func (r *Roster) Gather(
 	_, silent := r.holdings()
 	former := Table{holdings: silent}
 	missing = describe(former.owners(selection, everywhere(reader)), reader)
-	if failed != nil || (missing != "" && !whole.Holds(path)) {
-		message := "no answer from " + cmp.Or(describe(failed, reader), missing) + ", where some of this data is"
-		return nil, "", fault.New(fault.OperationFailed, path.String(), message)
+	if failed != nil || (len(missing) > 0 && !whole.Holds(path)) {
+		if failed != nil {
+missing = describe(failed, reader)
+}
+message := "no answer from " + strings.Join(missing, " and ") + ", where some of this data is"
+		return nil, nil, fault.New(fault.OperationFailed, path.String(), message)
 	}
 	return whole, missing, nil
 }
 
 // describe names publishers as far as the reader may know their ids.
-func describe(publishers []*Publisher, reader *rights.Rights) string {
+func describe(publishers []*Publisher, reader *rights.Rights) []string {
 	names := make([]string, len(publishers))
 	for i, agent := range publishers {
 		names[i] = "a publisher"
@@ -51,7 +54,7 @@ func describe(publishers []*Publisher, reader *rights.Rights) string {
 			names[i] = fmt.Sprint("publisher ", agent.ID())
 		}
 	}
-	return strings.Join(slices.Compact(names), " and ")
+	return slices.Compact(names)
 }
 
 // ReadAll merges what a filter selects at each agent into a tree, asking them side by side.

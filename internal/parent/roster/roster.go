@@ -120,15 +120,13 @@ func (r *Roster) awaitVacancy(ctx context.Context, hello link.Hello) {
 }
 
 func (r *Roster) admit(hello link.Hello) (*Publisher, error) {
-	// The same process may be back before its old session was found dead.
-	if old := r.Publisher(hello.ID); old != nil && old != r.self && old.hello.Instance == hello.Instance {
-		r.Dismiss(old)
-	}
-
+	defer r.config.Changed()
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for id, other := range r.publishers {
 		switch {
+		case other != r.self && id == hello.ID && other.hello.Instance == hello.Instance:
+			r.remove(other) // The same process, back before its old session was found dead.
 		case other == r.self && id == hello.ID:
 			return nil, fmt.Errorf("publisher id %d is taken by the parent", id)
 		case id == hello.ID:

@@ -138,7 +138,7 @@ func (r *Registry) putDynamic(
 		return nil, err
 	}
 	r.lastID = max(r.lastID, sub.ID)
-	return r.install(now, sub), nil
+	return r.atOnce(func() datastore.Settling { return r.install(now, sub) }), nil
 }
 
 func (r *Registry) admitDynamic(sub *subscription, owner *rights.Rights, where model.Place) error {

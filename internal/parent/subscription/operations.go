@@ -59,7 +59,7 @@ func (r *Registry) drop(ctx context.Context, id uint32, end ending) (datastore.S
 	if err := r.config.Running.Save(ctx, store.Edit{Delete: []uint32{id}}); err != nil {
 		return nil, err
 	}
-	return r.uninstall(id, end), nil
+	return r.atOnce(func() datastore.Settling { return r.uninstall(id, end) }), nil
 }
 
 // Resync is resync-subscription.

@@ -95,7 +95,15 @@ func (r *Registry) goal(now datastore.Snapshot, sub *subscription, target string
 	return wanted
 }
 
-// install puts a subscription in force, in place of any with its id.
+// atOnce makes a committed change, so that readers see all of it or none.
+func (r *Registry) atOnce(change func() datastore.Settling) datastore.Settling {
+	defer r.config.Changed()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return change()
+}
+
+// install puts a subscription in force, in place of any with its id. It runs under atOnce.
 func (r *Registry) install(now datastore.Snapshot, sub *subscription) datastore.Settling {
 	var pending datastore.Settling
 	old := r.subscriptions[sub.ID]
@@ -125,7 +133,7 @@ type ending struct {
 	why string
 }
 
-// uninstall ends a subscription, if it is there.
+// uninstall ends a subscription, if it is there. It runs under atOnce.
 func (r *Registry) uninstall(id uint32, end ending) datastore.Settling {
 	sub := r.subscriptions[id]
 	if sub == nil {
@@ -146,9 +154,6 @@ func (r *Registry) record(id uint32, sub *subscription) {
 	r.count(r.subscriptions[id], -1)
 	r.count(sub, +1)
 
-	defer r.config.Changed()
-	r.mu.Lock()
-	defer r.mu.Unlock()
 	if sub == nil {
 		delete(r.subscriptions, id)
 	} else {

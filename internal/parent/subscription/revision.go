@@ -48,7 +48,12 @@ func (r *Registry) Review(
 		}
 	}
 
-	consequence := datastore.Consequence{Delete: slices.Concat(v.deleted, v.orphaned), Adopt: v.adopt}
+	consequence := datastore.Consequence{
+		Delete: slices.Concat(v.deleted, v.orphaned),
+		Adopt: func(now datastore.Snapshot) datastore.Settling {
+			return r.atOnce(func() datastore.Settling { return v.adopt(now) })
+		},
+	}
 	for _, sub := range v.written {
 		consequence.Put = append(consequence.Put, sub.Row())
 	}

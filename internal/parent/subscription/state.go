@@ -2,7 +2,6 @@ package subscription
 
 import (
 	"cmp"
-	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -93,7 +92,7 @@ func (s *subscription) state(flows *flow.Flows) *data.Node {
 	for _, name := range slices.Sorted(maps.Keys(s.receivers())) {
 		status := flows.Status(s.key(name))
 		if s.invalid != nil {
-			status = flow.Status{Condition: order.Disconnected, Problem: errors.New(fault.From(s.invalid).Message)}
+			status = flow.Status{Condition: order.Disconnected, Problem: s.invalid}
 		}
 		describeReceiver(receivers.Add("receiver", data.Text(name)), s.key(name), status)
 		ids = append(ids, roster.IDs(status.Publishers)...)
@@ -106,7 +105,7 @@ func (s *subscription) state(flows *flow.Flows) *data.Node {
 func describeReceiver(n *data.Node, key link.Key, status flow.Status) {
 	total := roster.Progress{Counts: status.Counts}
 	if cause := cmp.Or(status.Problem, status.Obstacle); cause != nil {
-		total.Problem = cause.Error()
+		total.Problem = fault.From(cause).Message
 	}
 	for _, publisher := range status.Publishers {
 		share, _ := publisher.Progress(key)

@@ -36,7 +36,7 @@ func (r *reader) onFragment(s *stream, fragment []byte, last bool) error {
 	// Counting the frame's header puts an end to empty fragments too.
 	r.block.size += frameHeaderSize + len(fragment)
 	if r.block.size > maxHeaderBlock {
-		return violation{http2.ErrCodeEnhanceYourCalm, "a header block is too large"}
+		return violation{http2.ErrCodeEnhanceYourCalm, errors.New("a header block is too large")}
 	}
 
 	_, err := r.decoder.Write(fragment)
@@ -44,7 +44,7 @@ func (r *reader) onFragment(s *stream, fragment []byte, last bool) error {
 		err = r.decoder.Close()
 	}
 	if err != nil {
-		return violation{http2.ErrCodeCompression, err.Error()}
+		return violation{http2.ErrCodeCompression, err}
 	}
 	if last && s != nil {
 		r.onHeaders(s)

@@ -1,12 +1,14 @@
 package h2
 
 import (
+	"errors"
 	"fmt"
 
 	"golang.org/x/net/http2"
 )
 
-var errWindowOverflow = violation{http2.ErrCodeFlowControl, "a window is larger than 2^31-1"} // RFC 9113, 6.9.1
+// RFC 9113, 6.9.1
+var errWindowOverflow = violation{http2.ErrCodeFlowControl, errors.New("a window is larger than 2^31-1")}
 
 func (r *reader) onSettings(frame *http2.SettingsFrame) error {
 	if frame.IsAck() {

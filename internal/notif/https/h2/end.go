@@ -17,11 +17,14 @@ var errIdle = errors.New("the connection was idle")
 
 // A violation is a connection error (RFC 9113, 5.4.1).
 type violation struct {
-	code http2.ErrCode
-	what string
+	code  http2.ErrCode
+	cause error
 }
 
-func (v violation) Error() string { return "the receiver broke the rules of HTTP/2: " + v.what }
+func (v violation) Error() string {
+	return "the receiver broke the rules of HTTP/2: " + v.cause.Error()
+}
+func (v violation) Unwrap() error { return v.cause }
 
 // retire opens no more streams, and ends the connection after the last of those that are open. The caller holds mu.
 func (c *Conn) retire(why error) {

@@ -56,7 +56,7 @@ func (r *reader) run() {
 			r.fail(err)
 		} else if r.out.Len() > maxBacklog {
 			// RFC 9113, 10.5
-			r.fail(violation{http2.ErrCodeEnhanceYourCalm, "it asks for replies and does not read them"})
+			r.fail(violation{http2.ErrCodeEnhanceYourCalm, errors.New("it asks for replies and does not read them")})
 		}
 		ended = r.err != nil
 		r.mu.Unlock()
@@ -85,11 +85,11 @@ func (r *reader) next() (http2.Frame, error) {
 // even where that of a stream would do (RFC 9113, 5.4.1).
 func (r *reader) explain(err error) error {
 	if code, ok := errors.AsType[http2.ConnectionError](err); ok {
-		return violation{http2.ErrCode(code), cmp.Or(r.frames.ErrorDetail(), err).Error()}
+		return violation{http2.ErrCode(code), cmp.Or(r.frames.ErrorDetail(), err)}
 	} else if onStream, ok := errors.AsType[http2.StreamError](err); ok {
-		return violation{onStream.Code, err.Error()}
+		return violation{onStream.Code, err}
 	} else if errors.Is(err, http2.ErrFrameTooLarge) {
-		return violation{http2.ErrCodeFrameSize, "a frame is too large"}
+		return violation{http2.ErrCodeFrameSize, errors.New("a frame is too large")}
 	}
 	return cmp.Or(r.spent, err)
 }
@@ -97,14 +97,14 @@ func (r *reader) explain(err error) error {
 func (r *reader) handle(frame http2.Frame) error {
 	header := frame.Header()
 	if !r.greeted && (header.Type != http2.FrameSettings || header.Flags.Has(http2.FlagSettingsAck)) {
-		return violation{http2.ErrCodeProtocol, "its first frame is not SETTINGS"} // RFC 9113, 3.4
+		return violation{http2.ErrCodeProtocol, errors.New("its first frame is not SETTINGS")} // RFC 9113, 3.4
 	}
 
 	switch frame.(type) {
 	case *http2.HeadersFrame, *http2.DataFrame, *http2.RSTStreamFrame, *http2.WindowUpdateFrame:
 		if id := header.StreamID; id != 0 && (id%2 == 0 || id >= r.nextID) {
 			// RFC 9113, 5.1
-			return violation{http2.ErrCodeProtocol, fmt.Sprintf("%s on a stream that was never opened", header.Type)}
+			return violation{http2.ErrCodeProtocol, fmt.Errorf("%s on a stream that was never opened", header.Type)}
 		}
 	}
 
@@ -128,7 +128,7 @@ func (r *reader) handle(frame http2.Frame) error {
 	case *http2.GoAwayFrame:
 		r.onGoAway(frame)
 	case *http2.PushPromiseFrame:
-		return violation{http2.ErrCodeProtocol, "it pushes, which is turned off"} // RFC 9113, 6.6
+		return violation{http2.ErrCodeProtocol, errors.New("it pushes, which is turned off")} // RFC 9113, 6.6
 	}
 	return nil
 }
