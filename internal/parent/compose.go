@@ -92,7 +92,7 @@ func (p *Parent) newRoster(known []uint32) *roster.Roster {
 		Known:    known,
 		Changed: func() {
 			p.changes.Note()
-			p.flows.WakeAll()
+			p.flows.TableChanged()
 		},
 		Log: p.config.Log,
 	}, datastore.OwnClaims())

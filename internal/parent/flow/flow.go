@@ -2,6 +2,7 @@ package flow
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/notif"
@@ -43,6 +44,8 @@ type flow struct {
 	restored    bool
 	wake        wake.Signal
 	done        chan struct{}
+	// outline is that of the last decomposition.
+	outline atomic.Pointer[roster.Outline]
 
 	mu   sync.Mutex
 	goal goal

@@ -79,7 +79,7 @@ func TestANewPublisherIsListedBeforeItRuns(t *testing.T) {
 		r.receiver.Expect(t, "subscription-started", "[1]")
 
 		newcomer := parenttest.Obey(t, parenttest.Join(t, r.roster, 2, parenttest.Interface("eth1")), r.Flows)
-		r.WakeAll()
+		r.TableChanged()
 		expectPeriod(t, newcomer, 0)
 		r.receiver.Expect(t, "subscription-modified", "[1,2]")
 		expectPeriod(t, newcomer, time.Second)
@@ -95,7 +95,7 @@ func TestAnAgentThatDoesNotAcknowledgeIsCutOff(t *testing.T) {
 
 		silent := parenttest.Join(t, r.roster, 2, parenttest.Interface("eth1"))
 		start := time.Now()
-		r.WakeAll()
+		r.TableChanged()
 		parenttest.Go(t, func() {
 			for t.Context().Err() == nil {
 				select {

@@ -7,7 +7,6 @@ package flow
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
 	"maps"
 	"slices"
@@ -22,7 +21,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/parent/roster"
-	"github.com/linecast/linecast/internal/parent/stream"
+	"github.com/linecast/linecast/internal/process/wake"
 	"github.com/linecast/linecast/internal/yang/library"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
@@ -53,6 +52,7 @@ type Expire func(ctx context.Context, id uint32, why string)
 type Flows struct {
 	config    Config
 	contentID string
+	newTable  wake.Signal
 	running   sync.WaitGroup
 
 	mu    sync.Mutex
@@ -68,6 +68,7 @@ func New(config Config) *Flows {
 	return &Flows{
 		config:    config,
 		contentID: library.ContentID(config.Schema),
+		newTable:  wake.New(),
 		flows:     map[link.Key]*flow{},
 		relayed:   map[uint32]*flow{},
 	}
@@ -77,6 +78,7 @@ func New(config Config) *Flows {
 func (fs *Flows) Start(ctx context.Context, expire Expire) {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
+	fs.running.Go(func() { fs.followTable(ctx) })
 	fs.launch = func(f *flow) {
 		fs.running.Go(func() { newRunner(fs, f, expire).run(ctx) })
 	}
@@ -183,51 +185,6 @@ func (fs *Flows) Census() map[order.Condition]int {
 		counts[f.currentStatus().Condition]++
 	}
 	return counts
-}
-
-// WakeAll makes each flow decompose again.
-func (fs *Flows) WakeAll() {
-	fs.mu.Lock()
-	defer fs.mu.Unlock()
-	for _, f := range fs.flows {
-		f.wake.Raise()
-	}
-}
-
-// Note takes what a publisher reports of its components.
-func (fs *Flows) Note(from *roster.Publisher, statuses []link.Status) {
-	for _, status := range statuses {
-		fs.config.Denials.Notifications.Add(uint32(status.Counts.Denied))
-
-		// The flow first, so that it knows of a loss by the time that it sees the acknowledgement.
-		f := fs.find(status.Key)
-		if f != nil {
-			f.tally(status.Counts)
-		}
-		if from.Record(status) && f != nil {
-			f.wake.Raise()
-		}
-	}
-}
-
-// Relay returns the stream of a subscription, or nil.
-func (fs *Flows) Relay(subscription uint32) *stream.Relay {
-	if f := fs.findRelayed(subscription); f != nil {
-		return f.relay
-	}
-	return nil
-}
-
-// Forward passes an agent's update to a stream.
-// It takes one only from a publisher that has the component now, which one that was cut off has not.
-func (fs *Flows) Forward(ctx context.Context, publisher, subscription uint32, update []byte) error {
-	from := fs.config.Roster.Publisher(publisher)
-	if f := fs.findRelayed(subscription); f != nil && from != nil {
-		if _, assigned := from.Progress(f.key); assigned {
-			return f.relay.Write(ctx, update)
-		}
-	}
-	return fmt.Errorf("no stream of subscription %d takes this publisher's updates", subscription)
 }
 
 func (fs *Flows) find(key link.Key) *flow {

@@ -17,13 +17,24 @@ func (r *runner) survey() order.Surveyed {
 	}
 
 	if !r.round.Ended {
-		split := r.flows.config.Roster.Table().Decompose(r.round.Terms, r.round.rights)
+		split := r.decompose()
 		event.Shares = r.shares(split)
 		event.Obstacle = split.Obstacle()
 	}
 	event.Delivery = r.delivery()
 	event.Now = time.Now()
 	return event
+}
+
+func (r *runner) decompose() roster.Split {
+	publishers := r.flows.config.Roster
+	table := publishers.Table()
+	split := table.Decompose(r.round.Terms, r.round.rights)
+	r.outline.Store(split.Outline())
+	if publishers.Table() != table {
+		r.wake.Raise() // The newer table may have been held to the outline before this one.
+	}
+	return split
 }
 
 func (r *runner) shares(split roster.Split) []order.Share {

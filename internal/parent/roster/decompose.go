@@ -76,6 +76,40 @@ func (s Split) RightsAt(at *Publisher) *rights.Rights {
 	return s.reader.Without(s.table.notOnChange[s.table.carrier(at)])
 }
 
+// An Outline is all that a flow takes from a Split. Unlike that, it keeps no table in memory.
+type Outline struct {
+	terms      *terms.Terms
+	reader     *rights.Rights
+	publishers []*Publisher
+	rightsAt   []*rights.Rights
+	nothing    bool
+	// obstacle is the cause, in words.
+	obstacle string
+}
+
+// Outline returns what matters of the split.
+func (s Split) Outline() *Outline {
+	o := &Outline{terms: s.terms, reader: s.reader, publishers: s.Publishers, nothing: s.Nothing}
+	if s.terms.IsOnChange() {
+		for _, p := range s.Publishers {
+			o.rightsAt = append(o.rightsAt, s.RightsAt(p))
+		}
+	}
+	if cause := s.Obstacle().Cause; cause != nil {
+		o.obstacle = cause.Error()
+	}
+	return o
+}
+
+// HoldsIn reports whether another table would give the same outline.
+func (o *Outline) HoldsIn(t *Table) bool {
+	next := t.Decompose(o.terms, o.reader).Outline()
+	return slices.Equal(o.publishers, next.publishers) &&
+		slices.Equal(o.rightsAt, next.rightsAt) &&
+		o.nothing == next.nothing &&
+		o.obstacle == next.obstacle
+}
+
 // Unsplittable says why the publishers' pieces would not add up to the selection, if they would not.
 func (s Split) Unsplittable() error { return s.unsplittable }
 

@@ -80,7 +80,7 @@ func (f *follower) Serve(ctx context.Context, write func(message []byte) error) 
 	var stop <-chan time.Time
 
 	for err := error(nil); err == nil && ctx.Err() == nil; {
-		over := !f.wanted.Stop.IsZero() && time.Now().After(f.wanted.Stop)
+		over := !f.wanted.Stop.IsZero() && !time.Now().Before(f.wanted.Stop)
 		found, passed := f.seek()
 		switch {
 		case passed.Dropped > 0:
