@@ -123,6 +123,10 @@ func (n *Node) openSourcePort(context.Context) error {
 
 func (n *Node) openParent(ctx context.Context) error {
 	o := n.options
+	secrets, err := n.openSecrets()
+	if err != nil {
+		return err
+	}
 	database, err := store.Open(ctx, o.Dir.Path(datadir.Database))
 	if err != nil {
 		return err
@@ -134,6 +138,7 @@ func (n *Node) openParent(ctx context.Context) error {
 		Hostname:     o.Hostname,
 		Schema:       o.Schema,
 		Store:        database,
+		Secrets:      secrets,
 		Port:         n.port,
 		URIExpiry:    o.URIExpiry,
 		ReplayEvents: o.ReplayEvents,

@@ -76,6 +76,7 @@ func (p *Parent) newRunning(stored datastore.Stored) *datastore.Running {
 	return datastore.NewRunning(datastore.Config{
 		Schema:  p.config.Schema,
 		Events:  p.events,
+		Secrets: p.config.Secrets,
 		Limits:  p.config.Limits,
 		Denials: p.denials,
 		Changed: p.changes.Note,

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/linecast/linecast/internal/auth/secret"
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/notif/transport"
 	"github.com/linecast/linecast/internal/parent/datastore"
@@ -32,7 +33,9 @@ type Config struct {
 	Hostname string
 	Schema   *schema.Set
 	Store    *store.Store
-	Port     *transport.Port
+	// Secrets encrypts what the store must not hold in clear.
+	Secrets *secret.Box
+	Port    *transport.Port
 	// URIExpiry is how long a dynamic subscription lasts while nobody reads its stream.
 	URIExpiry time.Duration
 	// Outage is how long a publisher may fail to reach a receiver before that is suspended.

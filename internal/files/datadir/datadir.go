@@ -20,6 +20,7 @@ const (
 	CA         = "ca.pem"
 	AdminToken = "admin.token"
 	Database   = "linecast.db"
+	SecretKey  = "secret.key"
 	Socket     = "agents.sock"
 	URL        = "parent.url"
 )

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/linecast/linecast/internal/auth/secret"
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/parent/history/eventlog"
@@ -27,7 +28,9 @@ import (
 type Config struct {
 	Schema *schema.Set
 	// Events commits each change, together with the event that tells of it.
-	Events  *eventlog.Log
+	Events *eventlog.Log
+	// Secrets encrypts what the database must not hold in clear.
+	Secrets *secret.Box
 	Limits  limit.Limits
 	Denials *rights.Denials
 	// Changed is called after the configuration has changed. It must not block.

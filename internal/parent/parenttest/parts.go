@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/linecast/linecast/internal/auth/secret"
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/notif"
 	"github.com/linecast/linecast/internal/parent/datastore"
@@ -33,6 +34,7 @@ var Log = slog.New(slog.DiscardHandler)
 // A Base is a database with what the parts share. A part that is built again starts from what is stored.
 type Base struct {
 	Store   *store.Store
+	Secrets *secret.Box
 	Events  *eventlog.Log
 	History *history.History
 	Denials *rights.Denials
@@ -52,6 +54,7 @@ func NewBase(t testing.TB) *Base {
 
 	b := &Base{
 		Store:   database,
+		Secrets: secret.NewBox(secret.NewKey()),
 		History: history.New(database, Log),
 		Denials: new(rights.Denials),
 		Limits:  limit.Defaults(),
@@ -94,6 +97,7 @@ func (b *Base) Running() *datastore.Running {
 	return datastore.NewRunning(datastore.Config{
 		Schema:  builtin.Schema(),
 		Events:  b.Events,
+		Secrets: b.Secrets,
 		Limits:  b.Limits,
 		Denials: b.Denials,
 		Changed: b.Changed,

@@ -37,9 +37,9 @@ func (r *Roster) Gather(
 	missing = describe(former.owners(selection, everywhere(reader)), reader)
 	if failed != nil || (len(missing) > 0 && !whole.Holds(path)) {
 		if failed != nil {
-missing = describe(failed, reader)
-}
-message := "no answer from " + strings.Join(missing, " and ") + ", where some of this data is"
+			missing = describe(failed, reader)
+		}
+		message := "no answer from " + strings.Join(missing, " and ") + ", where some of this data is"
 		return nil, nil, fault.New(fault.OperationFailed, path.String(), message)
 	}
 	return whole, missing, nil
