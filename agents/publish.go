@@ -98,14 +98,15 @@ func (r *registration) signOff() {
 
 func (a *agent) hello(source engine.Description) link.Hello {
 	hello := link.Hello{
-		Version:    link.Version,
-		ID:         a.config.ID,
-		Instance:   a.instance,
-		SourcePort: a.config.SourcePort,
-		NoExport:   a.config.NoExport,
-		Source:     source.Name,
-		Simulated:  source.Simulated,
-		Capability: source.Capability,
+		Version:        link.Version,
+		CombinesRights: true,
+		ID:             a.config.ID,
+		Instance:       a.instance,
+		SourcePort:     a.config.SourcePort,
+		NoExport:       a.config.NoExport,
+		Source:         source.Name,
+		Simulated:      source.Simulated,
+		Capability:     source.Capability,
 	}
 	if a.config.SourceAddress.IsValid() {
 		hello.SourceAddress = a.config.SourceAddress.String()

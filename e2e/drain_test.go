@@ -24,7 +24,7 @@ func newBacklog(t *testing.T, drain string) (*node, *station) {
 	s.listen()
 	n.useStation(s, instance{})
 	n.configure(1, allInterfaces)
-	eventually(t, "updates are queued", func() bool { return n.receiver(1).Sent > 3 })
+	eventually(t, "updates are queued", func() bool { return n.receiver(1).Delivery.Queued > 3 })
 	return n, s
 }
 

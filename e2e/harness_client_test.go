@@ -168,6 +168,7 @@ type receiverState struct {
 		Retried      uint64 `json:"retried-event-records,string"`
 		Rejected     uint64 `json:"rejected-event-records,string"`
 		Dropped      uint64 `json:"dropped-event-records,string"`
+		Queued       uint32 `json:"queued-event-records"`
 		LastError    string `json:"last-error"`
 	} `json:"linecast:delivery"`
 }

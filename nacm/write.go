@@ -31,6 +31,9 @@ func (w Writer) may(operation data.Operation, path data.Path) bool {
 	return w.write[operation].At(path).Permitted()
 }
 
+// MayUpdate reports whether the user may update the node at path.
+func (w Writer) MayUpdate(path data.Path) bool { return w.may(data.Update, path) }
+
 // Check returns an error unless the user may make every change that turns one configuration
 // into the other. What does not change needs no right (RFC 8341, 3.2.5).
 func (w Writer) Check(before, after *data.Node) error {

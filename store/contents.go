@@ -19,6 +19,17 @@ type Subscription struct {
 	Recovery bool
 	// Stream is the last segment of a dynamic subscription's uri.
 	Stream string
+	// Editors limit the owner's rights.
+	Editors []Editor
+}
+
+// An Editor is a user who has changed a setting on which a subscription depends.
+type Editor struct {
+	Name   string   `json:"name"`
+	Groups []string `json:"groups,omitempty"`
+	// Receiver is empty where the setting bears on all.
+	Receiver string `json:"receiver,omitempty"`
+	Setting  string `json:"setting"`
 }
 
 // Contents is all that a database holds.
@@ -28,6 +39,7 @@ type Contents struct {
 	// Modified is when the configuration last changed.
 	Modified      time.Time
 	Subscriptions []Subscription
+	Terminations  []Termination
 	// LastID is the highest subscription id that was ever stored.
 	LastID uint32
 	Agents []uint32
@@ -44,12 +56,16 @@ type Edit struct {
 	AddAgents    []uint32
 	RemoveAgents []uint32
 	Log          LogEdit
+
+	AddTerminations    []Termination
+	RemoveTerminations []int64
 }
 
 // Load reads the whole database.
 func (s *Store) Load(ctx context.Context) (Contents, error) {
 	c := Contents{Config: map[string]string{}}
-	const subscriptions = "SELECT id, document, owner, owner_groups, recovery, stream FROM subscriptions ORDER BY id"
+	const subscriptions = "SELECT id, document, owner, owner_groups, recovery, stream, editors " +
+		"FROM subscriptions ORDER BY id"
 	err := errors.Join(
 		s.each(ctx, "SELECT node, document FROM config", func(row *sql.Rows) error {
 			var node, document string
@@ -59,14 +75,15 @@ func (s *Store) Load(ctx context.Context) (Contents, error) {
 		}),
 		s.each(ctx, subscriptions, func(row *sql.Rows) error {
 			var (
-				sub    Subscription
-				groups []byte
+				sub             Subscription
+				groups, editors []byte
 			)
-			scanErr := row.Scan(&sub.ID, &sub.Document, &sub.Owner, &groups, &sub.Recovery, &sub.Stream)
-			err := errors.Join(scanErr, json.Unmarshal(groups, &sub.OwnerGroups))
+			scanErr := row.Scan(&sub.ID, &sub.Document, &sub.Owner, &groups, &sub.Recovery, &sub.Stream, &editors)
+			err := errors.Join(scanErr, json.Unmarshal(groups, &sub.OwnerGroups), json.Unmarshal(editors, &sub.Editors))
 			c.Subscriptions = append(c.Subscriptions, sub)
 			return err
 		}),
+		s.loadTerminations(ctx, &c),
 		s.each(ctx, "SELECT id FROM last_subscription", func(row *sql.Rows) error { return row.Scan(&c.LastID) }),
 		s.each(ctx, "SELECT time FROM last_edit", func(row *sql.Rows) error {
 			var seconds int64
@@ -125,6 +142,9 @@ func (s *Store) Commit(ctx context.Context, edit Edit) error {
 				}
 			}
 		}
+		if err := edit.applyTerminations(ctx, tx); err != nil {
+			return err
+		}
 		return edit.Log.apply(ctx, tx)
 	})
 }
@@ -134,9 +154,15 @@ func put(ctx context.Context, tx *sql.Tx, sub Subscription) error {
 	if err != nil {
 		return err
 	}
-	const replace = "REPLACE INTO subscriptions (id, document, owner, owner_groups, recovery, stream) " +
-		"VALUES (?, ?, ?, ?, ?, ?)"
-	_, err = tx.ExecContext(ctx, replace, sub.ID, sub.Document, sub.Owner, string(groups), sub.Recovery, sub.Stream)
+	editors, err := json.Marshal(sub.Editors)
+	if err != nil {
+		return err
+	}
+
+	const replace = "REPLACE INTO subscriptions (id, document, owner, owner_groups, recovery, stream, editors) " +
+		"VALUES (?, ?, ?, ?, ?, ?, ?)"
+	_, err = tx.ExecContext(ctx, replace,
+		sub.ID, sub.Document, sub.Owner, string(groups), sub.Recovery, sub.Stream, string(editors))
 	if err != nil {
 		return err
 	}

@@ -124,6 +124,11 @@ func (e *Engine) put(spec link.Component) *sharedPlan {
 	}
 	old := c.spec
 	oldPlan := c.use(plan)
+	// What was gathered under one user's rights must not go to where another has pointed the receiver.
+	redirected := !isNew && changesBothPolicyAndEndpoint(old, spec)
+	if redirected {
+		c.queue.dropQueued()
+	}
 	if spec.Paused || plan != oldPlan || spec.ShowPublisher != old.ShowPublisher || spec.Muted != old.Muted {
 		c.queue.newTerms()
 	}
@@ -131,7 +136,12 @@ func (e *Engine) put(spec link.Component) *sharedPlan {
 	c.removed = false
 	c.clock.set(spec, time.Now())
 	if plan != nil && plan != oldPlan && spec.Selection.OnChange {
+		patchID := c.watch.patchID
+		hasSent := !c.watch.sent.IsZero()
 		c.rebase(oldPlan, e.sampler.shared)
+		if redirected {
+			c.watch = watch{patchID: patchID, gap: hasSent}
+		}
 	}
 
 	switch {
@@ -153,4 +163,10 @@ func (e *Engine) put(spec link.Component) *sharedPlan {
 	e.agenda.update(c, time.Now())
 	e.unacknowledged[spec.Key] = c
 	return oldPlan
+}
+
+func changesBothPolicyAndEndpoint(old, spec link.Component) bool {
+	return spec.Endpoint != nil &&
+		!reflect.DeepEqual(spec.Endpoint, old.Endpoint) &&
+		!reflect.DeepEqual(spec.Selection.Policy, old.Selection.Policy)
 }

@@ -86,6 +86,16 @@ func (q *queue) makeFor(user string) {
 	q.terms = openTerms()
 }
 
+// dropQueued gives up the updates that are queued now.
+func (q *queue) dropQueued() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, u := range q.updates {
+		u.terms.cancel()
+	}
+	q.terms = openTerms()
+}
+
 // newTerms gives the updates that are queued now a bounded time to be delivered.
 func (q *queue) newTerms() {
 	q.mu.Lock()

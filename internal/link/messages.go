@@ -37,6 +37,8 @@ type Hello struct {
 	Instance string `json:"instance"`
 	// SourceAddress is empty where routing decides.
 	SourceAddress string `json:"source-address,omitempty"`
+	// CombinesRights is set by an agent that applies the Within of a policy. One that does not is given none to run on.
+	CombinesRights bool `json:"combines-rights,omitempty"`
 	// NoExport is set by an agent that cannot reach receivers. The parent pushes its data.
 	NoExport   bool       `json:"no-export,omitempty"`
 	Capability Capability `json:"capability"`

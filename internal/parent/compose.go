@@ -40,6 +40,10 @@ func New(ctx context.Context, config Config) (*Parent, error) {
 	if err != nil {
 		return nil, err
 	}
+	stored.Terminations, err = datastore.DecodeTerminations(config.Secrets, contents.Terminations)
+	if err != nil {
+		return nil, err
+	}
 
 	p := &Parent{
 		config:  config,
@@ -144,13 +148,15 @@ func (p *Parent) newPublisher() *own.Publisher {
 // providers says which package has the state data of each of the parent's top-level nodes.
 func (p *Parent) providers() map[string]datastore.Provider {
 	return map[string]datastore.Provider{
-		model.Library:       datastore.AddLibrary,
-		model.ModulesState:  datastore.AddLibrary,
-		model.Monitoring:    p.running.AddMonitoring,
-		model.NACM:          func(root *data.Node, _ datastore.Request) { p.denials.AddState(root) },
-		model.Streams:       func(root *data.Node, _ datastore.Request) { p.events.AddState(root) },
-		model.Publishers:    func(root *data.Node, _ datastore.Request) { p.roster.AddState(root) },
-		model.Subscriptions: func(root *data.Node, r datastore.Request) { p.subscriptions.AddState(root, r.Path) },
+		model.Library:      datastore.AddLibrary,
+		model.ModulesState: datastore.AddLibrary,
+		model.Monitoring:   p.running.AddMonitoring,
+		model.NACM:         func(root *data.Node, _ datastore.Request) { p.denials.AddState(root) },
+		model.Streams:      func(root *data.Node, _ datastore.Request) { p.events.AddState(root) },
+		model.Publishers:   func(root *data.Node, r datastore.Request) { p.roster.AddState(root, r.Reader) },
+		model.Subscriptions: func(root *data.Node, r datastore.Request) {
+			p.subscriptions.AddState(root, r.Path, r.Reader)
+		},
 		model.Capabilities: func(root *data.Node, r datastore.Request) {
 			p.roster.AddCapabilities(root, r.Reader, r.Sample)
 		},

@@ -52,6 +52,8 @@ func (p *Parent) operation(node *schema.Node) datastore.Operation {
 		return p.subscriptions.Resync
 	case model.SubscriptionList + "/receivers/receiver/reset":
 		return p.subscriptions.Reset
+	case model.SubscriptionList + "/linecast:accept-edits":
+		return p.subscriptions.AcceptEdits
 	case "linecast:explain":
 		return p.subscriptions.Explain
 	case "linecast:browse":

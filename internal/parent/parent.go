@@ -81,6 +81,10 @@ func (p *Parent) Run(until context.Context) error {
 		p.history.Run(ctx)
 		return nil
 	})
+	group.Go(func() error {
+		p.subscriptions.Run(ctx)
+		return nil
+	})
 
 	p.roster.AwaitKnown(until)
 	p.flows.Start(ctx, p.subscriptions.Expire)

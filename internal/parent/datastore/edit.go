@@ -21,39 +21,53 @@ type Review func(before Snapshot, after *data.Node, author *rights.Rights) (Cons
 
 // A Consequence is what an edit means for the subscriptions.
 type Consequence struct {
-	// Put and Delete are committed with the edit.
-	Put    []store.Subscription
-	Delete []uint32
+	// Put, Delete and Terminations are committed with the edit.
+	Put          []store.Subscription
+	Delete       []uint32
+	Terminations []Termination
 	// Adopt acts on the edit once it is on disk.
 	Adopt func(Snapshot) Settling
 }
 
 // Edit authorises, validates, commits and acts. It returns once running subscriptions have taken the change.
-func (r *Running) Edit(ctx context.Context, edit door.Edit, review Review) (door.Outcome, error) {
-	var outcome door.Outcome
-	err := r.Exclusively(ctx, func(before Snapshot) (Settling, error) {
-		outcome.Existed = before.Tree.Holds(edit.Resource)
-		after, err := authorise(before, edit)
+func (r *Running) Edit(ctx context.Context, edit door.Edit, review Review) (outcome door.Outcome, err error) {
+	defer func() {
 		if rights.IsDenial(err) {
 			r.config.Denials.Writes.Add(1)
 		}
-		if err != nil {
-			return nil, err
-		}
+	}()
 
-		var pending Settling
-		if !data.Equal(before.Tree, after) {
+	// An edit that is refused, or changes nothing, is answered without the lock, so that it holds up no other.
+	seen := r.Snapshot()
+	after, err := authorise(seen, edit)
+	if err != nil {
+		return outcome, err
+	}
+	if data.Equal(seen.Tree, after) {
+		return outcomeOf(edit, seen, seen), nil
+	}
+
+	err = r.Exclusively(ctx, func(before Snapshot) (pending Settling, err error) {
+		if before.Tree != seen.Tree {
+			after, err = authorise(before, edit)
+		}
+		if err == nil && !data.Equal(before.Tree, after) {
 			pending, err = r.replace(ctx, before, after, before.Rules.Of(edit.User), review)
-			if err != nil {
-				return nil, err
-			}
 		}
-		if len(edit.Result) > 1 { // That of a whole top-level node would cost more than the edit.
-			outcome.Version = r.Snapshot().version(edit.User, edit.Result)
+		if err == nil {
+			outcome = outcomeOf(edit, before, r.Snapshot())
 		}
-		return pending, nil
+		return pending, err
 	})
 	return outcome, err
+}
+
+func outcomeOf(edit door.Edit, before, after Snapshot) door.Outcome {
+	outcome := door.Outcome{Existed: before.Tree.Holds(edit.Resource)}
+	if len(edit.Result) > 1 { // That of a whole top-level node would cost more than the edit.
+		outcome.Version = after.version(edit.User, edit.Result)
+	}
+	return outcome
 }
 
 // authorise returns the configuration after the edits. Rights come before all

@@ -22,6 +22,7 @@ type Stored struct {
 	Modified time.Time
 	// Subscriptions are of both kinds, in order of id.
 	Subscriptions []Subscription
+	Terminations  []Termination
 	// LastID is the highest subscription id that was ever stored.
 	LastID uint32
 }
@@ -32,7 +33,8 @@ type Subscription struct {
 	// Entry is the subscription as its list has it.
 	Entry *data.Node
 	// Owner is the subscriber, or the user who last wrote a configured subscription.
-	Owner rights.User
+	Owner   rights.User
+	Editors rights.Editors
 	// Stream is the last segment of a dynamic subscription's uri, and empty for one that is pushed to a receiver.
 	Stream string
 }
@@ -41,6 +43,12 @@ type Subscription struct {
 func (s Subscription) Row() store.Subscription {
 	holder := data.New(s.Entry.Schema.Holder)
 	holder.Put(s.Entry)
+
+	var editors []store.Editor
+	for _, e := range s.Editors {
+		editor := store.Editor{Name: e.User.Name, Groups: e.User.Groups, Receiver: e.Receiver, Setting: e.Setting}
+		editors = append(editors, editor)
+	}
 	return store.Subscription{
 		ID:          s.ID,
 		Document:    string(codec.AppendMembers(nil, codec.JSON, holder)),
@@ -48,6 +56,7 @@ func (s Subscription) Row() store.Subscription {
 		OwnerGroups: s.Owner.Groups,
 		Recovery:    s.Owner.Recovery,
 		Stream:      s.Stream,
+		Editors:     editors,
 	}
 }
 
@@ -89,7 +98,12 @@ func decodeSubscription(decoder codec.Decoder, row store.Subscription) (Subscrip
 	}
 
 	owner := rights.User{Name: row.Owner, Groups: row.OwnerGroups, Recovery: row.Recovery}
-	return Subscription{ID: row.ID, Entry: tree.Find(path), Owner: owner, Stream: row.Stream}, nil
+	sub := Subscription{ID: row.ID, Entry: tree.Find(path), Owner: owner, Stream: row.Stream}
+	for _, e := range row.Editors {
+		user := rights.User{Name: e.Name, Groups: e.Groups}
+		sub.Editors = append(sub.Editors, rights.Editor{User: user, Receiver: e.Receiver, Setting: e.Setting})
+	}
+	return sub, nil
 }
 
 // commit writes the rows that an edit changes.
@@ -97,6 +111,7 @@ func (r *Running) commit(ctx context.Context, before, after Snapshot, author rig
 	edit := store.Edit{Config: configRows(after.Tree), Modified: after.Modified, Put: c.Put, Delete: c.Delete}
 	old := configRows(before.Tree)
 	maps.DeleteFunc(edit.Config, func(node, document string) bool { return document == old[node] })
+	edit.AddTerminations = r.TerminationRows(c.Terminations)
 	return r.Save(ctx, edit, configChangeEvent(author, before.Tree, after.Tree, after.Modified))
 }
 

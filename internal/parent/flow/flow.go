@@ -29,7 +29,9 @@ type Status struct {
 	Publishers []*roster.Publisher
 	// Established is the list for the reply to establish-subscription.
 	Established []uint32
-	Counts      link.Counts
+	// Counts are of updates and events. RejectedNotices are of state changes.
+	Counts          link.Counts
+	RejectedNotices uint64
 	// Problem says why a state change is not getting through, and Obstacle why the terms cannot be served.
 	Problem, Obstacle error
 }
@@ -59,6 +61,8 @@ type goal struct {
 	order.Goal
 	rights    *rights.Rights
 	enveloped bool
+	// terminated, unless nil, is called when subscription-terminated has been delivered or given up.
+	terminated func()
 }
 
 func (g goal) wrapper() notif.Wrapper {

@@ -57,6 +57,8 @@ type Flows struct {
 
 	mu    sync.Mutex
 	flows map[link.Key]*flow
+	// speaking has the flow whose components the publishers have. It is an older one while that says its last word.
+	speaking map[link.Key]*flow
 	// relayed are by subscription. They outlive their subscriptions until the last message is written.
 	relayed map[uint32]*flow
 	// launch is nil before Start and after Wait.
@@ -70,6 +72,7 @@ func New(config Config) *Flows {
 		contentID: library.ContentID(config.Schema),
 		newTable:  wake.New(),
 		flows:     map[link.Key]*flow{},
+		speaking:  map[link.Key]*flow{},
 		relayed:   map[uint32]*flow{},
 	}
 }
@@ -82,8 +85,12 @@ func (fs *Flows) Start(ctx context.Context, expire Expire) {
 	fs.launch = func(f *flow) {
 		fs.running.Go(func() { newRunner(fs, f, expire).run(ctx) })
 	}
-	for _, f := range fs.flows {
-		fs.launch(f)
+	for _, last := range fs.flows {
+		for f := last; f != nil; {
+			predecessor := f.predecessor // The runner clears it.
+			fs.launch(f)
+			f = predecessor
+		}
 	}
 }
 
@@ -151,6 +158,26 @@ func (fs *Flows) End(key link.Key, reason string) []<-chan struct{} {
 	return fs.change(key, func(f *flow) <-chan struct{} { return f.end(reason) })
 }
 
+// Terminate is End, and calls done when subscription-terminated has been delivered or given up.
+// It is not called if the parent stops first.
+func (fs *Flows) Terminate(key link.Key, reason string, done func()) []<-chan struct{} {
+	taken := false
+	pending := fs.change(key, func(f *flow) <-chan struct{} {
+		return f.revise(func(g *goal) {
+			taken = !g.Ended
+			if taken {
+				g.Ended = true
+				g.Reason = reason
+				g.terminated = done
+			}
+		})
+	})
+	if !taken {
+		done()
+	}
+	return pending
+}
+
 // Reset takes a receiver back to connecting (RFC 8639, 2.5.5).
 func (fs *Flows) Reset(key link.Key) []<-chan struct{} {
 	return fs.change(key, func(f *flow) <-chan struct{} { return f.revise(func(g *goal) { g.Resets++ }) })
@@ -193,6 +220,18 @@ func (fs *Flows) find(key link.Key) *flow {
 	return fs.flows[key]
 }
 
+func (fs *Flows) findSpeaking(key link.Key) *flow {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	return fs.speaking[key]
+}
+
+func (fs *Flows) giveTurn(f *flow) {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	fs.speaking[f.key] = f
+}
+
 func (fs *Flows) findRelayed(subscription uint32) *flow {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
@@ -221,6 +260,7 @@ func (fs *Flows) add(f *flow) *flow {
 func (fs *Flows) remove(f *flow) {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
+	delete(fs.speaking, f.key)
 	if fs.flows[f.key] == f {
 		delete(fs.flows, f.key)
 	}

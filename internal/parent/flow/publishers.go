@@ -35,7 +35,7 @@ func (fs *Flows) Note(from *roster.Publisher, statuses []link.Status) {
 		fs.config.Denials.Notifications.Add(uint32(status.Counts.Denied))
 
 		// The flow first, so that it knows of a loss by the time that it sees the acknowledgement.
-		f := fs.find(status.Key)
+		f := fs.findSpeaking(status.Key)
 		if f != nil {
 			f.tally(status.Counts)
 		}

@@ -23,9 +23,10 @@ type runner struct {
 	// roundSettled is closed when the round has settled.
 	roundSettled chan<- struct{}
 	// assigned are the components that await their acknowledgement.
-	assigned []assignment
-	backlog  backlog
-	courier  courier
+	assigned         []assignment
+	stoppedHoldovers bool
+	backlog          backlog
+	courier          courier
 }
 
 type assignment struct {
@@ -46,6 +47,7 @@ func newRunner(flows *Flows, f *flow, expire Expire) *runner {
 
 func (r *runner) run(ctx context.Context) {
 	r.awaitPredecessor(ctx)
+	r.flows.giveTurn(r.flow)
 
 	life, cancel := context.WithCancel(ctx)
 	for ctx.Err() == nil && r.state.Stage() != order.Finished {
@@ -56,6 +58,9 @@ func (r *runner) run(ctx context.Context) {
 
 	if r.roundSettled != nil {
 		close(r.roundSettled)
+	}
+	if r.state.Stage() == order.Finished && r.round.terminated != nil {
+		r.round.terminated()
 	}
 	if ctx.Err() != nil {
 		return // The parent is stopping, and a request that is still open may refer to the flow.

@@ -70,7 +70,7 @@ func (r *runner) answered(o outcome) order.Answered {
 	case isEvent:
 		r.count(link.Counts{Retried: 1})
 	case rejected:
-		r.updateStatus(func(s *Status) { s.Counts.Rejected++ })
+		r.updateStatus(func(s *Status) { s.RejectedNotices++ })
 	}
 
 	event := order.Answered{
@@ -102,7 +102,8 @@ func (r *runner) compose(m order.Message) notif.Message {
 }
 
 func (r *runner) stateChange(m order.Message) *data.Node {
-	event := m.Terms.Entry.Recast(r.flows.config.Schema.Root.At(model.SN + string(m.Kind)))
+	entry := m.Terms.EntryFor(r.round.rights)
+	event := entry.Recast(r.flows.config.Schema.Root.At(model.SN + string(m.Kind)))
 	if m.Reason != "" {
 		event.Set("reason", data.Identity(m.Reason))
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/flow/order"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/roster"
+	"github.com/linecast/linecast/internal/yang/codec"
 )
 
 // survey decomposes the round's terms over the table as it is now.
@@ -21,9 +22,23 @@ func (r *runner) survey() order.Surveyed {
 		event.Shares = r.shares(split)
 		event.Obstacle = split.Obstacle()
 	}
+	if r.restored && r.round.Ended && !r.stoppedHoldovers {
+		r.stoppedHoldovers = true
+		event.Holdovers = r.holdovers()
+	}
 	event.Delivery = r.delivery()
 	event.Now = time.Now()
 	return event
+}
+
+// holdovers returns a paused component for each agent, any of which may have a running one from the last parent.
+func (r *runner) holdovers() []order.Share {
+	var shares []order.Share
+	idle := link.Component{Key: r.key, Paused: true, Selection: link.Selection{Nothing: true, Encoding: codec.JSON}}
+	for _, agent := range r.flows.config.Roster.Table().Agents() {
+		shares = append(shares, order.Share{Publisher: agent, Component: idle})
+	}
+	return shares
 }
 
 func (r *runner) decompose() roster.Split {
@@ -82,8 +97,13 @@ func (r *runner) component(split roster.Split) link.Component {
 }
 
 func (r *runner) delivery() order.Delivery {
-	counts := r.currentStatus().Counts
-	d := order.Delivery{Reachable: true, Lost: counts.Dropped, Errors: counts.Rejected + counts.Retried}
+	status := r.currentStatus()
+	d := order.Delivery{
+		Reachable: true,
+		Lost:      status.Counts.Dropped + status.Counts.Rejected,
+		Rejected:  status.Counts.Rejected,
+		Errors:    status.Counts.Rejected + status.Counts.Retried + status.RejectedNotices,
+	}
 	if r.relay != nil {
 		d.Reachable, d.Readers = r.relay.Readers()
 	}

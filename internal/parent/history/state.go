@@ -45,6 +45,7 @@ func (h *History) AddChanges(
 			}
 		}
 		if past.Visible() {
+			change.Detail = reader.CauseOfAny(change.Detail)
 			addChange(entry, change, past)
 		}
 	}

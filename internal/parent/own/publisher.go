@@ -21,12 +21,13 @@ import (
 // Hello describes the parent to the roster.
 func Hello(id uint32, port *transport.Port) link.Hello {
 	return link.Hello{
-		ID:            id,
-		SourcePort:    port.Number(),
-		SourceAddress: port.Address(),
-		Source:        "parent",
-		Capability:    capability,
-		Instance:      rand.Text(),
+		ID:             id,
+		SourcePort:     port.Number(),
+		SourceAddress:  port.Address(),
+		Source:         "parent",
+		CombinesRights: true,
+		Capability:     capability,
+		Instance:       rand.Text(),
 	}
 }
 

@@ -119,9 +119,14 @@ func (b *Base) Roster() *roster.Roster {
 
 // Flows returns flows that are not started. Each endpoint leads to the one sender.
 func (b *Base) Flows(publishers *roster.Roster, sender notif.Sender) *flow.Flows {
+	return b.FlowsVia(publishers, func(*notif.Endpoint) notif.Sender { return sender })
+}
+
+// FlowsVia is Flows with a sender for each endpoint.
+func (b *Base) FlowsVia(publishers *roster.Roster, sender func(*notif.Endpoint) notif.Sender) *flow.Flows {
 	return flow.New(flow.Config{
 		Schema:        builtin.Schema(),
-		Sender:        func(*notif.Endpoint) notif.Sender { return sender },
+		Sender:        sender,
 		Roster:        publishers,
 		Events:        b.Events,
 		History:       b.History,

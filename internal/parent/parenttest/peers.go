@@ -3,6 +3,8 @@ package parenttest
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -33,11 +35,12 @@ func Next[T any](t testing.TB, values <-chan T) (value T) {
 // Hello describes a publisher whose shortest period is 10 centiseconds.
 func Hello(id uint32) link.Hello {
 	return link.Hello{
-		Version:    link.Version,
-		ID:         id,
-		SourcePort: uint16(id),
-		Instance:   fmt.Sprint("process ", id),
-		Capability: link.Capability{MinPeriod: 10 * model.Centisecond},
+		Version:        link.Version,
+		CombinesRights: true,
+		ID:             id,
+		SourcePort:     uint16(id),
+		Instance:       fmt.Sprint("process ", id),
+		Capability:     link.Capability{MinPeriod: 10 * model.Centisecond},
 	}
 }
 
@@ -88,6 +91,13 @@ func (a *Agent) Period(key link.Key) time.Duration {
 		return component.Period
 	}
 	return 0
+}
+
+// Running returns the components that the agent would publish now.
+func (a *Agent) Running() []link.Component {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return slices.DeleteFunc(slices.Collect(maps.Values(a.components)), func(c link.Component) bool { return c.Paused })
 }
 
 // Messages are what a receiver or a stream's reader gets. Each is acknowledged only when the test takes it.

@@ -12,13 +12,24 @@ import (
 // Event returns an event record as the user may see it, or nil if they may not have it (RFC 8341, 3.4.6).
 func (r *Rights) Event(record *data.Node) *data.Node {
 	path := notificationPath(r.rules.set.Root, record)
+	denied := func(reader User) bool { return !r.rules.nacm.MayReceive(reader, path) }
 	switch {
-	case path == nil || !r.rules.nacm.MayReceive(r.user, path):
+	case path == nil || slices.ContainsFunc(r.readers, denied):
 		return nil
 	case path[0].Node.Qualified() == model.ConfigChange:
 		return r.configChange(record)
 	}
+	if hasSecret(record) {
+		withoutSecrets := filter.Policy{Rules: []filter.Rule{{Permit: true}}, HideSecrets: true}
+		return withoutSecrets.Bind(r.rules.set).Root().Prune(record)
+	}
 	return record
+}
+
+func hasSecret(n *data.Node) bool {
+	return slices.ContainsFunc(n.Schema.Members, func(member *schema.Node) bool {
+		return (member.IsSecret() && n.Has(member)) || slices.ContainsFunc(n.Nodes(member), hasSecret)
+	})
 }
 
 // configChange leaves out the edits whose targets would show the keys of what the user may not read.

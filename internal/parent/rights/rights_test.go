@@ -66,13 +66,19 @@ func TestPublisherIDsAreHiddenByDefault(t *testing.T) {
 	}
 }
 
-func TestOnlyAConfiguredSubscriptionTakesTheRightsOfItsReceiver(t *testing.T) {
+func TestAReceiversUserOnlyTakesRightsAwayAndOnlyFromAConfiguredSubscription(t *testing.T) {
 	admin := parenttest.Rights(t, parenttest.Admin, "")
-	if user := admin.ForReceiver(1, "collector").User(); user.Name != "collector" || user.Recovery {
-		t.Errorf("a configured subscription has the rights of %+v", user)
+	if admin.ForReceiver(1, "collector").MayReadPublisher(1) {
+		t.Error("a configured subscription has more rights than its receiver")
 	}
-	if user := admin.ForReceiver(model.FirstDynamicID, "collector").User(); user.Name != "admin" {
-		t.Errorf("a dynamic subscription has the rights of %+v", user)
+	if !admin.ForReceiver(model.FirstDynamicID, "collector").MayReadPublisher(1) {
+		t.Error("a dynamic subscription has lost its subscriber's rights")
+	}
+
+	const permitPiet = `"ietf-netconf-acm:nacm": {"groups": {"group": [{"name": "g", "user-name": ["piet"]}]},
+		"rule-list": [{"name": "g", "group": ["g"], "rule": [{"name": "all", "action": "permit"}]}]}`
+	if parenttest.Rights(t, parenttest.Olga, permitPiet).ForReceiver(1, "piet").MayReadPublisher(1) {
+		t.Error("a subscription has borrowed the rights of its receiver")
 	}
 }
 

@@ -37,8 +37,11 @@ func Validate(before, after *data.Node) error { return nacm.CheckPaths(before, a
 
 // Rights are what one user may see and do under one version of the rules. They never change.
 type Rights struct {
-	rules    *Rules
-	user     User
+	rules *Rules
+	user  User
+	// readers must all be allowed what is read. They are the user, and those whom Within has added.
+	readers  []User
+	readsAll bool
 	policy   filter.Policy
 	mask     *filter.Mask
 	narrower cache
@@ -51,7 +54,9 @@ func (r *Rules) Of(user User) *Rights {
 		policy := r.nacm.ReadPolicy(user)
 		// Last, so that any rule of the user's own can say more.
 		policy.Rules = append(policy.Rules, filter.Rule{Path: "/" + model.SubscriptionList + othersDynamic})
-		return r.bind(user, policy)
+		bound := r.bind(user, policy)
+		bound.readsAll = r.nacm.ReadsAll(user)
+		return bound
 	})
 }
 
@@ -61,7 +66,7 @@ func (r *Rules) Public() *Rights {
 }
 
 func (r *Rules) bind(user User, policy filter.Policy) *Rights {
-	return &Rights{rules: r, user: user, policy: policy, mask: policy.Bind(r.set)}
+	return &Rights{rules: r, user: user, readers: []User{user}, policy: policy, mask: policy.Bind(r.set)}
 }
 
 // User returns whose rights these are.

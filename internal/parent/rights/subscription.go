@@ -3,39 +3,18 @@ package rights
 import (
 	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/filter"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
-// Policy returns the right to read in the form that a publisher applies.
-func (r *Rights) Policy() filter.Policy { return r.policy }
-
-// Without returns the rights less the subtrees at some paths.
-func (r *Rights) Without(paths []string) *Rights {
-	return r.narrower.get(strings.Join(paths, "\n"), func() *Rights {
-		denials := make([]filter.Rule, len(paths))
-		for i, path := range paths {
-			denials[i].Path = path
-		}
-
-		policy := r.policy
-		policy.Rules = slices.Concat(denials, r.policy.Rules)
-		return r.rules.bind(r.user, policy)
-	})
-}
-
-// ForReceiver returns the rights of a subscription toward a receiver whose certificate maps to a user, or to "".
-// A configured subscription has that user's rights. A dynamic one keeps its subscriber's.
-func (r *Rights) ForReceiver(subscription uint32, user string) *Rights {
-	if user == "" || model.IsDynamic(subscription) {
-		return r
-	}
-	return r.rules.Of(User{Name: user})
+// Policy returns the right to read in the form that a publisher applies. No notification carries a secret.
+func (r *Rights) Policy() filter.Policy {
+	policy := r.policy
+	policy.HideSecrets = true
+	return policy
 }
 
 // Reaches reports whether a filter may select something of a claim that the user may read.
@@ -48,7 +27,7 @@ func (r *Rights) CheckSplit(f filter.Filter, claims [][]data.Path) error {
 
 // MayReceiveUpdates reports whether push-update or push-change-update may be sent at all.
 func (r *Rights) MayReceiveUpdates(update *schema.Node) bool {
-	return r.rules.nacm.MayReceiveUpdates(r.user, update)
+	return !slices.ContainsFunc(r.readers, func(u User) bool { return !r.rules.nacm.MayReceiveUpdates(u, update) })
 }
 
 // Owns reports whether a dynamic subscription is the user's. Only then may they
@@ -62,4 +41,15 @@ func (r *Rights) CheckPush(leaf data.Path) error {
 	}
 	message := fmt.Sprintf("user %q may not have a subscription pushed to a receiver instance", r.user.Name)
 	return fault.New(fault.AccessDenied, leaf.String(), message)
+}
+
+// CheckStream returns an error unless the user may read what a subscription of theirs sends.
+// Its subscriber had their name, but may have had other groups.
+func (r *Rights) CheckStream(subscriber User) error {
+	if r.ReadsAllOf(subscriber) {
+		return nil
+	}
+	const message = "this subscription was made with credentials that have other groups, and may send more than " +
+		"these may read; use those, or modify the subscription with these"
+	return fault.New(fault.AccessDenied, "", message)
 }

@@ -3,6 +3,7 @@ package rights
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/linecast/linecast/internal/yang/data"
@@ -15,6 +16,18 @@ import (
 // CheckCall returns an error unless the user may invoke the RPC or action at a path.
 func (r *Rights) CheckCall(operation data.Path) error {
 	return r.rules.nacm.CheckExec(r.user, operation)
+}
+
+// CheckChange returns an error unless the user may invoke an action that changes the node it is on. exec-default is
+// not enough for that: it takes the right to update the node, or a rule that permits the action.
+func (r *Rights) CheckChange(action data.Path) error {
+	if r.rules.nacm.MayGive(r.user, action) || r.rules.nacm.Writer(r.user).MayUpdate(action.Parent()) {
+		return nil
+	}
+	const message = "user %q may not invoke %s, which needs the right to update the %s, or a rule that permits it"
+	name := action.Last().Node.Name
+	holder := action.Parent().Last().Node.Name
+	return fault.New(fault.AccessDenied, action.String(), fmt.Sprintf(message, r.user.Name, name, holder))
 }
 
 // A Writer decides on one user's edits.

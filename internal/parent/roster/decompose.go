@@ -1,6 +1,7 @@
 package roster
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -121,12 +122,29 @@ type Obstacle struct {
 	Cause error
 }
 
+const insufficientResources = model.SN + "insufficient-resources"
+
+var (
+	errUnsplittable  = errors.New("the filter needs the data of several publishers at once; linecast:explain says why")
+	errCannotCombine = errors.New("the subscription has the rights of several users at once, " +
+		"and an agent of an earlier release cannot apply those; upgrade the agents")
+)
+
+func cannotCombine(p *Publisher) bool { return !p.hello.CombinesRights }
+
 // Obstacle returns what stands in the way of the terms.
 func (s Split) Obstacle() Obstacle {
 	const tooShort = "%s: %d is too short; the least for this data is %d centiseconds"
 
 	if s.unsplittable != nil {
-		return Obstacle{Reason: model.SN + "insufficient-resources", Cause: s.unsplittable}
+		cause := s.unsplittable
+		if s.terms.Named != nil {
+			cause = errUnsplittable // Those who see the cause need not be allowed to read the filter.
+		}
+		return Obstacle{Reason: insufficientResources, Cause: cause}
+	}
+	if s.reader.IsCombined() && slices.ContainsFunc(s.Publishers, cannotCombine) {
+		return Obstacle{Reason: insufficientResources, Cause: errCannotCombine}
 	}
 	leaf, period := "period", s.terms.Period
 	if s.terms.IsOnChange() {
@@ -143,8 +161,12 @@ func (s Split) Obstacle() Obstacle {
 
 // Admit refuses new terms that the Global Capability does not cover.
 func (s Split) Admit(where model.Place) error {
-	if s.unsplittable != nil {
+	switch {
+	case s.unsplittable == nil:
+	case s.terms.MayBeSpeltOut(s.reader):
 		return s.terms.RefuseFilter(where, s.unsplittable)
+	default:
+		return s.terms.RefuseFilter(where, errUnsplittable)
 	}
 
 	if obstacle := s.Obstacle(); obstacle.Reason != "" {

@@ -7,11 +7,12 @@ import (
 
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/data"
 )
 
 // AddState puts the list of publishers into a tree.
-func (r *Roster) AddState(root *data.Node) {
+func (r *Roster) AddState(root *data.Node, reader *rights.Rights) {
 	container := root.Add(model.Publishers)
 	container.Set("hostname", data.Text(r.config.Hostname))
 
@@ -30,7 +31,7 @@ func (r *Roster) AddState(root *data.Node) {
 		}
 		n.Set("claim", data.Texts(h.grantedPaths())...)
 		n.Set("refused-claim", data.Texts(h.refused)...)
-		h.publisher.addComponents(n)
+		h.publisher.addComponents(n, reader)
 	}
 }
 
@@ -58,12 +59,14 @@ func (p *Publisher) describeIn(n *data.Node) {
 	capability.Set("not-on-change", data.Texts(p.hello.Capability.NotOnChange)...)
 }
 
-func (p *Publisher) addComponents(n *data.Node) {
+func (p *Publisher) addComponents(n *data.Node, reader *rights.Rights) {
 	all := p.allProgress()
 	for _, key := range slices.SortedFunc(maps.Keys(all), compareKeys) {
 		component := n.Add("component", data.Uint32(key.Subscription), data.Text(key.Receiver))
-		component.Set("sent-event-records", data.Uint64(all[key].Counts.Sent))
-		all[key].AddTo(component)
+		progress := all[key]
+		progress.Problem = reader.CauseOfAny(progress.Problem)
+		component.Set("sent-event-records", data.Uint64(progress.Counts.Acknowledged+progress.Counts.Rejected))
+		progress.AddTo(component)
 	}
 }
 

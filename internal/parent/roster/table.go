@@ -128,6 +128,17 @@ func (t *Table) Carried(carrier *Publisher) []data.Path {
 	return paths
 }
 
+// Agents returns those that push their own data.
+func (t *Table) Agents() []*Publisher {
+	var agents []*Publisher
+	for _, h := range t.holdings {
+		if t.carrier(h.publisher) != t.self {
+			agents = append(agents, h.publisher)
+		}
+	}
+	return agents
+}
+
 // NotExporting returns the agents that cannot push, and own something that is wanted.
 func (t *Table) NotExporting(wanted func(data.Path) bool) []*Publisher {
 	var agents []*Publisher

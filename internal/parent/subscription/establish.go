@@ -37,9 +37,11 @@ func (r *Registry) Establish(ctx context.Context, call door.Call, input *data.No
 			return nil, err
 		}
 
+		caller := now.Rules.Of(call.User)
+		sub.Owner = caller.Subscriber()
 		sub.ID = r.lastID + 1
 		sub.Entry.Set("id", data.Uint32(sub.ID))
-		if err := r.attachInstance(now, sub, placeOf(input)); err != nil {
+		if err := r.attachInstance(caller, sub, placeOf(input)); err != nil {
 			return nil, err
 		}
 		return r.putDynamic(ctx, now, sub, placeOf(input))
@@ -62,7 +64,6 @@ func placeOf(input *data.Node) model.Place { return model.Place(data.PathOf(inpu
 
 func newDynamic(call door.Call, input *data.Node) *subscription {
 	sub := &subscription{}
-	sub.Owner = call.User
 	sub.Entry = input.Recast(input.Schema.Set.Root.At(model.SubscriptionList))
 	if !sub.Entry.Get(model.InstanceLeaf).Exists() {
 		sub.Stream = rand.Text()
@@ -75,13 +76,13 @@ func newDynamic(call door.Call, input *data.Node) *subscription {
 }
 
 // attachInstance checks the receiver instance to which a dynamic subscription asks to be pushed, if it does.
-func (r *Registry) attachInstance(now datastore.Snapshot, sub *subscription, where model.Place) error {
+func (r *Registry) attachInstance(caller *rights.Rights, sub *subscription, where model.Place) error {
 	name := sub.Entry.Get(model.InstanceLeaf)
 	if !name.Exists() {
 		return nil
 	}
 	path := data.Path(where).Along(model.InstanceLeaf)
-	if err := now.Rules.Of(sub.Owner).CheckPush(path); err != nil {
+	if err := caller.CheckPush(path); err != nil {
 		return err
 	}
 
@@ -96,7 +97,8 @@ func (r *Registry) attachInstance(now datastore.Snapshot, sub *subscription, whe
 // Modify is modify-subscription.
 func (r *Registry) Modify(ctx context.Context, call door.Call, input *data.Node) (*data.Node, error) {
 	err := r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
-		old, err := r.named(input, now.Rules.Of(call.User), sn+"no-such-subscription")
+		caller := now.Rules.Of(call.User)
+		old, err := r.named(input, caller, sn+"no-such-subscription")
 		if err != nil {
 			return nil, err
 		}
@@ -108,6 +110,9 @@ func (r *Registry) Modify(ctx context.Context, call door.Call, input *data.Node)
 		// What the input leaves out stays as it was (RFC 8641, 4.4.2).
 		sub := &subscription{Subscription: old.Subscription}
 		sub.Entry = data.Merge(old.Entry, input.Recast(old.Entry.Schema))
+		// The caller has the subscriber's name, but may have other groups.
+		sub.Owner = caller.Subscriber()
+		sub.inheritEditors(old)
 		return r.putDynamic(ctx, now, sub, placeOf(input))
 	})
 	return nil, withHintStructure(err, input)
@@ -133,7 +138,11 @@ func (r *Registry) putDynamic(
 	if err := r.admitDynamic(sub, owner, where); err != nil {
 		return nil, err
 	}
+	return r.put(ctx, now, sub)
+}
 
+// put stores and installs a subscription whose receivers stay where they are.
+func (r *Registry) put(ctx context.Context, now datastore.Snapshot, sub *subscription) (datastore.Settling, error) {
 	if err := r.config.Running.Save(ctx, store.Edit{Put: []store.Subscription{sub.Row()}}); err != nil {
 		return nil, err
 	}
@@ -151,6 +160,7 @@ func (r *Registry) admitDynamic(sub *subscription, owner *rights.Rights, where m
 		sub.terms.CheckTimes(time.Now(), where),
 		r.config.Roster.Table().Decompose(sub.terms, owner).Admit(where),
 		r.checkMarking(r.endpoints, []*subscription{sub}, nil, where),
+		r.checkEncodings(r.endpoints, []*subscription{sub}, nil, where),
 	)
 }
 

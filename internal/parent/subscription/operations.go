@@ -29,25 +29,25 @@ func (r *Registry) Delete(ctx context.Context, call door.Call, input *data.Node)
 		if sub.relayed() {
 			end.reason = "" // The receiver is the subscriber, who asked, and needs no notification (RFC 8639, 2.4.4).
 		}
-		return r.drop(ctx, sub.ID, end)
+		return r.drop(ctx, now, sub.ID, end)
 	})
 }
 
 // Kill is kill-subscription.
 func (r *Registry) Kill(ctx context.Context, _ door.Call, input *data.Node) (*data.Node, error) {
-	return nil, r.config.Running.Exclusively(ctx, func(datastore.Snapshot) (datastore.Settling, error) {
+	return nil, r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
 		sub, err := r.named(input, nil, sn+"no-such-subscription")
 		if err != nil {
 			return nil, err
 		}
-		return r.drop(ctx, sub.ID, ending{flow.Removed, "killed by an operator"})
+		return r.drop(ctx, now, sub.ID, ending{flow.Removed, "killed by an operator"})
 	})
 }
 
 // Expire is the flow.Expire of every flow.
 func (r *Registry) Expire(ctx context.Context, id uint32, why string) {
-	err := r.config.Running.Exclusively(ctx, func(datastore.Snapshot) (datastore.Settling, error) {
-		_, err := r.drop(ctx, id, ending{why: why})
+	err := r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
+		_, err := r.drop(ctx, now, id, ending{why: why})
 		return nil, err
 	})
 	if err == nil {
@@ -55,11 +55,15 @@ func (r *Registry) Expire(ctx context.Context, id uint32, why string) {
 	}
 }
 
-func (r *Registry) drop(ctx context.Context, id uint32, end ending) (datastore.Settling, error) {
-	if err := r.config.Running.Save(ctx, store.Edit{Delete: []uint32{id}}); err != nil {
+func (r *Registry) drop(
+	ctx context.Context, now datastore.Snapshot, id uint32, end ending,
+) (datastore.Settling, error) {
+	owed := r.owed(now, r.subscriptions[id], end.reason, nil)
+	edit := store.Edit{Delete: []uint32{id}, AddTerminations: r.config.Running.TerminationRows(owed)}
+	if err := r.config.Running.Save(ctx, edit); err != nil {
 		return nil, err
 	}
-	return r.atOnce(func() datastore.Settling { return r.uninstall(id, end) }), nil
+	return r.atOnce(func() datastore.Settling { return append(r.terminate(owed), r.uninstall(id, end)...) }), nil
 }
 
 // Resync is resync-subscription.
@@ -104,6 +108,9 @@ func (r *Registry) Reset(ctx context.Context, call door.Call, _ *data.Node) (*da
 	receiver := call.Path.Parent()
 	output := call.NewOutput()
 	return output, r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
+		if err := now.Rules.Of(call.User).CheckChange(call.Path); err != nil {
+			return nil, err
+		}
 		if !now.Tree.Holds(receiver) {
 			return nil, fault.Missing(receiver.String(), "no configured subscription has this receiver")
 		}
@@ -135,11 +142,15 @@ func (r *Registry) Open(user rights.User, name string) (door.Stream, error) {
 	if relay == nil {
 		return nil, unknown
 	}
-	if !r.config.Running.RightsOf(user).Owns(sub.Owner) {
+	reader := r.config.Running.RightsOf(user)
+	if !reader.Owns(sub.Owner) {
 		unknown.Concealed = true
 		return nil, unknown
 	}
 
+	if err := reader.CheckStream(sub.Owner); err != nil {
+		return nil, err
+	}
 	if err := relay.Attach(); err != nil {
 		return nil, err
 	}

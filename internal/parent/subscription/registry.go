@@ -15,6 +15,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/parent/terms"
+	"github.com/linecast/linecast/internal/process/wake"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/store"
 )
@@ -34,7 +35,8 @@ type Config struct {
 
 // A Registry is all subscriptions. Its exported methods are safe for concurrent use.
 type Registry struct {
-	config Config
+	config       Config
+	terminations terminations
 
 	// These are used only inside a change of the running datastore, of which there is one at a time.
 	endpoints instance.Endpoints
@@ -57,9 +59,11 @@ func Restore(config Config, stored datastore.Stored) (*Registry, error) {
 	r := &Registry{
 		config:        config,
 		endpoints:     endpoints,
+		terminations:  terminations{news: wake.New()},
 		lastID:        max(stored.LastID, model.FirstDynamicID-1),
 		subscriptions: map[uint32]*subscription{},
 	}
+	r.restoreTerminations(config.Running.Snapshot(), stored.Terminations)
 	for _, row := range stored.Subscriptions {
 		r.restore(config.Running.Snapshot(), row)
 	}
@@ -68,6 +72,11 @@ func Restore(config Config, stored datastore.Stored) (*Registry, error) {
 
 func (r *Registry) restore(now datastore.Snapshot, stored datastore.Subscription) {
 	sub := &subscription{Subscription: stored}
+	if sub.Owner.Recovery {
+		r.config.Log.Warn("a subscription from a recovery session has only its owner's ordinary rights; write it again",
+			"subscription", sub.ID, "owner", sub.Owner.Name)
+		sub.Owner = now.Rules.Of(sub.Owner).Subscriber()
+	}
 	sub.terms, sub.invalid = terms.Compile(sub.Entry, now.Tree, sub.place())
 	if sub.invalid != nil {
 		r.config.Log.Warn("a stored subscription is invalid", "subscription", sub.ID, "error", sub.invalid)
@@ -79,7 +88,7 @@ func (r *Registry) restore(now datastore.Snapshot, stored datastore.Subscription
 	}
 
 	for name, target := range sub.receivers() {
-		r.config.Flows.Restore(sub.key(name), r.goal(now, sub, target))
+		r.config.Flows.Restore(sub.key(name), r.goal(now, sub, name, target))
 		if sub.invalid != nil {
 			r.config.Flows.End(sub.key(name), flow.FilterUnavailable)
 		}
@@ -87,8 +96,9 @@ func (r *Registry) restore(now datastore.Snapshot, stored datastore.Subscription
 }
 
 // goal returns what a subscription wants for a receiver at an instance.
-func (r *Registry) goal(now datastore.Snapshot, sub *subscription, target string) flow.Goal {
-	wanted := flow.Goal{Terms: sub.terms, Rights: now.Rules.Of(sub.Owner), Enveloped: model.Enveloped(now.Tree)}
+func (r *Registry) goal(now datastore.Snapshot, sub *subscription, receiver, target string) flow.Goal {
+	limited := now.Rules.Of(sub.Owner).Within(sub.Editors.Of(receiver)...)
+	wanted := flow.Goal{Terms: sub.terms, Rights: limited, Enveloped: model.Enveloped(now.Tree)}
 	if !sub.relayed() {
 		wanted.Endpoint = sub.terms.Toward(r.endpoints[target])
 	}
@@ -115,12 +125,14 @@ func (r *Registry) install(now datastore.Snapshot, sub *subscription) datastore.
 	}
 
 	r.recordTerms(old, sub)
+	r.recordEditors(old, sub)
 	r.record(sub.ID, sub)
 	if sub.invalid != nil {
 		return pending
 	}
 	for name, target := range receivers {
-		pending = append(pending, r.config.Flows.Pursue(sub.key(name), r.goal(now, sub, target))...)
+		wanted := r.goal(now, sub, name, target)
+		pending = append(pending, r.config.Flows.Pursue(sub.key(name), wanted)...)
 	}
 	return pending
 }

@@ -23,10 +23,11 @@ type revision struct {
 	author   *rights.Rights
 
 	endpoints instance.Endpoints
-	// written have new entries; refiltered have new terms because their named filter has changed.
-	written, refiltered []*subscription
+	// written have new entries; affected have new terms or rights, because what they depend on has changed.
+	written, affected []*subscription
 	// deleted are gone; orphaned are dynamic, and have lost their named filter.
 	deleted, orphaned []uint32
+	owed              []datastore.Termination
 }
 
 // Review is the datastore.Review of every edit.
@@ -42,6 +43,9 @@ func (r *Registry) Review(
 		v.checkInstancesInUse,
 		v.followEnvelope,
 		v.checkMarking,
+		v.checkEncodings,
+		v.followEditors,
+		v.findTerminations,
 	} {
 		if err := step(); err != nil {
 			return datastore.Consequence{}, err
@@ -49,16 +53,19 @@ func (r *Registry) Review(
 	}
 
 	consequence := datastore.Consequence{
-		Delete: slices.Concat(v.deleted, v.orphaned),
+		Delete:       v.gone(),
+		Terminations: v.owed,
 		Adopt: func(now datastore.Snapshot) datastore.Settling {
 			return r.atOnce(func() datastore.Settling { return v.adopt(now) })
 		},
 	}
-	for _, sub := range v.written {
+	for _, sub := range slices.Concat(v.written, v.affected) {
 		consequence.Put = append(consequence.Put, sub.Row())
 	}
 	return consequence, nil
 }
+
+func (v *revision) gone() []uint32 { return slices.Concat(v.deleted, v.orphaned) }
 
 func (v *revision) compileInstances() (err error) {
 	if err := instance.CheckCredentials(v.before.Tree, v.after); err != nil {
@@ -118,7 +125,7 @@ func (v *revision) checkQuota(written []*data.Node) error {
 // configured checks an entry that the author has written. The subscription has the author's rights.
 func (v *revision) configured(entry *data.Node) (*subscription, error) {
 	sub := &subscription{}
-	sub.Subscription = datastore.Subscription{ID: model.ID(entry.Keys()), Entry: entry, Owner: v.author.User()}
+	sub.Subscription = datastore.Subscription{ID: model.ID(entry.Keys()), Entry: entry, Owner: v.author.Subscriber()}
 	if sub.dynamic() {
 		const cause = "a configured subscription has an id below %d; the others are for dynamic ones"
 		return nil, sub.place().Invalid("id", fmt.Sprintf(cause, model.FirstDynamicID))
@@ -135,12 +142,15 @@ func (v *revision) configured(entry *data.Node) (*subscription, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := v.registry.config.Roster.Table().Decompose(wanted, v.author).Admit(sub.place()); err != nil {
+	owner := v.before.Rules.Of(sub.Owner)
+	if err := v.registry.config.Roster.Table().Decompose(wanted, owner).Admit(sub.place()); err != nil {
 		return nil, err
 	}
 
 	sub.terms = wanted
-	if old := v.registry.subscriptions[sub.ID]; old != nil && old.invalid == nil && old.terms.AnnouncesLike(wanted) {
+	old := v.registry.subscriptions[sub.ID]
+	sub.inheritEditors(old)
+	if old != nil && old.invalid == nil && old.terms.AnnouncesLike(wanted) {
 		sub.terms = old.terms
 	}
 	return sub, nil
@@ -152,9 +162,8 @@ func (v *revision) followFilters() error {
 		return nil
 	}
 	for _, old := range sortedByID(v.registry.subscriptions) {
-		named := terms.NamedFilter(old.Entry)
-		switch {
-		case named == nil || data.Equal(v.before.Tree.Find(named), v.after.Find(named)):
+		switch named := terms.NamedFilter(old.Entry); {
+		case !v.changesFilterOf(old):
 		case !old.dynamic() && !old.staysIn(v.after): // It has been written or deleted too.
 		case v.after.Find(named) == nil:
 			v.orphaned = append(v.orphaned, old.ID)
@@ -176,7 +185,7 @@ func (v *revision) refilter(old *subscription, named data.Path) error {
 	if err := split.Unsplittable(); err != nil {
 		return wanted.RefuseFilter(model.Place(named), err)
 	}
-	v.refiltered = append(v.refiltered, &subscription{Subscription: old.Subscription, terms: wanted})
+	v.affected = append(v.affected, &subscription{Subscription: old.Subscription, terms: wanted})
 	return nil
 }
 
@@ -189,7 +198,7 @@ func (v *revision) followEnvelope() error {
 	if !v.switchesEnvelope() {
 		return nil
 	}
-	v.refiltered = slices.DeleteFunc(v.refiltered, (*subscription).dynamic)
+	v.affected = slices.DeleteFunc(v.affected, (*subscription).dynamic)
 	for id, sub := range v.registry.subscriptions {
 		if sub.dynamic() && !slices.Contains(v.orphaned, id) {
 			v.deleted = append(v.deleted, id)
@@ -204,14 +213,14 @@ func (v *revision) adopt(now datastore.Snapshot) datastore.Settling {
 	touchesAll := now.Rules != v.before.Rules || v.switchesEnvelope() || !maps.Equal(r.endpoints, v.endpoints)
 	r.endpoints = v.endpoints
 
-	var pending datastore.Settling
+	pending := r.terminate(v.owed)
 	for _, id := range v.deleted {
 		pending = append(pending, r.uninstall(id, ending{flow.Removed, "ended by an edit of the configuration"})...)
 	}
 	for _, id := range v.orphaned {
 		pending = append(pending, r.uninstall(id, ending{flow.FilterUnavailable, "its filter was deleted"})...)
 	}
-	for _, sub := range slices.Concat(v.written, v.refiltered) {
+	for _, sub := range slices.Concat(v.written, v.affected) {
 		pending = append(pending, r.install(now, sub)...)
 	}
 	if touchesAll {

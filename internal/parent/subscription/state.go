@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/parent/flow"
 	"github.com/linecast/linecast/internal/parent/flow/order"
 	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/dialect"
@@ -17,16 +17,16 @@ import (
 )
 
 // AddState puts into a tree the subscriptions that a path may lead to.
-func (r *Registry) AddState(root *data.Node, path data.Path) {
+func (r *Registry) AddState(root *data.Node, path data.Path, reader *rights.Rights) {
 	list := root.Add(model.Subscriptions)
 	if len(path) > 1 && path[1].Node.Name == "subscription" && path[1].Keys != nil {
 		if sub := r.find(model.ID(path[1].Keys)); sub != nil {
-			list.Put(sub.state(r.config.Flows))
+			list.Put(sub.state(r.config.Flows, reader))
 		}
 		return
 	}
 	for _, sub := range sortedByID(r.all()) {
-		list.Put(sub.state(r.config.Flows))
+		list.Put(sub.state(r.config.Flows, reader))
 	}
 }
 
@@ -77,7 +77,7 @@ func (r *Registry) Census() Census {
 }
 
 // state returns the subscription's entry with its state data.
-func (s *subscription) state(flows *flow.Flows) *data.Node {
+func (s *subscription) state(flows *flow.Flows, reader *rights.Rights) *data.Node {
 	n := s.Entry.Copy()
 	n.Set("linecast:owner", data.Text(s.Owner.Name))
 	if s.dynamic() {
@@ -94,7 +94,7 @@ func (s *subscription) state(flows *flow.Flows) *data.Node {
 		if s.invalid != nil {
 			status = flow.Status{Condition: order.Disconnected, Problem: s.invalid}
 		}
-		describeReceiver(receivers.Add("receiver", data.Text(name)), s.key(name), status)
+		s.describeReceiver(receivers.Add("receiver", data.Text(name)), status, reader)
 		ids = append(ids, roster.IDs(status.Publishers)...)
 	}
 	slices.Sort(ids)
@@ -102,20 +102,30 @@ func (s *subscription) state(flows *flow.Flows) *data.Node {
 	return n
 }
 
-func describeReceiver(n *data.Node, key link.Key, status flow.Status) {
+func (s *subscription) describeReceiver(n *data.Node, status flow.Status, reader *rights.Rights) {
+	name := n.Get("name").String()
 	total := roster.Progress{Counts: status.Counts}
+	total.Counts.Rejected += status.RejectedNotices
 	if cause := cmp.Or(status.Problem, status.Obstacle); cause != nil {
 		total.Problem = fault.From(cause).Message
 	}
 	for _, publisher := range status.Publishers {
-		share, _ := publisher.Progress(key)
+		share, _ := publisher.Progress(s.key(name))
 		total.Problem = cmp.Or(total.Problem, share.Problem)
 		total.Queued += share.Queued
 	}
+	total.Problem = reader.Cause(total.Problem, s.Owner)
+
+	var editors []string
+	for _, user := range s.Editors.Of(name) {
+		editors = append(editors, user.Name)
+	}
+	slices.Sort(editors)
 
 	n.Set("state", data.Text(string(status.Condition)))
-	n.Set("sent-event-records", data.Uint64(total.Counts.Sent))
+	n.Set("sent-event-records", data.Uint64(status.Counts.Acknowledged+status.Counts.Rejected))
 	n.Set("excluded-event-records", data.Uint64(total.Counts.Denied+total.Counts.Filtered))
+	n.Set("linecast:limited-by", data.Texts(slices.Compact(editors))...)
 	total.AddTo(n.Add("linecast:delivery"))
 }
 

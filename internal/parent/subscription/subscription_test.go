@@ -7,9 +7,11 @@ import (
 
 	"github.com/linecast/linecast/internal/parent/datastore"
 	"github.com/linecast/linecast/internal/parent/door"
+	"github.com/linecast/linecast/internal/parent/flow"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/parenttest"
 	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/parent/subscription"
 	"github.com/linecast/linecast/internal/yang/builtin"
 	"github.com/linecast/linecast/internal/yang/codec"
@@ -31,8 +33,18 @@ func restore(t *testing.T, base *parenttest.Base) rig {
 	publishers := base.Roster()
 	flows := base.Flows(publishers, r.receiver)
 
+	r.Registry = newRegistry(t, base, r.running, publishers, flows)
+
+	parenttest.Obey(t, publishers.Self(), flows)
+	parenttest.Start(t, flows, r.Expire)
+	return r
+}
+
+func newRegistry(
+	t *testing.T, base *parenttest.Base, running *datastore.Running, publishers *roster.Roster, flows *flow.Flows,
+) *subscription.Registry {
 	registry, err := subscription.Restore(subscription.Config{
-		Running: r.running,
+		Running: running,
 		Roster:  publishers,
 		Flows:   flows,
 		Events:  base.Events,
@@ -42,11 +54,7 @@ func restore(t *testing.T, base *parenttest.Base) rig {
 		Log:     parenttest.Log,
 	}, base.Stored())
 	parenttest.Check(t, err)
-	r.Registry = registry
-
-	parenttest.Obey(t, publishers.Self(), flows)
-	parenttest.Start(t, flows, registry.Expire)
-	return r
+	return registry
 }
 
 // call returns an RPC of RFC 8639 with its empty input.

@@ -28,6 +28,7 @@ func Compile(entry, config *data.Node, where model.Place) (*Terms, error) {
 
 	t := &Terms{
 		Entry:    spelt,
+		Named:    namedIn(entry, config),
 		Stop:     stop,
 		Encoding: encodings[entry.Get("encoding").String()],
 		DSCP:     uint8(entry.Get("dscp").Uint()),

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/eval"
 	"github.com/linecast/linecast/internal/yang/fault"
@@ -45,6 +46,41 @@ func kindOfReference(entry *data.Node) filterKind {
 		return selectionFilters
 	}
 	return streamFilters
+}
+
+// Named is a filter that a subscription refers to.
+type Named struct {
+	// entry is the subscription with the reference in it.
+	entry *data.Node
+	// tree has the filter alone.
+	tree *data.Node
+}
+
+func namedIn(entry, config *data.Node) *Named {
+	if path := NamedFilter(entry); path != nil {
+		return &Named{entry: entry, tree: config.Along(path)}
+	}
+	return nil
+}
+
+func (n *Named) path() data.Path {
+	if n == nil {
+		return nil
+	}
+	return NamedFilter(n.entry)
+}
+
+// MayBeSpeltOut reports whether a reader may be told the filter. One that is given by name has rights of its own.
+func (t *Terms) MayBeSpeltOut(reader *rights.Rights) bool {
+	return t.Named == nil || reader.MayReadWhole(t.Named.tree, t.Named.path())
+}
+
+// EntryFor returns the subscription as a reader is told it: with only the name of a filter that they may not read.
+func (t *Terms) EntryFor(reader *rights.Rights) *data.Node {
+	if t.MayBeSpeltOut(reader) {
+		return t.Entry
+	}
+	return t.Named.entry
 }
 
 // spellOutFilter puts a named filter's content in place of its name, as a receiver is told it (RFC 8639, 2.7.1).

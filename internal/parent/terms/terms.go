@@ -24,6 +24,8 @@ const (
 type Terms struct {
 	// Entry is the subscription as its list has it, but with a named filter spelt out.
 	Entry *data.Node
+	// Named is nil unless the filter is given by name.
+	Named *Named
 	// Events is nil for a subscription to a datastore.
 	Events *Events
 
@@ -81,7 +83,8 @@ func (t *Terms) AnnouncesLike(other *Terms) bool {
 	modified := t.Entry.Schema.Set.Root.At(sn + "subscription-modified")
 	return data.Equal(t.Entry.Recast(modified), other.Entry.Recast(modified)) &&
 		t.Entry.Get("configured-replay") == other.Entry.Get("configured-replay") &&
-		t.Source == other.Source
+		t.Source == other.Source &&
+		t.Named.path().Equal(other.Named.path())
 }
 
 // CheckTimes holds a dynamic subscription to RFC 8639, 2.4.2.1.

@@ -55,7 +55,7 @@ func TestARefusalNamesTheNodeAndTheReason(t *testing.T) {
 	}
 }
 
-func TestANamedFilterIsAnnouncedByItsContent(t *testing.T) {
+func TestANamedFilterIsAnnouncedByItsContentIfThatMayBeRead(t *testing.T) {
 	config := parenttest.Tree(t, `"ietf-subscribed-notifications:filters": {"ietf-yang-push:selection-filter": [
 		{"filter-id": "ports", "datastore-xpath-filter": "/ietf-interfaces:interfaces"}]}`)
 	entry := parenttest.Entry(t, operational+`,
@@ -63,8 +63,13 @@ func TestANamedFilterIsAnnouncedByItsContent(t *testing.T) {
 	named, err := terms.Compile(entry, config, model.Place(data.PathTo(entry)))
 	parenttest.Check(t, err)
 
-	if !named.AnnouncesLike(parenttest.Terms(t, parenttest.Periodic(parenttest.Interfaces, 100))) {
-		t.Errorf("it differs from the same filter written out: %q", named.FilterText)
+	const content = model.YP + "datastore-xpath-filter"
+	if text := named.EntryFor(parenttest.Rights(t, parenttest.Olga, "")).Get(content); !text.Exists() {
+		t.Error("a filter that may be read is not spelt out")
+	}
+	denied := parenttest.Rights(t, parenttest.Olga, parenttest.DenyOlga("/"+model.Filters))
+	if text := named.EntryFor(denied).Get(content); text.Exists() {
+		t.Errorf("a filter that may not be read is announced as %s", text)
 	}
 	if named.AnnouncesLike(parenttest.Terms(t, parenttest.Periodic(parenttest.Interfaces, 200))) {
 		t.Error("another period makes no difference")

@@ -16,6 +16,10 @@ type Policy struct {
 	Default bool `json:"default,omitempty"`
 	// Write makes default-deny-write count, as well as default-deny-all.
 	Write bool `json:"write,omitempty"`
+	// Within are other users' policies, each of which must permit a node too. They have none of their own.
+	Within []Policy `json:"within,omitempty"`
+	// HideSecrets denies passwords and private keys, whatever the rules say.
+	HideSecrets bool `json:"hide-secrets,omitempty"`
 }
 
 // A Rule matches the nodes of Module that are at or below Path. An empty field matches all.
@@ -48,25 +52,29 @@ func CheckRulePath(set *schema.Set, text string) error {
 
 // A Mask is a policy bound to a schema.
 type Mask struct {
-	policy Policy
+	// layers are the policy and those that it is within.
+	layers []Policy
 	rules  []boundRule
 }
 
 type boundRule struct {
 	Rule
-	path Path
+	path  Path
+	layer int
 }
 
 // Bind compiles the policy. A rule whose path is not in the schema matches nothing.
 func (p Policy) Bind(set *schema.Set) *Mask {
-	m := &Mask{policy: p}
-	for _, rule := range p.Rules {
-		paths := []Path{nil}
-		if rule.Path != "" {
-			paths, _ = binder{set: set, operations: true}.parse(rule.Path)
-		}
-		for _, path := range paths {
-			m.rules = append(m.rules, boundRule{rule, path})
+	m := &Mask{layers: append([]Policy{p}, p.Within...)}
+	for layer, policy := range m.layers {
+		for _, rule := range policy.Rules {
+			paths := []Path{nil}
+			if rule.Path != "" {
+				paths, _ = binder{set: set, operations: true}.parse(rule.Path)
+			}
+			for _, path := range paths {
+				m.rules = append(m.rules, boundRule{rule, path, layer})
+			}
 		}
 	}
 	return m
@@ -121,15 +129,30 @@ func (r Rights) Conditions(s *schema.Node) []*Condition {
 	return conditions
 }
 
-// Permitted decides on the node itself, by steps 6 to 12 of RFC 8341, 3.4.5.
+// Permitted decides on the node itself.
 func (r Rights) Permitted() bool {
+	if r.mask.layers[0].HideSecrets && r.node != nil && r.node.IsSecret() {
+		return false
+	}
+	for layer := range r.mask.layers {
+		if !r.permittedBy(layer) {
+			return false
+		}
+	}
+	return true
+}
+
+// permittedBy follows steps 6 to 12 of RFC 8341, 3.4.5.
+func (r Rights) permittedBy(layer int) bool {
 	for _, rule := range r.live {
-		if r.depth >= len(rule.path) && (rule.Module == "" || rule.Module == r.node.Module.Name) {
+		matches := r.depth >= len(rule.path) && (rule.Module == "" || rule.Module == r.node.Module.Name)
+		if matches && rule.layer == layer {
 			return rule.Permit
 		}
 	}
-	denied := r.node.DenyAll || (r.mask.policy.Write && r.node.DenyWrite)
-	return r.mask.policy.Default && !denied
+	policy := &r.mask.layers[layer]
+	denied := r.node.DenyAll || (policy.Write && r.node.DenyWrite)
+	return policy.Default && !denied
 }
 
 // Visible reports whether the node can be shown. A list entry cannot without its keys.

@@ -26,7 +26,7 @@ type draft struct {
 	Message
 	rights         *rights.Rights
 	endpoint       *notif.Endpoint
-	losses         uint64
+	delivery       Delivery
 	endsSuspension bool
 }
 
@@ -46,7 +46,8 @@ func (o *outbox) pauseUntil(t time.Time) {
 func (s *State) repeats() bool {
 	last := s.outbox.last
 	outdated := last.rights != s.facts.rights && (last.Kind.StatesTerms() || last.Kind == EventRecord)
-	return s.outbox.inDoubt && !outdated && (!s.goal.Ended || last.Kind == SubscriptionTerminated)
+	stillDue := !s.goal.Ended || last.Kind == s.dueAtEnd()
+	return s.outbox.inDoubt && !outdated && stillDue
 }
 
 // announcesPause reports whether the receiver may hear at any moment that no update follows.
@@ -86,7 +87,7 @@ func (s *State) draft(kind Kind) draft {
 		Message:        m,
 		rights:         s.facts.rights,
 		endpoint:       s.peer.endpoint,
-		losses:         s.facts.delivery.Lost,
+		delivery:       s.facts.delivery,
 		endsSuspension: s.receiver.phase == suspended,
 	}
 }
@@ -114,6 +115,7 @@ func (s *State) answered(e Answered) []Action {
 	kind := s.outbox.last.Kind
 	mayHaveArrived := s.outbox.inDoubt || e.Left
 	s.outbox.inDoubt = false
+	s.receiver.mayKnow = s.receiver.mayKnow || (kind == SubscriptionStarted && e.Left && !notif.IsRejection(e.Err))
 
 	err := e.Err
 	if kind == Inquiry && err == nil {
@@ -151,16 +153,20 @@ func (s *State) delivered(now time.Time) []Action {
 		s.receiver.phase = announced
 		s.receiver.believe(understanding{sent.Terms, sent.Publishers}, now)
 		s.peer.encoding = cmp.Or(s.peer.encoding, sent.Encoding)
-		if sent.Kind != SubscriptionModified || sent.endsSuspension {
-			s.receiver.knownLosses = sent.losses
+		if sent.endsSuspension {
+			s.receiver.knownLosses = sent.delivery.Lost
 		}
 		// Whatever has changed, a full update from each publisher makes an on-change receiver right.
 		s.publishers.syncOnStart(sent.Terms)
 	case SubscriptionSuspended:
 		s.receiver.phase = suspended
-		s.receiver.knownLosses = sent.losses
+		s.receiver.knownLosses = sent.delivery.Lost
+		if pause := s.receiver.rejections.note(sent.delivery.Rejected, now); pause > 0 {
+			s.outbox.pauseUntil(now.Add(pause))
+		}
 	case SubscriptionCompleted:
 		s.receiver.phase = unannounced
+		s.receiver.mayKnow = false
 	case SubscriptionTerminated:
 		s.stage = Finished
 	case EventRecord, ReplayCompleted:
@@ -168,4 +174,21 @@ func (s *State) delivered(now time.Time) []Action {
 	case Inquiry:
 	}
 	return nil
+}
+
+// note returns how long a suspension is to last at least, given the count of rejected updates.
+func (r *rejections) note(count uint64, now time.Time) time.Duration {
+	const firstPause, forgottenAfter = 100 * time.Millisecond, 3 * RefusalPause
+
+	if count == r.known {
+		return 0
+	}
+	if now.Sub(r.last) < forgottenAfter {
+		r.pause = min(max(2*r.pause, firstPause), RefusalPause)
+	} else {
+		r.pause = 0
+	}
+	r.known = count
+	r.last = now
+	return r.pause
 }

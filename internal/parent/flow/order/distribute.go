@@ -96,6 +96,9 @@ func (s *State) distribute(e Surveyed) []Action {
 			give(h.publisher, h.component, &paused)
 		}
 	}
+	for i := range e.Holdovers {
+		give(e.Holdovers[i].Publisher, nil, &e.Holdovers[i].Component)
+	}
 	s.publishers.held = held
 	return actions
 }

@@ -37,8 +37,10 @@ type Surveyed struct {
 	// Rights are those with which the shares were made.
 	Rights *rights.Rights
 	// Shares are in order of publisher id.
-	Shares   []Share
-	Obstacle roster.Obstacle
+	Shares []Share
+	// Holdovers are paused components for the agents that may still run on what an earlier parent gave them.
+	Holdovers []Share
+	Obstacle  roster.Obstacle
 	// Backlog is ignored while a message is under way.
 	Backlog  Backlog
 	Delivery Delivery
@@ -70,8 +72,8 @@ type Delivery struct {
 	Reachable bool
 	// Readers counts those who have read it.
 	Readers uint64
-	// Lost counts the messages that will not arrive, and Errors the attempts that failed.
-	Lost, Errors uint64
+	// Lost counts the updates that were dropped or Rejected, and Errors the attempts that failed.
+	Lost, Rejected, Errors uint64
 }
 
 // Acknowledged says that each publisher has taken its assignment, or has been cut off.

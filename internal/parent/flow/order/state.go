@@ -116,6 +116,8 @@ type receiver struct {
 	refused bool
 	// restored is set while it may believe what an earlier parent told it.
 	restored bool
+	// mayKnow is set once a subscription-started has left, whatever came of it.
+	mayKnow bool
 	// told is what it is known to believe. Its terms are nil while that is in doubt.
 	told   understanding
 	toldAt time.Time
@@ -123,8 +125,18 @@ type receiver struct {
 	cleared understanding
 	// knownLosses is how many lost updates it has been told of.
 	knownLosses uint64
+	rejections  rejections
 	// resets is how many requests for a reset have been acted on.
 	resets int
+}
+
+// rejections slows the resumptions of a receiver that keeps rejecting updates. Each brings a full update, which
+// might be rejected in its turn.
+type rejections struct {
+	// known is how many it has been told of, the last of them at the time last.
+	known uint64
+	last  time.Time
+	pause time.Duration
 }
 
 // An understanding is terms with a list of publishers.

@@ -26,13 +26,14 @@ func Step(s State, event Event) (State, []Action) {
 // plan takes a goal.
 func (s *State) plan(e GoalTaken) {
 	s.stage = Surveying
+	isNews := e.Goal.Terms != s.goal.Terms || e.Goal.Ended != s.goal.Ended
 	s.goal = e.Goal
 	s.end.pastStop = e.Goal.Terms.IsOver(e.Now)
 
 	if s.outbox.attempt == pausing && !e.Now.Before(s.outbox.retryAt) {
 		s.outbox.attempt = idle
 	}
-	if s.peer.moveTo(e.Goal.Endpoint) {
+	if s.peer.moveTo(e.Goal.Endpoint) || isNews {
 		s.outbox.tryAtOnce()
 	}
 	if !s.Sending() && e.Goal.Resets != s.receiver.resets {
@@ -95,9 +96,9 @@ func (s *State) speak() []Action {
 func (s *State) due() Kind {
 	known := s.receiver.phase != unannounced
 	switch {
-	case s.goal.Ended && s.goal.Reason != "" && (known || s.receiver.restored):
-		return SubscriptionTerminated
-	case s.goal.Ended, s.end.concluded && !known:
+	case s.goal.Ended:
+		return s.dueAtEnd()
+	case s.end.concluded && !known:
 		return ""
 	case s.peer.needsInquiry(s.facts.delivery):
 		return Inquiry
@@ -119,6 +120,19 @@ func (s *State) due() Kind {
 		return ReplayCompleted
 	}
 	return ""
+}
+
+func (s *State) dueAtEnd() Kind {
+	r := &s.receiver
+	switch {
+	case s.goal.Reason == "", r.phase == unannounced && !r.restored && !r.mayKnow:
+		return ""
+	case cmp.Or(s.goal.Terms.Encoding, s.peer.encoding) == "" && s.peer.needsInquiry(s.facts.delivery):
+		return Inquiry
+	case r.phase == announced && s.mustSuspend():
+		return SubscriptionSuspended // The last updates were lost.
+	}
+	return SubscriptionTerminated
 }
 
 // setDeadline bounds the time for a last message, and for which a stream waits for a reader.

@@ -84,12 +84,16 @@ func TestAnEndedFlowSaysSoAndLeavesNothingBehind(t *testing.T) {
 		w := newWorld(t)
 		w.storm()
 		w.calm(acknowledged)
+		w.loseUpdate()
 		w.goal.Ended = true
 		w.goal.Reason = "deleted"
 		w.calm(acknowledged)
 
 		if w.state.Stage() != Finished || !w.receiver.terminated || len(w.agents) > 0 {
 			t.Fatalf("stage %d, receiver %+v, %d components left", w.state.Stage(), w.receiver, len(w.agents))
+		}
+		if r := w.receiver; r.knownLosses != w.delivery.Lost && !r.suspended {
+			t.Fatalf("%d updates were lost, and the receiver knows of %d", w.delivery.Lost, r.knownLosses)
 		}
 	})
 }

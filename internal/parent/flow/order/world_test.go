@@ -121,6 +121,10 @@ func (w *world) disturb() {
 func (w *world) loseUpdate() {
 	for range w.running() {
 		w.delivery.Lost++
+		if rapid.Bool().Draw(w.t, "rejected") {
+			w.delivery.Rejected++
+			w.delivery.Errors++
+		}
 		return
 	}
 }
@@ -216,7 +220,8 @@ func (w *world) wait(a answer) Event {
 
 	message := w.inFlight
 	w.inFlight = nil
-	event := Answered{Now: w.now, Backoff: time.Second, Delivery: w.delivery}
+	event := Answered{Now: w.now, Left: a != unreachable &&
+		message.Kind != Inquiry, Backoff: time.Second, Delivery: w.delivery}
 	switch a {
 	case acknowledged:
 		w.arrive(message)
@@ -225,7 +230,6 @@ func (w *world) wait(a answer) Event {
 	case acknowledgementLost:
 		w.arrive(message)
 		event.Err = errors.New("connection reset")
-		event.Left = message.Kind != Inquiry
 	case rejected:
 		// A receiver that rejects a notice has still been sent it.
 		if !message.Kind.StatesTerms() {
@@ -242,7 +246,7 @@ func (w *world) arrive(m *sent) {
 	case SubscriptionStarted, SubscriptionModified:
 		r.terms = m.Terms
 		r.publishers = m.Publishers
-		if m.Kind == SubscriptionStarted || r.suspended {
+		if m.Kind == SubscriptionModified && r.suspended {
 			r.knownLosses = m.lost
 		}
 		r.suspended = false
