@@ -32,6 +32,8 @@ type host struct {
 	pending  table
 	entries  map[int32]*entry
 	snapshot engine.Snapshot
+	// uncounted is why the last attempt to read the counters failed.
+	uncounted error
 }
 
 func newSource(config Config) (agents.Source, error) {
@@ -90,12 +92,21 @@ func (h *host) Sample(demand engine.Demand) (engine.Snapshot, error) {
 	h.snapshot.Incomplete = false
 	if demand.Counters {
 		// The changes are still worth having, so a failure here does not fail the sample.
-		if err := h.count(now); err != nil {
-			h.snapshot.Incomplete = true
-			h.log.Error("cannot read the counters", "error", err)
-		}
+		h.uncounted = h.count(now)
+		h.snapshot.Incomplete = h.uncounted != nil
 	}
+	h.snapshot.Problem = h.problem()
 	return h.snapshot, nil
+}
+
+func (h *host) problem() error {
+	switch {
+	case len(h.entries) == 0:
+		return fmt.Errorf("no interface matches %s, so there is nothing to publish", h.config.selection())
+	case h.uncounted != nil:
+		return fmt.Errorf("cannot read the counters: %w", h.uncounted)
+	}
+	return nil
 }
 
 func (h *host) showPending(now time.Time) {

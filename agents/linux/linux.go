@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/linecast/linecast/agents"
 )
@@ -33,6 +34,18 @@ func New(config Config) (agents.Source, error) {
 		}
 	}
 	return newSource(config)
+}
+
+// selection spells the patterns as the command line does.
+func (c Config) selection() string {
+	var flags []string
+	for _, pattern := range c.Interfaces {
+		flags = append(flags, "--interfaces "+pattern)
+	}
+	for _, pattern := range c.Exclude {
+		flags = append(flags, "--exclude "+pattern)
+	}
+	return strings.Join(flags, " ")
 }
 
 func (c Config) selects(name string) bool {

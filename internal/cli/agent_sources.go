@@ -29,7 +29,7 @@ var flagsOfSources = []struct {
 }{
 	{"linux", []string{"interfaces", "exclude", "netns", "name-prefix", "index-offset"}},
 	{"sim", []string{"ports", "flap"}},
-	{"feed", []string{"feed", "owns", "not-on-change", "max-line", "simulated"}},
+	{"feed", []string{"feed", "expire", "owns", "not-on-change", "max-line", "simulated"}},
 }
 
 func (o *sourceFlags) define(f *command.Flags) {
@@ -52,7 +52,9 @@ func (o *sourceFlags) define(f *command.Flags) {
 
 	o.feed.MaxLine = feed.DefaultMaxLine
 	f.StringVar(&o.input, "feed", "",
-		"feed: the `INPUT`, which is - for standard input or unix:PATH for a socket to listen on")
+		"feed: the `INPUT`, which is - for standard input, unix:PATH for a socket to listen on, "+
+			"or exec:COMMAND for a program to keep running")
+	f.Var(command.Span(&o.feed.Expire), "expire", "feed: withdraw data that has not been written again for this `TIME`")
 	f.Var(command.List(&o.feed.Owns), "owns", "feed: claim the subtree at `PATH`; may be repeated")
 	f.Var(command.List(&o.feed.NotOnChange), "not-on-change",
 		"feed: leave the nodes at `PATH` out of on-change subscriptions, as counters are; may be repeated")
@@ -92,14 +94,17 @@ func (o *sourceFlags) open(f *command.Flags) (agents.Source, error) {
 
 func (o *sourceFlags) completeFeed() error {
 	path, isSocket := strings.CutPrefix(o.input, "unix:")
+	program, isProgram := strings.CutPrefix(o.input, "exec:")
 	switch {
 	case o.feed.Owns == nil:
 		return command.UsageError("--source feed needs --owns, such as --owns /ietf-interfaces:interfaces/interface")
 	case o.input == "-":
 		o.feed.Input = os.Stdin
+	case isProgram && strings.TrimSpace(program) != "":
+		o.feed.Command = program
 	case !isSocket || path == "":
-		return command.UsageError(
-			"--source feed needs --feed - or --feed unix:PATH; to read a file, give - and redirect standard input")
+		return command.UsageError("--source feed needs --feed -, --feed unix:PATH or --feed exec:COMMAND; " +
+			"to read a file, give - and redirect standard input")
 	case len(path) > serve.LongestSocketPath:
 		return command.Usagef("--feed: a socket's path has at most %d bytes", serve.LongestSocketPath)
 	default:

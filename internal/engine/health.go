@@ -42,6 +42,8 @@ func (e *Engine) noteHealth(err error) {
 	}
 	if problem != e.problem && err != nil {
 		e.config.Log.Error("the source failed", "error", err)
+	} else if problem != e.problem {
+		e.config.Log.Info("the source works again")
 	}
 	e.problem = problem
 }

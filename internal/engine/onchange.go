@@ -33,6 +33,7 @@ type watch struct {
 func (e *Engine) observe(snapshot Snapshot, lost bool) {
 	now := time.Now()
 	for _, p := range e.watched {
+		p.outdated = p.isOutdatedIn(snapshot)
 		if snapshot.Incomplete || p.selection.Nothing || (len(snapshot.Changed) == 0 && !p.stale) {
 			continue
 		}
@@ -119,7 +120,7 @@ func (c *component) sendChanges(now time.Time) {
 			Made:       now,
 			Observed:   now,
 			Body:       codec.AppendMembers(nil, encoding, contents),
-			Incomplete: c.plan.stale,
+			Incomplete: c.plan.stale || c.plan.outdated,
 		}
 		c.sendContents(update, nil)
 	}

@@ -28,6 +28,8 @@ type sharedPlan struct {
 	// mirror is a copy of an on-change selection. While it is stale, all of it has to be selected again.
 	mirror *data.Node
 	stale  bool
+	// outdated is set while the mirror has the last data of a source that has ended.
+	outdated bool
 }
 
 // planFor returns the plan of a selection. One that gets no user must be released.
@@ -122,4 +124,8 @@ func (b *body) release() {
 	if b != nil && b.holders.Add(-1) == 0 {
 		b.pool.Put(b)
 	}
+}
+
+func (p *sharedPlan) isOutdatedIn(snapshot Snapshot) bool {
+	return snapshot.Outdated && !p.selection.Nothing && !p.selection.Running
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"log/slog"
 	"slices"
@@ -115,7 +116,7 @@ func (e *Engine) sample(due []*sharedPlan) Snapshot {
 
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.noteHealth(err)
+	e.noteHealth(cmp.Or(err, snapshot.Problem))
 	e.observe(snapshot, lost)
 	if err == nil && (e.claims == nil || !sameList(e.claims, e.sampler.claims)) {
 		e.claims = e.sampler.claims

@@ -99,7 +99,7 @@ func (e *Engine) publish(now time.Time) {
 				Made:       time.Now(),
 				Observed:   now,
 				Body:       b.bytes,
-				Incomplete: b.incomplete,
+				Incomplete: b.incomplete || c.plan.isOutdatedIn(snapshot),
 			}
 			c.sendContents(update, b)
 		}

@@ -57,4 +57,8 @@ type Snapshot struct {
 	Changed []data.Path
 	// Incomplete is set where some of the wanted data could not be had.
 	Incomplete bool
+	// Outdated is set where the data is the last that was known. It is still served, but full updates are flagged.
+	Outdated bool
+	// Problem says what is wrong with a source that could still be sampled.
+	Problem error
 }

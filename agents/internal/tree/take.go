@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 	"unicode/utf8"
 
 	"github.com/linecast/linecast/internal/engine"
@@ -36,16 +37,28 @@ func (t *Tree) Take(ctx context.Context, expected Kind, text []byte) error {
 		return err
 	}
 	return t.submit(ctx, func(listener engine.Listener) error {
-		switch kind := t.kindOf(document); {
-		case expected != Any && kind != expected && kind != Data:
-			return fmt.Errorf("expected %s, but this is %s", expected, kind)
-		case kind == Patch || expected == Patch:
-			return t.patch(listener, document)
-		case kind == Notification || expected == Notification:
-			return t.notify(listener, document)
+		if err := t.act(listener, expected, document); err != nil {
+			return err
 		}
-		return t.merge(listener, document)
+
+		t.lastTaken = time.Now()
+		if t.problem != nil {
+			t.setProblem(listener, nil)
+		}
+		return nil
 	})
+}
+
+func (t *Tree) act(listener engine.Listener, expected Kind, document *codec.Element) error {
+	switch kind := t.kindOf(document); {
+	case expected != Any && kind != expected && kind != Data:
+		return fmt.Errorf("expected %s, but this is %s", expected, kind)
+	case kind == Patch || expected == Patch:
+		return t.patch(listener, document)
+	case kind == Notification || expected == Notification:
+		return t.notify(listener, document)
+	}
+	return t.merge(listener, document)
 }
 
 func (t *Tree) kindOf(document *codec.Element) Kind {
@@ -66,6 +79,7 @@ func (t *Tree) merge(listener engine.Listener, document *codec.Element) error {
 	if err := t.owned.check(value, nil); err != nil {
 		return err
 	}
+	t.ledger.write(value, time.Now())
 	t.commit(listener, func(e *editor) { e.merge(e.Operational, value, nil) })
 	return nil
 }
@@ -79,6 +93,10 @@ func (t *Tree) patch(listener engine.Listener, document *codec.Element) error {
 		return fmt.Errorf("edit %q: %w", failed.Edit.ID, err)
 	} else if err != nil {
 		return err
+	}
+
+	for _, edit := range p.Edits {
+		t.ledger.write(edit.Value, time.Now())
 	}
 	t.commit(listener, func(e *editor) {
 		for _, edit := range p.Edits {

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/engine/driver"
@@ -20,7 +21,9 @@ type Config struct {
 	Name              string
 	Simulated         bool
 	Owns, NotOnChange []string
-	Log               *slog.Logger
+	// Expire, unless 0, is how long data stays without being written again.
+	Expire time.Duration
+	Log    *slog.Logger
 }
 
 // A Tree is safe for concurrent use.
@@ -37,6 +40,11 @@ type Tree struct {
 	// declared is the NotOnChange that the parent is told, and outgrown is set once the claims need more.
 	declared []*schema.Node
 	outgrown bool
+	// problem is why the data is outdated. The next document that is taken clears it.
+	problem error
+	// ledger is nil unless data expires.
+	ledger    *ledger
+	lastTaken time.Time
 
 	mu       sync.Mutex
 	pending  func(*editor)
@@ -79,11 +87,14 @@ func (t *Tree) Open(set *schema.Set) (engine.Source, error) {
 		}
 	}
 
+	if set != t.set {
+		t.restartLedger(root)
+	}
 	t.set = set
 	t.owned = newClaims(owns)
 	t.outgrown = false
 	t.declared = outermost(append(quiet, countersIn(owns)...))
-	t.snapshot = engine.Snapshot{Operational: root, Claims: t.owned.paths}
+	t.snapshot = engine.Snapshot{Operational: root, Claims: t.owned.paths, Outdated: t.problem != nil, Problem: t.problem}
 	return t, nil
 }
 
@@ -110,12 +121,14 @@ func (t *Tree) Sample(engine.Demand) (engine.Snapshot, error) {
 
 // Watch is part of engine.Source.
 func (t *Tree) Watch(ctx context.Context, listener engine.Listener) error {
-	for !t.outgrown {
+	for sweeps := t.sweeps(); !t.outgrown; {
 		select {
 		case <-ctx.Done():
 			return nil
 		case r := <-t.requests:
 			r.done <- r.work(listener)
+		case <-sweeps:
+			t.sweep(listener)
 		}
 	}
 	return driver.ErrReopen
@@ -137,6 +150,22 @@ func (t *Tree) commit(listener engine.Listener, change func(*editor)) {
 	t.pending = change
 	t.mu.Unlock()
 	listener.Changed()
+}
+
+// Fail marks the data as outdated until the next document is taken. It does nothing once ctx has ended.
+func (t *Tree) Fail(ctx context.Context, cause error) {
+	_ = t.submit(ctx, func(listener engine.Listener) error {
+		t.setProblem(listener, cause)
+		return nil
+	})
+}
+
+func (t *Tree) setProblem(listener engine.Listener, problem error) {
+	t.problem = problem
+	t.commit(listener, func(e *editor) {
+		e.Problem = problem
+		e.Outdated = problem != nil
+	})
 }
 
 // Own replaces the claims, and drops the data outside the new ones.

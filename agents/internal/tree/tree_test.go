@@ -68,7 +68,12 @@ func compile(t testing.TB) *schema.Set {
 
 func open(t *testing.T, set *schema.Set, owns ...string) *bench {
 	t.Helper()
-	b := &bench{Tree: New(Config{Owns: owns, Log: slog.Default()}), ended: make(chan error, 1)}
+	return openWith(t, set, Config{Owns: owns, Log: slog.Default()})
+}
+
+func openWith(t *testing.T, set *schema.Set, config Config) *bench {
+	t.Helper()
+	b := &bench{Tree: New(config), ended: make(chan error, 1)}
 	if _, err := b.Open(set); err != nil {
 		t.Fatal(err)
 	}

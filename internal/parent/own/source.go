@@ -6,6 +6,7 @@ package own
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -90,10 +91,12 @@ func (s *source) Sample(demand engine.Demand) (engine.Snapshot, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), proxyPatience)
 	defer cancel()
 	operational, running := s.reader.Sample(demand.Wants)
-	whole, failed := s.roster.ReadAll(ctx, operational, s.table.NotExporting(demand.Wants), "/")
+	carried := s.table.NotExporting(demand.Wants)
+	whole, failed := s.roster.ReadAll(ctx, operational, carried, "/")
 
 	s.snapshot.Operational = whole
 	s.snapshot.Running = running
 	s.snapshot.Incomplete = failed != nil
+	s.snapshot.Outdated = slices.ContainsFunc(carried, func(p *roster.Publisher) bool { return p.Problem() != "" })
 	return s.snapshot, nil
 }
