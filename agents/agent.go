@@ -91,7 +91,7 @@ type agent struct {
 	tally    engine.Tally
 }
 
-// Run publishes the source until ctx ends. It waits for the parent and reconnects by itself.
+// Run publishes the source until ctx ends, and then says goodbye. It waits for the parent and reconnects by itself.
 // It fails only if the source does, if the id or the source port is taken, or if the credentials are refused.
 func Run(ctx context.Context, config Config, source Source) error {
 	config.Hold = cmp.Or(config.Hold, DefaultHold)
@@ -133,7 +133,7 @@ func (a *agent) run(ctx context.Context) error {
 		return nil
 	})
 	if a.source.Run != nil {
-		group.Go(func() error { return engine.Guard(a.config.Log, func() error { return a.source.Run(running) }) })
+		group.Go(func() error { return a.runSource(running) })
 	}
 
 	ended := make(chan error, 1)
@@ -142,12 +142,27 @@ func (a *agent) run(ctx context.Context) error {
 	select {
 	case err := <-ended:
 		if ctx.Err() != nil {
-			err = nil // It was asked to stop.
+			return nil // It was asked to stop.
+		}
+		if failure, ok := errors.AsType[sourceFailure](err); ok {
+			return failure.error
 		}
 		return err
 	case <-time.After(a.config.Drain + stopTime):
 		return fmt.Errorf("the source is stuck, and has not stopped after: %w", context.Cause(running))
 	}
+}
+
+// A sourceFailure ends an agent that nobody has asked to stop, so it says no goodbye.
+type sourceFailure struct{ error }
+
+func (f sourceFailure) Unwrap() error { return f.error }
+
+func (a *agent) runSource(ctx context.Context) error {
+	if err := engine.Guard(a.config.Log, func() error { return a.source.Run(ctx) }); err != nil {
+		return sourceFailure{err}
+	}
+	return nil
 }
 
 // pause reports whether ctx has outlasted the time between two attempts to reach the parent.

@@ -30,6 +30,10 @@ type registration struct {
 	// leaving asks a connected session for its last report, and left is closed when no other will follow.
 	connected, leaving atomic.Bool
 	left               chan struct{}
+	// goodbye is what the last report says.
+	goodbye atomic.Bool
+	// refused has the claims that were last logged as refused. It belongs to the session.
+	refused []string
 }
 
 func (a *agent) publish(ctx context.Context, set *schema.Set, digest string) error {
@@ -72,9 +76,11 @@ func (a *agent) publish(ctx context.Context, set *schema.Set, digest string) err
 	select {
 	case <-lasting.Done():
 	case <-ctx.Done():
-		if cause := context.Cause(ctx); errors.Is(cause, engine.ErrPanic) {
-			r.engine.Fail(cause)
+		failure, failed := errors.AsType[sourceFailure](context.Cause(ctx))
+		if failed {
+			r.engine.Fail(failure)
 		}
+		r.goodbye.Store(!failed)
 		r.engine.Drain(a.config.Drain, true)
 		r.signOff()
 		stop()

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -65,6 +66,7 @@ func (r *registration) obey(assignments link.Reader, reads chan<- link.Read, ass
 		*assigned = true
 		r.confirmed()
 		r.engine.Apply(assignment)
+		r.logRefusals(assignment)
 		for _, read := range assignment.Reads {
 			select {
 			case reads <- read:
@@ -72,6 +74,21 @@ func (r *registration) obey(assignments link.Reader, reads chan<- link.Read, ass
 			}
 		}
 	}
+}
+
+func (r *registration) logRefusals(a link.Assignment) {
+	const mostNamed = 10
+	if a.Granted == nil || slices.Equal(a.Refused, r.refused) {
+		return
+	}
+
+	r.refused = a.Refused
+	if len(a.Refused) == 0 {
+		r.log.Info("no claim is refused any more")
+		return
+	}
+	r.log.Warn("the parent refuses claims that another publisher holds, or that this agent may not make",
+		"problem", link.Refusals(len(a.Refused), len(*a.Granted)), "claims", a.Refused[:min(len(a.Refused), mostNamed)])
 }
 
 func (r *registration) report(ctx context.Context, w io.WriteCloser) error {
@@ -85,6 +102,7 @@ func (r *registration) report(ctx context.Context, w io.WriteCloser) error {
 		if err != nil {
 			return err
 		}
+		report.Goodbye = last && r.goodbye.Load()
 		if err := link.Write(w, report); err != nil {
 			return err
 		}

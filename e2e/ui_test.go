@@ -137,8 +137,17 @@ func (u tour) showProblems() {
 	u.await(`No problems(?s:.*)3 of 3`)
 	u.node.agents[2].stop(syscall.SIGKILL)
 	u.collector.updateStatus.Store(http.StatusServiceUnavailable)
-	u.await(`Publisher 2 has left(?s:.*)Publisher 1 cannot reach <img.*503(?s:.*)2 of 3`)
+	u.await(`Publisher 2 is missing(?s:.*)Publisher 1 cannot reach <img.*503(?s:.*)2 of 3`)
 	u.collector.updateStatus.Store(0)
+
+	u.press("Publishers")
+	u.await(`Missing since(?s:.*)without a goodbye(?s:.*)xe-2/0/0`)
+	u.press("Forget")
+	u.await(`Forget publisher 2\?`)
+	u.press("Forget")
+	u.node.awaitAbsence(missingPath(2))
+	u.press("Overview")
+	u.await(`Publishers up\s+2 of 2`)
 }
 
 func (u tour) beRestricted() {

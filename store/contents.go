@@ -41,8 +41,9 @@ type Contents struct {
 	Subscriptions []Subscription
 	Terminations  []Termination
 	// LastID is the highest subscription id that was ever stored.
-	LastID uint32
-	Agents []uint32
+	LastID     uint32
+	Agents     []uint32
+	Attendance []Attendee
 }
 
 // An Edit is a set of changes that are stored together or not at all.
@@ -55,6 +56,7 @@ type Edit struct {
 	Delete       []uint32
 	AddAgents    []uint32
 	RemoveAgents []uint32
+	Attendance   AttendanceEdit
 	Log          LogEdit
 
 	AddTerminations    []Termination
@@ -91,6 +93,7 @@ func (s *Store) Load(ctx context.Context) (Contents, error) {
 			c.Modified = time.Unix(seconds, 0)
 			return err
 		}),
+		s.loadAttendance(ctx, &c.Attendance),
 		s.each(ctx, "SELECT id FROM agents ORDER BY id", func(row *sql.Rows) error {
 			c.Agents = append(c.Agents, 0)
 			return row.Scan(&c.Agents[len(c.Agents)-1])
@@ -143,6 +146,9 @@ func (s *Store) Commit(ctx context.Context, edit Edit) error {
 			}
 		}
 		if err := edit.applyTerminations(ctx, tx); err != nil {
+			return err
+		}
+		if err := edit.Attendance.apply(ctx, tx); err != nil {
 			return err
 		}
 		return edit.Log.apply(ctx, tx)

@@ -7,6 +7,7 @@ package link
 
 import (
 	"encoding/json"
+	"fmt"
 	"time"
 
 	"github.com/linecast/linecast/internal/notif"
@@ -138,7 +139,17 @@ type Assignment struct {
 	Remove []Key       `json:"remove,omitempty"`
 	// Granted, unless nil, replaces the claims that the agent may publish.
 	Granted *[]string `json:"granted,omitempty"`
-	Reads   []Read    `json:"reads,omitempty"`
+	// Refused goes with Granted, and has the other claims.
+	Refused []string `json:"refused,omitempty"`
+	Reads   []Read   `json:"reads,omitempty"`
+}
+
+// Refusals says how many of an agent's claims are refused, in the same words at both ends.
+func Refusals(refused, granted int) string {
+	if granted == 0 {
+		return "all its claims are refused, so it publishes nothing"
+	}
+	return fmt.Sprintf("some of its claims are refused: %d of %d", refused, refused+granted)
 }
 
 // A Read asks for the agent's data at a path, once.
@@ -158,6 +169,8 @@ type Report struct {
 	Changed bool `json:"changed,omitempty"`
 	// Problem says why the source is failing.
 	Problem string `json:"problem,omitempty"`
+	// Goodbye is in the last report of an agent that was asked to stop.
+	Goodbye bool `json:"goodbye,omitempty"`
 }
 
 // A Status is the state of a component.

@@ -42,6 +42,8 @@ func parentMetrics(p *parent.Parent) metrics.Collector {
 		s.Gauges("linecast_parent_receivers", "Receivers, counted once for each of their subscriptions.",
 			"state", c.Subscriptions.Receivers)
 
+		s.Gauge("linecast_parent_missing_publishers", "Agents that went without a goodbye, and are not forgotten.",
+			float64(c.Publishers.MissingAgents), nil)
 		s.Gauge("linecast_parent_failing_sources", "Publishers whose source reports a problem.",
 			float64(c.Publishers.FailingSources), nil)
 		s.Gauge("linecast_parent_refused_claims", "Claims that are invalid or overlap another.",
@@ -89,5 +91,5 @@ func reportPublisher(s metrics.Scrape, t engine.Totals) {
 	s.Gauge("linecast_publisher_queued_messages", "Messages that wait for an acknowledgement.", float64(t.Queued), nil)
 	s.Gauge("linecast_publisher_queued_bytes", "The size of those messages.", float64(t.QueuedBytes), nil)
 
-	s.Truth("linecast_publisher_source_failing", "1 while the source fails or is stuck.", t.SourceFailing)
+	s.Truth("linecast_publisher_source_failing", "1 while the source fails, is stuck, has ended or finds nothing.", t.SourceFailing)
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/eval"
 	"github.com/linecast/linecast/internal/yang/schema"
+	"github.com/linecast/linecast/store"
 )
 
 // New loads the database.
@@ -55,7 +56,7 @@ func New(ctx context.Context, config Config) (*Parent, error) {
 		history: history.New(config.Store, config.Log),
 	}
 	p.running = p.newRunning(stored)
-	p.roster = p.newRoster(contents.Agents)
+	p.roster = p.newRoster(contents)
 	p.flows = p.newFlows()
 	p.subscriptions, err = p.restoreSubscriptions(stored)
 	if err != nil {
@@ -88,13 +89,14 @@ func (p *Parent) newRunning(stored datastore.Stored) *datastore.Running {
 	}, stored)
 }
 
-func (p *Parent) newRoster(known []uint32) *roster.Roster {
+func (p *Parent) newRoster(contents store.Contents) *roster.Roster {
 	return roster.New(roster.Config{
-		Schema:   p.config.Schema,
-		Store:    p.config.Store,
-		Hostname: p.config.Hostname,
-		Self:     own.Hello(p.config.ID, p.config.Port),
-		Known:    known,
+		Schema:     p.config.Schema,
+		Store:      p.config.Store,
+		Hostname:   p.config.Hostname,
+		Self:       own.Hello(p.config.ID, p.config.Port),
+		Known:      contents.Agents,
+		Attendance: contents.Attendance,
 		Changed: func() {
 			p.changes.Note()
 			p.flows.TableChanged()

@@ -54,6 +54,8 @@ func (p *Parent) operation(node *schema.Node) datastore.Operation {
 		return p.subscriptions.Reset
 	case model.SubscriptionList + "/linecast:accept-edits":
 		return p.subscriptions.AcceptEdits
+	case model.Publishers + "/missing-publisher/forget":
+		return p.roster.Forget
 	case "linecast:explain":
 		return p.subscriptions.Explain
 	case "linecast:browse":

@@ -85,6 +85,10 @@ func (p *Parent) Run(until context.Context) error {
 		p.subscriptions.Run(ctx)
 		return nil
 	})
+	group.Go(func() error {
+		p.roster.Run(ctx)
+		return nil
+	})
 
 	p.roster.AwaitKnown(until)
 	p.flows.Start(ctx, p.subscriptions.Expire)

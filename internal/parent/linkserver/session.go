@@ -45,9 +45,26 @@ func (s *server) serveSession(w http.ResponseWriter, r *http.Request) {
 		}
 	})
 	cause := s.readReports(r, agent, messages, control)
-	s.Roster.Dismiss(agent)
+	s.Roster.Dismiss(r.Context(), agent, departure(cause, agent.Problem()))
 	writer.Wait()
 	s.Log.Info("agent left", "publisher", hello.ID, "cause", cause, "problem", agent.Problem())
+}
+
+// errGoodbye ends the session of an agent that was asked to stop.
+var errGoodbye = errors.New("it said goodbye")
+
+// departure also takes an orderly end without a problem as a goodbye, for agents of the first release say none.
+func departure(end error, problem string) roster.Departure {
+	orderly := errors.Is(end, io.EOF)
+	switch {
+	case errors.Is(end, errGoodbye), orderly && problem == "":
+		return roster.Departure{Goodbye: true}
+	case orderly:
+		return roster.Departure{Cause: "its source failed: " + problem}
+	case errors.Is(end, pki.ErrRevoked):
+		return roster.Departure{Cause: "its credentials were revoked"}
+	}
+	return roster.Departure{Cause: "its connection ended without a goodbye"}
 }
 
 func (s *server) readReports(
@@ -77,6 +94,9 @@ func (s *server) readReports(
 		}
 		watchdog.Reset(link.Patience)
 		s.take(agent, report)
+		if report.Goodbye {
+			return errGoodbye
+		}
 	}
 }
 

@@ -108,12 +108,13 @@ func (b *Base) Running() *datastore.Running {
 // Roster returns a roster that has the parent alone.
 func (b *Base) Roster() *roster.Roster {
 	return roster.New(roster.Config{
-		Schema:  builtin.Schema(),
-		Store:   b.Store,
-		Self:    Hello(ParentID),
-		Known:   b.contents().Agents,
-		Changed: b.Changed,
-		Log:     Log,
+		Schema:     builtin.Schema(),
+		Store:      b.Store,
+		Self:       Hello(ParentID),
+		Known:      b.contents().Agents,
+		Attendance: b.contents().Attendance,
+		Changed:    b.Changed,
+		Log:        Log,
 	}, datastore.OwnClaims())
 }
 

@@ -26,6 +26,7 @@ type Publisher struct {
 	components map[link.Key]*share
 	generation uint64
 	granted    []string
+	refused    []string
 	unsent     unsent
 	health     health
 }
@@ -110,16 +111,19 @@ func (p *Publisher) Withdraw(key link.Key) {
 	p.news.Raise()
 }
 
-// grant reports whether the granted claims have changed, or are yet to be sent.
-func (p *Publisher) grant(paths []string) bool {
+// grant reports whether the refused claims have changed.
+func (p *Publisher) grant(granted, refused []string) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if !slices.Equal(p.granted, paths) {
-		p.granted = paths
+
+	otherRefusals := !slices.Equal(p.refused, refused)
+	if otherRefusals || !slices.Equal(p.granted, granted) {
+		p.granted = granted
+		p.refused = refused
 		p.unsent.grant = true
 		p.news.Raise()
 	}
-	return p.unsent.grant
+	return otherRefusals
 }
 
 // ask queues a read, and returns the function that takes it back if it is still unsent.
@@ -161,6 +165,7 @@ func (p *Publisher) takeAssignment() link.Assignment {
 	a := link.Assignment{Full: p.unsent.full, Reads: slices.Collect(maps.Values(p.unsent.reads))}
 	if p.unsent.grant {
 		a.Granted = new(p.granted)
+		a.Refused = p.refused
 	}
 	for key := range p.unsent.components {
 		if s := p.components[key]; s != nil {

@@ -38,11 +38,19 @@ func (r *Roster) remember(ctx context.Context, id uint32) {
 	}
 }
 
-// AwaitKnown lets the first subscription-started after a restart have the whole list. It forgets who stays away.
+// AwaitKnown lets the first subscription-started after a restart have the whole list.
+// Who stays away is not waited for again, and is missing unless it had said goodbye.
 func (r *Roster) AwaitKnown(ctx context.Context) {
 	patience, cancel := context.WithTimeout(ctx, rejoinTime)
 	defer cancel()
-	if r.await(patience, r.known.list) == nil || ctx.Err() != nil {
+	err := r.await(patience, r.known.list)
+	if ctx.Err() != nil {
+		return
+	}
+
+	r.missAbsent()
+	r.config.Changed()
+	if err == nil {
 		return
 	}
 	r.config.Log.Warn("starting without agents that were here before", "publishers", r.absent(r.known.list()))

@@ -1,6 +1,6 @@
 // Package roster knows the publishers: who is registered, what each owns, and so how a subscription is decomposed.
 //
-// It owns the resource-location table, each publisher's assignments, and the ids of the agents in the database.
+// It owns the resource-location table, each publisher's assignments, and the agents in the database.
 // It knows no socket and no subscription's state. Its methods are safe for concurrent use.
 package roster
 
@@ -29,6 +29,8 @@ type Config struct {
 	Self link.Hello
 	// Known are the agents that the last parent had.
 	Known []uint32
+	// Attendance has the agents that had not said goodbye to it.
+	Attendance []store.Attendee
 	// Changed is called, with no lock held, when a publisher has come or gone or the table is new. It must not block.
 	Changed func()
 	Log     *slog.Logger
@@ -49,7 +51,8 @@ type Roster struct {
 	// claims are of the publishers that have stated any.
 	claims map[*Publisher][]claim
 	// silent holds the agents that were cut off but are still connected, with what they owned.
-	silent map[uint32]holding
+	silent     map[uint32]holding
+	attendance *attendance
 }
 
 // New returns a roster that has the parent alone, with its claims.
@@ -63,6 +66,7 @@ func New(config Config, ownClaims []string) *Roster {
 		publishers: map[uint32]*Publisher{self.ID(): self},
 		claims:     map[*Publisher][]claim{self: parseClaims(config.Schema, ownClaims)},
 		silent:     map[uint32]holding{},
+		attendance: newAttendance(config.Attendance),
 	}
 	r.rebuildTable()
 	return r
@@ -95,6 +99,7 @@ func (r *Roster) Register(ctx context.Context, hello link.Hello) (*Publisher, er
 	r.config.Log.Info("agent registered",
 		"publisher", hello.ID, "source", hello.Source, "source-port", hello.SourcePort)
 	r.remember(ctx, hello.ID)
+	r.save(ctx)
 	return agent, nil
 }
 
@@ -140,6 +145,9 @@ func (r *Roster) admit(hello link.Hello) (*Publisher, error) {
 	agent := NewPublisher(hello)
 	r.publishers[hello.ID] = agent
 	delete(r.silent, hello.ID)
+	if r.attendance.arrive(hello) {
+		r.config.Log.Info("a missing agent has returned", "publisher", hello.ID)
+	}
 	return agent, nil
 }
 
@@ -158,14 +166,25 @@ func (r *Roster) Claim(from *Publisher, paths []string) {
 }
 
 // Dismiss ends an agent's session, and takes what it owned out of the table.
-func (r *Roster) Dismiss(agent *Publisher) {
+func (r *Roster) Dismiss(ctx context.Context, agent *Publisher, how Departure) {
+	defer r.save(ctx)
 	defer r.config.Changed()
 	r.mu.Lock()
 	defer r.mu.Unlock()
 
+	id := agent.ID()
+	connected := r.publishers[id] == agent
+	silent := r.silent[id].publisher == agent
 	r.remove(agent)
-	if r.silent[agent.ID()].publisher == agent {
-		delete(r.silent, agent.ID())
+	if silent {
+		delete(r.silent, id)
+	}
+
+	switch {
+	case how.Goodbye && (connected || silent):
+		r.attendance.drop(id)
+	case connected:
+		r.miss(id, how.Cause)
 	}
 }
 
@@ -180,6 +199,9 @@ func (r *Roster) CutOff(agent *Publisher) {
 			r.silent[agent.ID()] = h
 			r.config.Log.Warn("cut off an agent that does not answer", "publisher", agent.ID())
 		}
+	}
+	if r.publishers[agent.ID()] == agent {
+		r.miss(agent.ID(), "it did not answer, and was cut off")
 	}
 	r.remove(agent)
 }
@@ -200,7 +222,11 @@ func (r *Roster) rebuildTable() {
 	publishers := slices.SortedFunc(maps.Values(r.publishers), byID)
 	table := buildTable(r.self, publishers, r.claims, r.Table())
 	for _, h := range table.holdings {
-		if h.publisher.grant(h.grantedPaths()) && len(h.refused) > 0 {
+		granted := h.grantedPaths()
+		if _, stated := r.claims[h.publisher]; stated && h.publisher != r.self {
+			r.attendance.noteClaims(h.publisher.ID(), granted)
+		}
+		if h.publisher.grant(granted, h.refused) && len(h.refused) > 0 {
 			r.config.Log.Warn("refused claims that are invalid or overlap another",
 				"publisher", h.publisher.ID(), "claims", h.refused)
 		}

@@ -59,7 +59,7 @@ func TestAnOwnerKeepsItsClaimUntilItLeaves(t *testing.T) {
 		t.Fatalf("the lower id took %v", granted)
 	}
 
-	r.Dismiss(owner)
+	r.Dismiss(t.Context(), owner, roster.Departure{Goodbye: true})
 	if granted := r.Table().Carried(rival); len(granted) != 1 {
 		t.Errorf("after the owner left, the other has %v", granted)
 	}

@@ -31,7 +31,17 @@ func (r *Roster) AddState(root *data.Node, reader *rights.Rights) {
 		}
 		n.Set("claim", data.Texts(h.grantedPaths())...)
 		n.Set("refused-claim", data.Texts(h.refused)...)
+		h.describeRefusals(n)
 		h.publisher.addComponents(n, reader)
+	}
+	r.addMissing(container)
+}
+
+// describeRefusals leaves the last error to a source that has one.
+func (h holding) describeRefusals(n *data.Node) {
+	if len(h.refused) > 0 && h.publisher.Problem() == "" {
+		n.Set("state", data.Text("failing"))
+		n.Set("last-error", data.Text(link.Refusals(len(h.refused), len(h.granted))))
 	}
 }
 
@@ -88,12 +98,12 @@ func (p Progress) AddTo(n *data.Node) {
 }
 
 // A Census is the roster in numbers.
-type Census struct{ Agents, SilentAgents, FailingSources, RefusedClaims int }
+type Census struct{ Agents, SilentAgents, MissingAgents, FailingSources, RefusedClaims int }
 
 // Census counts what the roster has now.
 func (r *Roster) Census() Census {
 	r.mu.Lock()
-	c := Census{Agents: len(r.publishers) - 1, SilentAgents: len(r.silent)}
+	c := Census{Agents: len(r.publishers) - 1, SilentAgents: len(r.silent), MissingAgents: len(r.attendance.missing())}
 	r.mu.Unlock()
 
 	for _, h := range r.Table().holdings {

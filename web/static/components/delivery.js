@@ -49,7 +49,7 @@ export async function deliveryCards(s, meters, missing) {
   const roster = await readRoster("exports");
   const member = idMemberOf(s);
   const ids = member && /** @type {unknown[]} */ (s[member]).map(Number);
-  const publishers = roster?.publishers.filter((p) => p.state !== "gone" && (!ids || ids.includes(p.id))) ?? [];
+  const publishers = roster?.publishers.filter((p) => p.state !== "missing" && (!ids || ids.includes(p.id))) ?? [];
   /** @type {(name: string, receiver: Receiver, counts: Delivery, detail?: string) => Share} */
   const share = (name, receiver, counts, detail) => ({
     name,

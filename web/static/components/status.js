@@ -3,7 +3,7 @@ import { h } from "../lib/dom.js";
 const tones = {
   good: ["active", "up"],
   wary: ["connecting", "suspended", "delivery-failed"],
-  bad: ["failing", "invalid", "disconnected", "unresponsive", "gone"],
+  bad: ["failing", "invalid", "disconnected", "unresponsive", "missing"],
 };
 
 /** @param {string} state */

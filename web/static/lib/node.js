@@ -1,21 +1,23 @@
 // Reads the node's state, with no more fields than the views need.
 
-import { instancesStep, read, subscriptionsPath } from "./restconf.js";
+import { instancesStep, read, request, subscriptionsPath } from "./restconf.js";
 import { idMemberOf, receiversOf } from "./subscription.js";
 
 /** @import {Ended, Instance, Publisher, Roster, Subscription} from "./types.js" */
 
+const publishersPath = "/restconf/data/linecast:publishers";
+
 /** Each denial goes to the audit log, so what has been denied is not asked for again. @type {Set<string>} */
 const denied = new Set();
-/** The parent does not list an agent that has ended, so the page remembers. @type {Map<number, Publisher>} */
-const seen = new Map();
+/** Whether each publisher that was seen makes its data up. @type {Map<number, boolean>} */
+const simulated = new Map();
 /** The name of the list of publisher ids, which depends on the parent's dialect. @type {string | undefined} */
 let idMember;
 
 /** Drops what was learnt as another user. */
 export function forgetNode() {
   denied.clear();
-  seen.clear();
+  simulated.clear();
   idMember = undefined;
 }
 
@@ -83,19 +85,21 @@ export async function readEnded() {
 export async function readRoster(fields) {
   /** @type {Roster | undefined} */
   const roster = await readUnlessDenied(
-    "/restconf/data/linecast:publishers",
-    `hostname;publisher(role;state;source;simulated;source-port;last-error;${fields})`,
+    publishersPath,
+    `hostname;publisher(role;state;source;simulated;source-port;last-error;${fields});` +
+      `missing-publisher(since;cause;source;simulated${fields.split(";").includes("claim") ? ";claim" : ""})`,
   );
   if (!roster) return undefined;
-  const publishers = roster.publisher ?? [];
-  for (const { id, role, source, simulated } of publishers)
-    seen.set(id, { id, role, source, simulated, state: "gone" });
-  const gone = [...seen.values()].filter(({ id }) => !publishers.some((p) => p.id === id));
-  return { hostname: roster.hostname, publishers: [...publishers, ...gone].sort((a, b) => a.id - b.id) };
+  /** @type {Map<number, Publisher>} */
+  const byId = new Map((roster.publisher ?? []).map((p) => [p.id, p]));
+  // An agent that is cut off is in both lists.
+  for (const p of roster["missing-publisher"] ?? []) byId.set(p.id, { ...p, role: "agent", state: "missing" });
+  for (const p of byId.values()) simulated.set(p.id, Boolean(p.simulated));
+  return { hostname: roster.hostname, publishers: [...byId.values()].sort((a, b) => a.id - b.id) };
 }
 
 /** @param {number} id */
-export const isSimulated = (id) => Boolean(seen.get(id)?.simulated);
+export const isSimulated = (id) => Boolean(simulated.get(id));
 
-/** @param {number} id of a publisher that is gone for good */
-export const dismissPublisher = (id) => seen.delete(id);
+/** @param {number} id of a missing publisher */
+export const forgetPublisher = (id) => request("POST", `${publishersPath}/missing-publisher=${id}/forget`);

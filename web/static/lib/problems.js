@@ -1,11 +1,11 @@
 // Says what is wrong, in plain words.
 
-import { microseconds, several } from "./format.js";
+import { microseconds, several, time } from "./format.js";
 import { instanceOf, nameInstance, receiversOf } from "./subscription.js";
 
 /** @import {Flow} from "./flows.js" */
 /** @import {Publisher, Receiver, Subscription} from "./types.js" */
-/** @typedef {{text: string, link: string, subscriptions: number, gone?: number}} Problem */
+/** @typedef {{text: string, link: string, subscriptions: number, missing?: number}} Problem */
 
 /** Past this many microseconds, the publishers' samples of one instant are far apart. */
 const tolerableOffset = 1e6;
@@ -38,7 +38,7 @@ export function problemsOf(subscriptions, publishers, flows) {
         text,
         link: "#/publishers",
         subscriptions: 0,
-        gone: p.state === "gone" ? p.id : undefined,
+        missing: p.state === "missing" ? p.id : undefined,
       })),
     ),
     ...failing.map((flow) => ({
@@ -55,13 +55,14 @@ function publisherProblems(p) {
   const offset = Number(p["clock-offset"] ?? 0);
   const side = offset > 0 ? "ahead of" : "behind";
   const refused = p["refused-claim"];
+  const onlyRefused = refused && p["last-error"]?.includes("claims are refused");
   return [
-    p.state === "gone" && `Publisher ${p.id} has left, and its data is no longer published.`,
+    p.state === "missing" && `Publisher ${p.id} is missing since ${time(p.since)}: ${p.cause ?? "it has gone"}.`,
     p.state === "unresponsive" && `Publisher ${p.id} does not answer the parent, and has been cut off.`,
-    p.state === "failing" && `Publisher ${p.id} cannot read its source: ${p["last-error"]}`,
+    p.state === "failing" && !onlyRefused && `Publisher ${p.id} is failing: ${p["last-error"]}`,
     refused &&
       `Publisher ${p.id} may not publish ${several(refused.length, "subtree")} ` +
-        `that another owns, such as ${refused[0]}`,
+        `that it claims, such as ${refused[0]}`,
     Math.abs(offset) > tolerableOffset &&
       `The clock of publisher ${p.id} is ${microseconds(Math.abs(offset))} ${side} the parent's.`,
   ].filter((text) => typeof text === "string");

@@ -39,8 +39,9 @@
  *   "source-port"?: number, "source-address"?: string, "last-error"?: string, "connected-since"?: string,
  *   "clock-offset"?: string, claim?: string[], "refused-claim"?: string[], component?: Component[],
  *   capability?: {"minimum-update-period"?: number, "minimum-dampening-period"?: number, "not-on-change"?: string[]},
+ *   since?: string, cause?: string,
  * }} Publisher
- * @typedef {{hostname?: string, publisher?: Publisher[]}} Roster
+ * @typedef {{hostname?: string, publisher?: Publisher[], "missing-publisher"?: Publisher[]}} Roster
  *
  * @typedef {{
  *   id: number, time?: string, reason?: string, owner?: string, "xpath-filter"?: string, stream?: string,

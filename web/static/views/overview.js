@@ -1,4 +1,5 @@
 import { diagram } from "../components/diagram.js";
+import { forgetButton } from "../components/forget.js";
 import { card, empty, heading, hiddenPublishers, loading, primaryLink } from "../components/layout.js";
 import { badge } from "../components/status.js";
 import { table } from "../components/table.js";
@@ -6,7 +7,7 @@ import { h, show } from "../lib/dom.js";
 import { flowFields, flowsOf, totalRate } from "../lib/flows.js";
 import { count, rate, several } from "../lib/format.js";
 import { Meters } from "../lib/meter.js";
-import { dismissPublisher, readRoster, readSubscriptions } from "../lib/node.js";
+import { readRoster, readSubscriptions } from "../lib/node.js";
 import { problemsOf } from "../lib/problems.js";
 import { nameInstance, stateOf } from "../lib/subscription.js";
 
@@ -86,18 +87,14 @@ function problemList(problems, refresh) {
   if (!problems.length) return h("section", { class: "verdict good" }, h("h2", {}, "No problems"));
   const items = problems
     .slice(0, mostProblems)
-    .map(({ text, link, subscriptions, gone }) =>
+    .map(({ text, link, subscriptions, missing }) =>
       h(
         "li",
         {},
         h("span", {}, text),
-        gone === undefined
+        missing === undefined
           ? h("a", { href: link }, subscriptions ? several(subscriptions, "subscription") : "Details")
-          : h(
-              "button",
-              { type: "button", class: "small", onclick: () => dismissPublisher(gone) && refresh() },
-              "Dismiss",
-            ),
+          : forgetButton(missing, refresh),
       ),
     );
   return h(

@@ -1,10 +1,13 @@
 import { pathList } from "../components/decomposition.js";
+import { forgetButton } from "../components/forget.js";
 import { card, facts, heading, hiddenPublishers, loading } from "../components/layout.js";
 import { badge, sourceOf } from "../components/status.js";
 import { h, show } from "../lib/dom.js";
 import { centiseconds, microseconds, time } from "../lib/format.js";
 import { readRoster } from "../lib/node.js";
 import { session } from "../lib/restconf.js";
+
+/** @import {Publisher} from "../lib/types.js" */
 
 /** @returns {import("../routes.js").View} */
 export function publishersView() {
@@ -14,7 +17,8 @@ export function publishersView() {
       "source-address;exports;connected-since;clock-offset;capability;claim;refused-claim",
     );
     if (!roster) await session("GET"); // The page must still notice a lost server.
-    show(list, roster ? h("div", { class: "columns" }, roster.publishers.map(publisherCard)) : hiddenPublishers());
+    const cards = roster?.publishers.map((p) => (p.state === "missing" ? missingCard(p, refresh) : publisherCard(p)));
+    show(list, cards ? h("div", { class: "columns" }, cards) : hiddenPublishers());
   };
   return {
     title: "Publishers",
@@ -23,14 +27,30 @@ export function publishersView() {
   };
 }
 
-/** @param {import("../lib/types.js").Publisher} p */
+/** @param {Publisher} p */
+const titleOf = (p) => [`Publisher ${p.id}`, h("small", {}, sourceOf(p)), badge(p.state)];
+
+/**
+ * @param {Publisher} p
+ * @param {() => unknown} refresh
+ */
+function missingCard(p, refresh) {
+  return card(
+    titleOf(p),
+    facts([
+      ["Missing since", time(p.since)],
+      ["Cause", p.cause && h("span", { class: "error" }, p.cause)],
+      ["It owned", p.claim ? pathList(p.claim) : "nothing"],
+    ]),
+    h("div", { class: "actions" }, forgetButton(p.id, refresh)),
+  );
+}
+
+/** @param {Publisher} p */
 function publisherCard(p) {
-  const title = [`Publisher ${p.id}`, h("small", {}, sourceOf(p)), badge(p.state)];
-  if (p.state === "gone")
-    return card(title, h("p", { class: "muted" }, "It was connected while this page was open, and has left."));
   const { capability, "refused-claim": refused } = p;
   return card(
-    title,
+    titleOf(p),
     facts([
       ["Last error", p["last-error"] ? h("span", { class: "error" }, p["last-error"]) : "none"],
       [
