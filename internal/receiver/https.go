@@ -18,7 +18,8 @@ import (
 
 const (
 	maxMessage = 256 << 20
-	bodyTime   = time.Minute
+	// stallTime is how long a body may stand still.
+	stallTime = time.Minute
 )
 
 var capabilities = []string{
@@ -55,7 +56,8 @@ func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		serveCapabilities(w, r)
 	default:
 		if status, err := h.relay(w, r, source); err != nil {
-			if status != http.StatusServiceUnavailable && !errors.Is(err, context.Canceled) {
+			if status != http.StatusServiceUnavailable && !errors.Is(err, message.ErrTooLarge) &&
+				!errors.Is(err, context.Canceled) {
 				h.Refuse(source, err)
 			}
 			http.Error(w, err.Error(), status)
@@ -87,6 +89,21 @@ func encodingOf(contentType string) codec.Encoding {
 	return ""
 }
 
+// A steadyBody may take any time, as long as it never stalls.
+type steadyBody struct {
+	io.ReadCloser
+	control *http.ResponseController
+	renewed time.Time
+}
+
+func (b *steadyBody) Read(p []byte) (int, error) {
+	if now := time.Now(); now.Sub(b.renewed) >= time.Second {
+		b.renewed = now
+		_ = b.control.SetReadDeadline(now.Add(stallTime)) // net/http's writers all have deadlines.
+	}
+	return b.ReadCloser.Read(p)
+}
+
 func (h handler) relay(w http.ResponseWriter, r *http.Request, source netip.AddrPort) (status int, err error) {
 	encoding := encodingOf(r.Header.Get("Content-Type"))
 	if encoding == "" {
@@ -95,9 +112,8 @@ func (h handler) relay(w http.ResponseWriter, r *http.Request, source netip.Addr
 			r.Header.Get("Content-Type"))
 	}
 
-	// net/http's writers all have deadlines.
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTime))
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxMessage))
+	upload := &steadyBody{ReadCloser: r.Body, control: http.NewResponseController(w)}
+	body, err := io.ReadAll(http.MaxBytesReader(w, upload, maxMessage))
 	if _, tooBig := errors.AsType[*http.MaxBytesError](err); tooBig {
 		return http.StatusRequestEntityTooLarge, fmt.Errorf("the message is larger than %d MiB", maxMessage>>20)
 	} else if err != nil {

@@ -46,6 +46,7 @@ type Receiver struct {
 	config    Config
 	checker   *integrity.Checker
 	assembler *datagram.Assembler
+	returned  returned
 }
 
 // New returns a receiver. Run or ReadCapture gives it its time.
@@ -53,7 +54,8 @@ func New(config Config) *Receiver {
 	tally := newTally(config.Log)
 	return &Receiver{
 		Tally: tally, config: config, assembler: datagram.NewAssembler(config.Reassembly, tally.Refuse),
-		checker: integrity.New(integrity.Config{Grace: config.Grace, Report: tally.report, Periods: config.Periods}),
+		checker:  integrity.New(integrity.Config{Grace: config.Grace, Report: tally.report, Periods: config.Periods}),
+		returned: returned{at: map[retryKey]time.Time{}},
 	}
 }
 
@@ -62,11 +64,14 @@ func (r *Receiver) take(ctx context.Context, m *message.Message) error {
 	if r.checker.Repeats(m) {
 		return nil
 	}
-	if err := r.deliver(ctx, m); err != nil {
+	switch err := r.deliver(ctx, m); {
+	case err == nil:
+		r.returned.settle(m)
+	case m.Transport == message.HTTPS:
+		r.giveBack(m, err)
+		return err
+	default:
 		r.Undelivered(err)
-		if m.Transport == message.HTTPS {
-			return err
-		}
 	}
 
 	publisher, inPeriod := r.checker.Record(m)
@@ -75,6 +80,23 @@ func (r *Receiver) take(ctx context.Context, m *message.Message) error {
 		return r.config.Others(ctx, m)
 	}
 	return nil
+}
+
+// giveBack notes a message that is not lost yet, because its sender learns of the failure.
+func (r *Receiver) giveBack(m *message.Message, cause error) {
+	if errors.Is(cause, context.Canceled) { // The sender has gone, or the receiver is stopping.
+		return
+	}
+	r.countReturn(cause)
+	if !r.returned.add(m) {
+		r.Undelivered(cause)
+	}
+}
+
+func (r *Receiver) giveUp(returnedBy time.Time) {
+	for range r.returned.expire(returnedBy) {
+		r.Undelivered(errNotRetried)
+	}
 }
 
 func (r *Receiver) deliver(ctx context.Context, m *message.Message) (err error) {
@@ -124,12 +146,14 @@ func (r *Receiver) Run(ctx context.Context) {
 func (r *Receiver) tick(now time.Time) {
 	r.assembler.Expire(now)
 	r.checker.Tick(now)
+	r.giveUp(now.Add(-retryTime))
 }
 
 // Finish judges what is left.
 func (r *Receiver) Finish(now time.Time) {
 	r.assembler.Close()
 	r.checker.Finish(now)
+	r.giveUp(time.Now())
 }
 
 // ReadCapture runs and finishes the receiver on a capture's own time. A port other than 0 selects by destination.

@@ -58,12 +58,15 @@ var (
 		"node", "subscription", "publisher", "kind")
 	refusedMetric     = metric("refused", "Messages that were malformed, incomplete or not authorised.")
 	foreignMetric     = metric("foreign_datagrams", "Datagrams that were not UDP-notif.")
-	undeliveredMetric = metric("undelivered", "Times that an output failed to take a message.")
+	undeliveredMetric = metric("undelivered", "Messages that an output never got.")
+	returnedMetric    = metric("returned", "Times that a sender was told that an output failed to take a message.")
 )
 
 // Describe is part of prometheus.Collector.
 func (*Tally) Describe(descriptions chan<- *prometheus.Desc) {
-	all := []*prometheus.Desc{messagesMetric, findingsMetric, refusedMetric, foreignMetric, undeliveredMetric}
+	all := []*prometheus.Desc{
+		messagesMetric, findingsMetric, refusedMetric, foreignMetric, undeliveredMetric, returnedMetric,
+	}
 	for _, d := range all {
 		descriptions <- d
 	}
@@ -85,6 +88,7 @@ func (t *Tally) Collect(metrics chan<- prometheus.Metric) {
 	counter(refusedMetric, totals.Refused)
 	counter(foreignMetric, totals.Foreign)
 	counter(undeliveredMetric, totals.Undelivered)
+	counter(returnedMetric, totals.Returned)
 	for key, r := range rows {
 		counter(messagesMetric, r.messages, key.node, key.subscription, key.publisher)
 		// The zeros let an alert see the first increase.

@@ -42,8 +42,9 @@ type Totals struct {
 	Messages, Findings int
 	// Refused counts what was malformed, incomplete or not authorised, and Foreign the datagrams of other protocols.
 	Refused, Foreign int
-	// Undelivered counts the times that an output failed.
-	Undelivered int
+	// Returned counts the times that a sender was told of an output's failure,
+	// and Undelivered the messages that an output never got.
+	Returned, Undelivered int
 }
 
 // A Tally logs and counts what happens to messages. It is safe for concurrent use.
@@ -135,7 +136,14 @@ func (t *Tally) Refuse(source netip.AddrPort, cause error) {
 		slog.String("source", source.String()), slog.String("cause", shorten(cause.Error())))
 }
 
-// Undelivered counts a failure of an output.
+func (t *Tally) countReturn(cause error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.totals.Returned++
+	t.write(t.errorLines, slog.LevelWarn, "returned to its sender", slog.String("cause", shorten(cause.Error())))
+}
+
+// Undelivered counts a message that an output will never get.
 func (t *Tally) Undelivered(cause error) {
 	if errors.Is(cause, context.Canceled) { // The sender has gone, or the receiver is stopping.
 		return

@@ -53,8 +53,9 @@ type Config struct {
 
 // A Producer is safe for concurrent use.
 type Producer struct {
-	client *kgo.Client
-	config Config
+	client  *kgo.Client
+	singles *singles
+	config  Config
 }
 
 // Open does not wait for a broker, so that a receiver can start during an outage.
@@ -78,18 +79,37 @@ func Open(config Config) (*Producer, error) {
 		options = append(options, kgo.SASL(secret.AsSha512Mechanism()))
 	}
 	client, err := kgo.NewClient(options...)
-	return &Producer{client, config}, err
+	if err != nil {
+		return nil, err
+	}
+	singles, err := openSingles(options)
+	if err != nil {
+		client.Close()
+		return nil, err
+	}
+	return &Producer{client, singles, config}, nil
+}
+
+// promise calls done with the outcome for a message. One that was in a batch that is too large is first tried alone.
+func (p *Producer) promise(ctx context.Context, m *message.Message, done func(error)) func(*kgo.Record, error) {
+	return func(_ *kgo.Record, err error) {
+		if errors.Is(err, kerr.MessageTooLarge) && len(m.JSON) <= min(p.config.RecordBytes, bufferedBytes) {
+			p.singles.add(ctx, m, done)
+		} else {
+			done(err)
+		}
+	}
 }
 
 // Write returns once all in-sync replicas have the message.
 // Only one from a UDP socket is just queued, since its sender cannot be held up.
 func (p *Producer) Write(ctx context.Context, m *message.Message) error {
 	if m.Transport == message.UDP || m.Transport == message.DTLS {
-		p.client.TryProduce(ctx, record(m), func(_ *kgo.Record, err error) {
+		p.client.TryProduce(ctx, record(m), p.promise(ctx, m, func(err error) {
 			if err != nil {
 				p.config.Lost(explain(err))
 			}
-		})
+		}))
 		return nil
 	}
 
@@ -99,7 +119,7 @@ func (p *Producer) Write(ctx context.Context, m *message.Message) error {
 
 	// ProduceSync would outlast ctx with a record that is on the wire.
 	done := make(chan error, 1)
-	p.client.Produce(ctx, record(m), func(_ *kgo.Record, err error) { done <- err })
+	p.client.Produce(ctx, record(m), p.promise(ctx, m, func(err error) { done <- err }))
 	select {
 	case err := <-done:
 		return explain(err)
@@ -123,9 +143,11 @@ func explain(err error) error {
 func (p *Producer) Close() error {
 	ctx, cancel := context.WithTimeout(context.Background(), p.config.Timeout)
 	defer cancel()
+	defer p.singles.close()
 	defer p.client.Close()
-	if p.client.Flush(ctx) != nil {
-		return fmt.Errorf("kafka: %d queued messages did not reach a broker", p.client.BufferedProduceRecords())
+	if p.client.Flush(ctx) != nil || p.singles.flush(ctx) != nil {
+		left := p.client.BufferedProduceRecords() + p.singles.count()
+		return fmt.Errorf("kafka: %d queued messages did not reach a broker", left)
 	}
 	return nil
 }

@@ -39,7 +39,7 @@ const (
 	ReplayCompleted = "replay-completed"
 )
 
-// ErrTooLarge says that an output will never take the message, so that a retry is of no use.
+// ErrTooLarge says that an output will never take the message, so that only its pieces are worth a retry.
 var ErrTooLarge = errors.New("the message is too large")
 
 // An ID is a 32-bit number that a message may lack.
