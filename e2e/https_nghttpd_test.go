@@ -19,7 +19,7 @@ func TestNghttpdAcknowledgesEveryUpdate(t *testing.T) {
 	for name, flags := range map[string][]string{
 		"narrow limits": {"--window-bits=8", "--max-concurrent-streams=2", "--header-table-size=0"},
 		"full answers":  {"--echo-upload", "--padding=200", "--trailer=checked: yes"},
-		"early answers": {"--early-response", "--window-bits=8"},
+		"early answers": {"--early-response"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,6 +15,9 @@ import (
 // longestWait caps Retry-After, so that one mistaken header does not silence a publisher for hours.
 const longestWait = time.Minute
 
+// passing has the statuses below 500 that say nothing against the message.
+var passing = []int{http.StatusRequestTimeout, http.StatusMisdirectedRequest, http.StatusTooManyRequests}
+
 // An answer is what matters of a response.
 type answer struct {
 	status               int
@@ -21,9 +25,11 @@ type answer struct {
 	body                 []byte
 }
 
+func (a answer) acknowledges() bool { return a.status/100 == 2 }
+
 // err returns nil for an acknowledgement, and else a *notif.Deferral or a *notif.Rejection of a *notif.Answer.
 func (a answer) err(sent *notif.Basic) error {
-	if a.status/100 == 2 {
+	if a.acknowledges() {
 		return nil
 	}
 	cause := &notif.Answer{Status: a.status}
@@ -33,7 +39,7 @@ func (a answer) err(sent *notif.Basic) error {
 	}
 	cause.Quote = conceal(text, sent)
 
-	if a.status >= 500 || a.status == http.StatusRequestTimeout || a.status == http.StatusTooManyRequests {
+	if a.status >= 500 || slices.Contains(passing, a.status) {
 		return &notif.Deferral{Cause: cause, Wait: a.wait()}
 	}
 	return &notif.Rejection{Cause: cause}

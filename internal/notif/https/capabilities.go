@@ -24,6 +24,9 @@ type receiver struct {
 	last    atomic.Pointer[reading]
 	// peer, unless nil, is where the receiver's host last led.
 	peer atomic.Pointer[peer]
+	// approached, unless nil, is the peer for which a client last waited.
+	approached atomic.Pointer[peer]
+	size       notif.SizeLimit
 }
 
 type receiverKey struct {
@@ -54,7 +57,7 @@ func (c *Client) capabilities(ctx context.Context, doubts uint64) (*reading, err
 	if last := r.last.Load(); last != nil && last.settles >= doubts {
 		return last, nil
 	}
-	waiting, cancel := context.WithTimeoutCause(ctx, requestTimeout, errTimeout)
+	waiting, cancel := untilStalled(ctx, r)
 	defer cancel()
 	if err := r.reading.take(waiting); err != nil {
 		return nil, err

@@ -14,19 +14,19 @@ import (
 	"github.com/linecast/linecast/internal/notif/https/h2"
 )
 
-// requestTimeout bounds the wait for a connection with room, and then again the wait for the answer.
-const requestTimeout = 10 * time.Second
+// stallTimeout is how long the wait for room on a connection, or for an answer, goes on while no upload advances.
+const stallTimeout = 10 * time.Second
 
 // maxRefusals is how often in a row a request may come back unprocessed before that counts as an error.
 const maxRefusals = 3
 
 var (
-	errTimeout   = fmt.Errorf("the receiver did not answer within %s", requestTimeout)
+	errTimeout   = fmt.Errorf("the receiver did not answer within %s", stallTimeout)
 	errOtherUser = errors.New(
 		"receiver-identity: the receiver's certificate now maps to another user than the message was made for")
 )
 
-// A Client is a notif.Sender for one receiver. It never follows a redirect.
+// A Client is a notif.LimitedSender for one receiver. It never follows a redirect.
 type Client struct {
 	pool     *Pool
 	receiver *receiver
@@ -53,7 +53,10 @@ func (p *Pool) Client(endpoint *notif.Endpoint, sequence *notif.Sequence) *Clien
 // Sequence returns what numbers the messages.
 func (c *Client) Sequence() *notif.Sequence { return c.sequence }
 
-// Send posts a message. Any 2xx acknowledges it.
+// SizeLimit returns what is known of the size that the receiver takes.
+func (c *Client) SizeLimit() *notif.SizeLimit { return &c.receiver.size }
+
+// Send posts a message. Any 2xx acknowledges it, once it has been sent whole.
 func (c *Client) Send(ctx context.Context, m *notif.Message) error {
 	if _, err := c.capabilities(ctx, c.receiver.doubts.Load()); err != nil {
 		return err
@@ -122,6 +125,9 @@ func (c *Client) attempt(ctx context.Context, r request) (answer, *connection, e
 	switch {
 	case err == nil:
 		conn.answered.Store(true)
+		if a.status == http.StatusMisdirectedRequest {
+			conn.retired.Store(true) // Another connection may do better (RFC 9110, 15.5.20).
+		}
 		return a, conn, nil
 	case errors.Is(err, errTimeout):
 		conn.retired.Store(true)
@@ -143,7 +149,7 @@ func (c *Client) reserve(ctx context.Context, r request) (*connection, error) {
 }
 
 func (c *Client) awaitRoom(ctx context.Context, r request) (conn *connection, err error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, requestTimeout, errTimeout)
+	ctx, cancel := untilStalled(ctx, c.receiver)
 	defer cancel()
 
 	if known := c.receiver.peer.Load(); known != nil {

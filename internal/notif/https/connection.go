@@ -5,6 +5,8 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"fmt"
+	"net/netip"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -17,6 +19,8 @@ const connectTimeout = 5 * time.Second
 type connection struct {
 	session session
 	socket  *socket
+	// host gave the handshake its server name. The receiver may choose its certificate, or a server, by that.
+	host string
 	// chain is the publisher's client certificate, and presented the receiver's certificates.
 	chain     [][]byte
 	presented []*x509.Certificate
@@ -31,7 +35,7 @@ type connection struct {
 	lastUsed time.Time
 }
 
-func connect(ctx context.Context, r route, endpoint *notif.Endpoint) (*connection, error) {
+func connect(ctx context.Context, r route, endpoint *notif.Endpoint, protocols []string) (*connection, error) {
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	identity, err := endpoint.TLS.Identity()
@@ -42,11 +46,11 @@ func connect(ctx context.Context, r route, endpoint *notif.Endpoint) (*connectio
 	if err != nil {
 		return nil, err
 	}
-	c := &connection{socket: &socket{Conn: plain}, chain: endpoint.TLS.Chain}
+	c := &connection{socket: &socket{Conn: plain}, host: endpoint.Host, chain: endpoint.TLS.Chain}
 	secured := tls.Client(c.socket, &tls.Config{
 		ServerName: endpoint.Host,
 		MinVersion: tls.VersionTLS12,
-		NextProtos: []string{"h2", "http/1.1"},
+		NextProtos: protocols,
 		// Small records help a browser to start early, and only cost time here.
 		DynamicRecordSizingDisabled: true,
 		// The default check cannot accept a pinned certificate; VerifyConnection replaces it.
@@ -65,7 +69,7 @@ func connect(ctx context.Context, r route, endpoint *notif.Endpoint) (*connectio
 	case err == nil && secured.ConnectionState().NegotiatedProtocol == "h2":
 		c.session = newHTTP2Session(secured, c.socket)
 	case err == nil:
-		c.session, err = newHTTP1Session(ctx, secured, endpoint.Address())
+		c.session = newHTTP1Session(secured, c.socket)
 	case ctx.Err() != nil:
 		err = fmt.Errorf("the receiver did not finish the TLS handshake within %s", connectTimeout)
 	}
@@ -77,7 +81,17 @@ func connect(ctx context.Context, r route, endpoint *notif.Endpoint) (*connectio
 }
 
 func (c *connection) serves(client *Client) bool {
-	return !c.retired.Load() && client.endpoint.TLS.Presents(c.chain)
+	e := client.endpoint
+	sameName := c.host == e.Host || serverName(c.host) == serverName(e.Host)
+	return !c.retired.Load() && sameName && e.TLS.Presents(c.chain)
+}
+
+// serverName returns the name that a handshake gives for a host. An address has none (RFC 6066, 3).
+func serverName(host string) string {
+	if _, err := netip.ParseAddr(host); err == nil {
+		return ""
+	}
+	return strings.ToLower(strings.TrimSuffix(host, "."))
 }
 
 // explain adds the likely cause to an early failure. In TLS 1.3 a client certificate
@@ -104,9 +118,7 @@ func (c *connection) mark(dscp uint8) error {
 	return err
 }
 
-// close gives the requests under way some time to finish.
-func (c *connection) close(grace time.Duration) {
-	c.session.drain(grace)
+func (c *connection) close() {
 	_ = c.socket.Close() // First, because TLS would wait to say goodbye to a receiver that does not read.
 	c.session.close()
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"time"
 
 	"github.com/linecast/linecast/internal/notif/https/h2"
 )
@@ -12,13 +11,14 @@ import (
 type http2Session struct{ conn *h2.Conn }
 
 func newHTTP2Session(secured *tls.Conn, under *socket) session {
-	timeouts := h2.Timeouts{Answer: requestTimeout, Silence: pingInterval, Ping: pingTimeout, Idle: idleTimeout}
+	timeouts := h2.Timeouts{Answer: stallTimeout, Silence: pingInterval, Ping: pingTimeout, Idle: idleTimeout}
 	return http2Session{h2.New(batchedTLS{secured, under}, timeouts)}
 }
 
 func (s http2Session) tryReserve() bool                  { return s.conn.TryReserve() }
 func (s http2Session) reserve(ctx context.Context) error { return s.conn.Reserve(ctx) }
-func (s http2Session) drain(limit time.Duration)         { s.conn.Drain(limit) }
+func (s http2Session) drain(ctx context.Context) error   { return s.conn.Drain(ctx) }
+func (s http2Session) wantsHTTP1() bool                  { return s.conn.WantsHTTP1() }
 func (s http2Session) close()                            { s.conn.Close() }
 
 func (s http2Session) exchange(ctx context.Context, r request) (answer, error) {
@@ -47,6 +47,8 @@ func (b batchedTLS) Write(p []byte) (int, error) {
 	}
 	return n, err
 }
+
+func (b batchedTLS) Position() h2.Position { return b.under.Position() }
 
 // Close does without the goodbye of TLS, which would wait for a receiver that does not read.
 func (b batchedTLS) Close() error { return b.under.Close() }

@@ -3,22 +3,26 @@ package https
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
+
+	"github.com/linecast/linecast/internal/notif"
 )
 
-const (
-	// retireTimeout is how long the requests on a connection that is being replaced may take to finish.
-	retireTimeout = time.Second
-	// disusedAfter is how long a connection must have been idle before a client that does not trust it may replace it.
-	disusedAfter = time.Second
-)
+// disusedAfter is how long a connection must have been idle before a client that does not trust it may replace it.
+const disusedAfter = time.Second
 
 // A peer has the one connection that the source port allows on a route.
+// Clients that cannot share one, such as those with different server names, replace it in turn.
 type peer struct {
 	route route
-	// turn guards current. Requests wait for room on the connection in the order of their turns.
+	// turn guards current and http1Only. Requests wait for room on the connection in the order of their turns.
 	turn    turn
 	current *connection
+	// http1Only has the server names under which the receiver has asked for HTTP/1.1.
+	http1Only map[string]bool
+	// socket, unless nil, is that of the newest connection. Those who wait for the turn watch its progress.
+	socket atomic.Pointer[socket]
 }
 
 // tryReserve is reserve for the usual case, in which there is nothing to wait for. Otherwise it returns nil.
@@ -35,6 +39,7 @@ func (p *peer) tryReserve(client *Client, r request) *connection {
 
 // reserve returns a connection that the client accepts, with room for one exchange, which must follow.
 func (p *peer) reserve(ctx context.Context, client *Client, r request) (*connection, error) {
+	client.receiver.approached.Store(p)
 	if err := p.turn.take(ctx); err != nil {
 		return nil, err
 	}
@@ -48,20 +53,40 @@ func (p *peer) reserve(ctx context.Context, client *Client, r request) (*connect
 			}
 		}
 		// The new connection has the same route, so the old one must end first.
-		old.close(retireTimeout)
+		if err := old.session.drain(ctx); err != nil {
+			return nil, err
+		}
+		old.close()
+		if old.session.wantsHTTP1() {
+			p.http1Only[serverName(old.host)] = true
+		}
 	}
 
-	var err error
-	p.current, err = connect(ctx, p.route, client.endpoint)
-	if err != nil {
+	if err := p.connect(ctx, client.endpoint); err != nil {
 		return nil, err
 	}
-
-	p.current.lastUsed = time.Now()
-	if err = p.enter(ctx, client, r); errors.Is(err, errSpent) {
+	err := p.enter(ctx, client, r)
+	if errors.Is(err, errSpent) {
 		err = p.current.explain(err)
 	}
 	return p.current, err
+}
+
+func (p *peer) connect(ctx context.Context, endpoint *notif.Endpoint) (err error) {
+	name := serverName(endpoint.Host)
+	protocols := []string{"h2", "http/1.1"}
+	if p.http1Only[name] {
+		protocols = protocols[1:]
+	}
+
+	p.current, err = connect(ctx, p.route, endpoint, protocols)
+	if err != nil {
+		delete(p.http1Only, name) // What listens there next may speak only HTTP/2.
+		return err
+	}
+	p.current.lastUsed = time.Now()
+	p.socket.Store(p.current.socket)
+	return nil
 }
 
 // enter returns errSpent if a new connection might do better than the current one.

@@ -90,7 +90,7 @@ func (p *Pool) peer(source netip.Addr, remote netip.AddrPort) (*peer, error) {
 	defer p.mu.Unlock()
 
 	if p.peers[r] == nil {
-		p.peers[r] = &peer{route: r, turn: newTurn()}
+		p.peers[r] = &peer{route: r, turn: newTurn(), http1Only: map[string]bool{}}
 	}
 	return p.peers[r], nil
 }
@@ -101,7 +101,7 @@ func (p *Pool) Close() {
 	defer p.mu.Unlock()
 	for _, peer := range p.peers {
 		if peer.current != nil {
-			peer.current.close(0)
+			peer.current.close()
 		}
 	}
 }

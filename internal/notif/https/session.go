@@ -27,10 +27,13 @@ type session interface {
 	// reserve waits for such room. It returns errSpent once there will never be any,
 	// and the exchanges under way have ended.
 	reserve(ctx context.Context) error
-	// exchange returns errTimeout after requestTimeout. It does not use the message after it returns.
+	// exchange returns errTimeout after stallTimeout without progress.
+	// It does not use the message after it returns.
 	exchange(ctx context.Context, r request) (answer, error)
-	// drain waits for a limited time until no exchange is under way.
-	drain(limit time.Duration)
+	// drain waits until no exchange is under way.
+	drain(ctx context.Context) error
+	// wantsHTTP1 reports whether the receiver has asked for HTTP/1.1 instead.
+	wantsHTTP1() bool
 	close()
 }
 

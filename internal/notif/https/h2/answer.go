@@ -94,16 +94,20 @@ func (r *reader) onData(s *stream, frame *http2.DataFrame) {
 	s.received += int(frame.Length)
 	if frame.StreamEnded() {
 		r.onEnd(s)
-	} else if s.received >= MaxBody {
-		r.reset(s, http2.ErrCodeCancel, nil)
+	} else if s.received >= MaxBody && (s.left == 0 || !s.succeeded()) {
+		r.reset(s, http2.ErrCodeCancel, ErrCutShort)
 	}
 }
 
-// onEnd drops what is left of the request: a whole answer does not depend on it (RFC 9113, 8.1).
+// onEnd drops what is left of a request that has failed. One that has succeeded goes on,
+// since the server may answer first and read later (RFC 9113, 8.1).
 func (r *reader) onEnd(s *stream) {
-	if s.left > 0 {
-		r.reset(s, http2.ErrCodeCancel, nil)
-	} else {
+	switch {
+	case s.left == 0 && !s.early:
 		r.finish(s, nil)
+	case s.succeeded():
+		s.early = true
+	default:
+		r.reset(s, http2.ErrCodeCancel, nil)
 	}
 }

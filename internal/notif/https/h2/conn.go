@@ -43,7 +43,9 @@ var (
 	ErrSpent = errors.New("the receiver closed the connection")
 	// ErrUnprocessed says that the server has certainly not acted on a request (RFC 9113, 8.7).
 	ErrUnprocessed = errors.New("the receiver did not take the request")
-	// ErrTimeout says that a request has had no answer within Timeouts.Answer.
+	// ErrCutShort says that the server answered with success, and did not take the rest of the body.
+	ErrCutShort = errors.New("the receiver answered before it had the whole message, and did not read the rest")
+	// ErrTimeout says that a request has had no answer, and made no progress, for Timeouts.Answer.
 	ErrTimeout = errors.New("the receiver did not answer in time")
 
 	errClosed = errors.New("the connection was given up")
@@ -51,6 +53,7 @@ var (
 
 // Timeouts are how long a connection waits. All must be positive.
 type Timeouts struct {
+	// Answer counts from the last progress of a request's upload.
 	Answer time.Duration
 	// A server that has sent nothing for Silence gets a PING, and counts as dead after Ping more.
 	Silence, Ping time.Duration
@@ -86,6 +89,10 @@ type Conn struct {
 	initialWindow          int64
 	window                 int64
 	lastHeard, lastUsed    time.Time
+	// dataSent, widestWindow and positions, which are those of the watcher's last look, show progress.
+	dataSent, widestWindow int64
+	positions              [levels]Position
+	wantsHTTP1             bool
 	// spent is why no more streams are opened, and err why the connection has ended.
 	spent, err error
 }
@@ -96,7 +103,7 @@ func New(wire net.Conn, timeouts Timeouts) *Conn {
 		wire: wire, timeouts: timeouts, writable: wake.New(), roomy: wake.New(), failed: make(chan struct{}),
 		heads: newHeadEncoder(), open: map[uint32]*stream{}, nextID: 1,
 		frameSize: defaultFrameSize, initialWindow: defaultWindow, window: defaultWindow,
-		lastHeard: time.Now(), lastUsed: time.Now(),
+		widestWindow: defaultWindow, lastHeard: time.Now(), lastUsed: time.Now(),
 	}
 	// Here and elsewhere the framer cannot fail: it writes valid frames to memory.
 	c.framer = http2.NewFramer(&c.out, nil)
@@ -139,15 +146,23 @@ func (c *Conn) Reserve(ctx context.Context) error {
 	return nil
 }
 
-// Drain waits for a limited time until no request is under way.
-func (c *Conn) Drain(limit time.Duration) {
-	for deadline := time.After(limit); c.busy(); {
+// Drain waits until no request is under way.
+func (c *Conn) Drain(ctx context.Context) error {
+	for c.busy() {
 		select {
 		case <-c.roomy:
-		case <-deadline:
-			return
+		case <-ctx.Done():
+			return context.Cause(ctx)
 		}
 	}
+	return nil
+}
+
+// WantsHTTP1 reports whether the server has sent HTTP_1_1_REQUIRED (RFC 9113, 7).
+func (c *Conn) WantsHTTP1() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.wantsHTTP1
 }
 
 func (c *Conn) busy() bool {

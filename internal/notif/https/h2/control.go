@@ -1,6 +1,7 @@
 package h2
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 
@@ -65,6 +66,7 @@ func (r *reader) onWindowUpdate(s *stream, frame *http2.WindowUpdateFrame) error
 	if *window > maxWindow {
 		return errWindowOverflow
 	}
+	r.widestWindow = max(r.widestWindow, r.window)
 	if len(r.unsent) > 0 {
 		r.writable.Raise()
 	}
@@ -75,6 +77,8 @@ func (r *reader) onPing(frame *http2.PingFrame) {
 	if !frame.IsAck() {
 		_ = r.framer.WritePing(true, frame.Data)
 		r.writable.Raise()
+	} else if s := r.open[binary.BigEndian.Uint32(frame.Data[:])]; s != nil && s.early && s.left == 0 {
+		r.finish(s, nil)
 	}
 }
 
@@ -83,9 +87,16 @@ func (r *reader) onReset(s *stream, code http2.ErrCode) {
 		return
 	}
 	err := fmt.Errorf("it reset the stream with %s", code)
-	if code == http2.ErrCodeRefusedStream {
+	switch {
+	case code == http2.ErrCodeRefusedStream:
 		r.finish(s, unprocessed(err)) // RFC 9113, 8.7
-	} else {
+	case code == http2.ErrCodeHTTP11Required:
+		r.wantsHTTP1 = true
+		r.finish(s, unprocessed(err))
+		r.retire(fmt.Errorf("the receiver asked for HTTP/1.1: %w", err))
+	case s.succeeded():
+		r.finish(s, fmt.Errorf("%w: %w", ErrCutShort, err))
+	default:
 		r.finish(s, fmt.Errorf("the receiver gave no answer: %w", err))
 	}
 }
@@ -93,6 +104,7 @@ func (r *reader) onReset(s *stream, code http2.ErrCode) {
 // onGoAway lets the streams up to the last that it names go on. A later GOAWAY may name a lower one (RFC 9113, 6.8).
 func (r *reader) onGoAway(frame *http2.GoAwayFrame) {
 	why := fmt.Errorf("the receiver sent GOAWAY with %s", frame.ErrCode)
+	r.wantsHTTP1 = r.wantsHTTP1 || frame.ErrCode == http2.ErrCodeHTTP11Required
 	r.retire(why)
 	for id, s := range r.open {
 		if id > frame.LastStreamID {

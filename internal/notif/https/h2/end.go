@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -58,6 +59,8 @@ func (c *Conn) unopened() []*stream {
 	return slices.DeleteFunc(slices.Clone(c.unsent), func(s *stream) bool { return s.id != 0 })
 }
 
+func (c *Conn) underWay() []*stream { return slices.AppendSeq(c.unopened(), maps.Values(c.open)) }
+
 func unprocessed(why error) error { return fmt.Errorf("%w: %w", ErrUnprocessed, why) }
 
 // watch keeps all the timeouts with one timer, so that a request needs none.
@@ -73,6 +76,7 @@ func (c *Conn) watch() {
 		}
 		c.mu.Lock()
 		now := time.Now()
+		c.noteProgress(now)
 		timer.Reset(min(c.expireStreams(now), c.expireIdle(now), c.probe(now, &pinged)))
 		c.mu.Unlock()
 	}
@@ -80,19 +84,13 @@ func (c *Conn) watch() {
 
 // expireStreams, expireIdle and probe each return how soon they must be called again.
 func (c *Conn) expireStreams(now time.Time) time.Duration {
-	next := c.timeouts.Answer
-	expire := func(s *stream) {
-		if left := c.timeouts.Answer - now.Sub(s.began); left > 0 {
+	next := c.timeouts.Answer / looks
+	for _, s := range c.underWay() {
+		if left := c.timeouts.Answer - now.Sub(s.progressed); left > 0 {
 			next = min(next, left)
 		} else {
 			c.reset(s, http2.ErrCodeCancel, ErrTimeout)
 		}
-	}
-	for _, s := range c.open {
-		expire(s)
-	}
-	for _, s := range c.unopened() {
-		expire(s)
 	}
 	return next
 }

@@ -1,7 +1,9 @@
 package h2
 
 import (
+	"context"
 	"io"
+	"strings"
 	"testing"
 	"time"
 
@@ -93,6 +95,22 @@ func TestEachRequestHasItsOwnTimeForAnAnswer(t *testing.T) {
 	})
 }
 
+func TestTheTimeForAnAnswerCountsFromTheLastProgress(t *testing.T) {
+	scripted(t, func(s *server) {
+		ignored := s.open("a")
+		slow := s.open(strings.Repeat("b", defaultWindow+2000))
+		// The server opens the window for the rest, and then as it works through its buffer.
+		for range 10 {
+			time.Sleep(timeouts.Answer / 2)
+			_ = s.WriteWindowUpdate(0, 1000)
+		}
+		ignored.wantError(ErrTimeout, "")
+		equal(t, slow.hasEnded(), false)
+		time.Sleep(timeouts.Answer + timeouts.Answer/looks)
+		slow.wantError(ErrTimeout, "")
+	}, window(maxWindow))
+}
+
 func TestARequestTimesOutBehindAStuckWrite(t *testing.T) {
 	connected(t, func(s *server) {
 		_ = s.WriteSettings()
@@ -119,10 +137,12 @@ func TestDrainWaitsForAnswersButNotForEver(t *testing.T) {
 	scripted(t, func(s *server) {
 		s.open("a")
 		began := time.Now()
-		s.client.Drain(time.Second)
+		ctx, cancel := context.WithTimeout(s.t.Context(), time.Second)
+		defer cancel()
+		equal(t, s.client.Drain(ctx) != nil, true)
 		equal(t, time.Since(began), time.Second)
 		time.AfterFunc(time.Second, func() { s.acknowledge(1) })
-		s.client.Drain(time.Minute)
+		equal(t, s.client.Drain(s.t.Context()), nil)
 		equal(t, time.Since(began), 2*time.Second)
 	})
 }

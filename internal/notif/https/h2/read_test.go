@@ -47,6 +47,24 @@ func TestAnAnswerMayComeBeforeTheBodyIsSent(t *testing.T) {
 	}, window(4))
 }
 
+func TestAnEarlySuccessCountsOnceTheServerHasReadTheBody(t *testing.T) {
+	scripted(t, func(s *server) {
+		c := s.open("0123456789")
+		s.acknowledge(1)
+		s.want()
+		_ = s.WriteWindowUpdate(1, 6)
+		s.want(data(1, "456789", true), frame{Type: http2.FramePing, Text: "\x00\x00\x00\x01"})
+		equal(t, c.hasEnded(), false)
+		_ = s.WritePing(true, [8]byte{3: 1})
+		c.wantAnswer(noContent)
+
+		c = s.open("0123456789")
+		s.acknowledge(3)
+		_ = s.WriteRSTStream(3, http2.ErrCodeNo)
+		c.wantError(ErrCutShort, "NO_ERROR")
+	}, window(4))
+}
+
 func TestALongAnswerIsCutShortAndItsWindowGivenBack(t *testing.T) {
 	scripted(t, func(s *server) {
 		c := s.open("a")

@@ -2,7 +2,6 @@ package h2
 
 import (
 	"context"
-	"net/http"
 	"slices"
 	"time"
 
@@ -31,20 +30,29 @@ type Answer struct {
 type stream struct {
 	head Head
 	// body is what is still to be sent, and left its length.
-	body  Body
-	left  int
-	began time.Time
+	body Body
+	left int
+	// progressed is when the upload last advanced. marks are where the stream's frames so far end;
+	// that in the transport is known only at the watcher's next look, which sets marked.
+	progressed time.Time
+	marks      [levels]int64
+	marked     bool
 	// id is 0 until the HEADERS frame is written.
 	id     uint32
 	window int64
 	// received counts padding too.
 	received int
 
+	// early is set from a success that came before the body's end, until the server has read that end.
+	early bool
+
 	answer   Answer
 	err      error
 	finished bool
 	done     chan struct{}
 }
+
+func (s *stream) succeeded() bool { return s.answer.Status/100 == 2 }
 
 // Do sends a request in the room that was reserved for it. It does not use the body after it returns.
 func (c *Conn) Do(ctx context.Context, head *Head, body Body) (Answer, error) {
@@ -56,7 +64,7 @@ func (c *Conn) Do(ctx context.Context, head *Head, body Body) (Answer, error) {
 	s.head = *head
 	s.body = body
 	s.left = len(body[0]) + len(body[1]) + len(body[2])
-	s.began = time.Now()
+	s.progressed = time.Now()
 	c.enqueue(s)
 	select {
 	case <-s.done:
@@ -81,7 +89,7 @@ func (c *Conn) enqueue(s *stream) {
 		return
 	}
 	c.unsent = append(c.unsent, s)
-	c.lastUsed = s.began
+	c.lastUsed = s.progressed
 	c.writable.Raise()
 }
 
@@ -101,7 +109,7 @@ func (c *Conn) reset(s *stream, code http2.ErrCode, err error) {
 func (c *Conn) finish(s *stream, err error) {
 	// A status is the answer whatever happens after it, but a success cannot be about a body that broke off.
 	s.finished = true
-	if s.answer.Status == 0 || (s.answer.Status < http.StatusMultipleChoices && s.left > 0) {
+	if s.answer.Status == 0 || (s.succeeded() && (s.left > 0 || s.early)) {
 		s.err = err
 	}
 	if s.id == 0 || s.left > 0 {

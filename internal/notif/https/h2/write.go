@@ -2,9 +2,11 @@ package h2
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"runtime"
 	"slices"
+	"time"
 
 	"golang.org/x/net/http2"
 )
@@ -45,13 +47,14 @@ func (c *Conn) write() {
 // gather writes what the limits allow of the unsent streams. Those that it leaves unfinished go to the back.
 func (c *Conn) gather() {
 	turns := 0
+	now := time.Now()
 	for waiting := len(c.unsent); turns < waiting && c.out.Len() < batchSize; turns++ {
 		s := c.unsent[turns]
 		if s.id == 0 && len(c.open) < c.streamLimit && c.nextID <= maxStreamID {
 			c.writeHeaders(s)
 		}
 		if s.id != 0 {
-			c.writeData(s)
+			c.writeData(s, now)
 		}
 		if s.id == 0 || s.left > 0 {
 			c.unsent = append(c.unsent, s)
@@ -70,6 +73,7 @@ func (c *Conn) gather() {
 func (c *Conn) writeHeaders(s *stream) {
 	s.id = c.nextID
 	s.window = c.initialWindow
+	s.marked = false
 	c.open[s.id] = s
 	c.nextID += 2
 	block := c.heads.encode(&s.head, s.left)
@@ -88,7 +92,7 @@ func (c *Conn) writeHeaders(s *stream) {
 
 // writeData stays within both windows (RFC 9113, 6.9.1).
 // It does without the framer, which would copy the body once more.
-func (c *Conn) writeData(s *stream) {
+func (c *Conn) writeData(s *stream, now time.Time) {
 	for s.left > 0 && c.out.Len() < batchSize {
 		n := int(min(int64(min(s.left, c.frameSize, batchSize)), s.window, c.window))
 		if n <= 0 {
@@ -98,6 +102,11 @@ func (c *Conn) writeData(s *stream) {
 		s.left -= n
 		s.window -= int64(n)
 		c.window -= int64(n)
+		c.dataSent += int64(n)
+		s.progressed = now
+		s.marks[inWindow] = c.dataSent
+		s.marked = false
+
 		var flags http2.Flags
 		if s.left == 0 {
 			flags = http2.FlagDataEndStream
@@ -113,6 +122,13 @@ func (c *Conn) writeData(s *stream) {
 			c.out.Write(part[:taken])
 			s.body[i] = part[taken:]
 			n -= taken
+		}
+
+		if s.left == 0 && s.early {
+			// No other answer will come. That to a PING shows that the server has read this far.
+			var payload [8]byte
+			binary.BigEndian.PutUint32(payload[:], s.id)
+			_ = c.framer.WritePing(false, payload)
 		}
 	}
 }
