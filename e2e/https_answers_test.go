@@ -48,7 +48,7 @@ func TestEachClassOfStatusHasItsConsequence(t *testing.T) {
 	n, s := flowingStation(t, false)
 	for status, want := range map[int]string{
 		200: "acknowledged", 202: "acknowledged", 408: "retried", 429: "retried", 500: "retried", 503: "retried",
-		307: "rejected", 400: "rejected", 401: "rejected", 413: "rejected",
+		421: "retried", 413: "retried", 307: "rejected", 400: "rejected", 401: "rejected",
 	} {
 		answered, next, afterNext := s.answerOnce(func(w http.ResponseWriter, _ visit) {
 			w.Header().Set("Location", "/elsewhere")
@@ -64,7 +64,7 @@ func TestEachClassOfStatusHasItsConsequence(t *testing.T) {
 	}
 	eventually(t, "each is counted", func() bool {
 		delivery := n.receiver(1).Delivery
-		return delivery.Retried == 4 && delivery.Rejected == 4 && delivery.Dropped == 0
+		return delivery.Retried == 6 && delivery.Rejected == 3 && delivery.Dropped == 0
 	})
 
 	for status, reason := range map[int]string{

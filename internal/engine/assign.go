@@ -13,7 +13,7 @@ import (
 type component struct {
 	spec    link.Component
 	plan    *sharedPlan
-	updates notif.Updates
+	updates *notif.Updates
 	clock   clock
 	watch   watch
 	queue   *queue
@@ -136,11 +136,11 @@ func (e *Engine) put(spec link.Component) *sharedPlan {
 	c.removed = false
 	c.clock.set(spec, time.Now())
 	if plan != nil && plan != oldPlan && spec.Selection.OnChange {
-		patchID := c.watch.patchID
+		ids := c.watch.patchIDs
 		hasSent := !c.watch.sent.IsZero()
 		c.rebase(oldPlan, e.sampler.shared)
 		if redirected {
-			c.watch = watch{patchID: patchID, gap: hasSent}
+			c.watch = watch{patchIDs: ids, gap: hasSent}
 		}
 	}
 
@@ -158,7 +158,7 @@ func (e *Engine) put(spec link.Component) *sharedPlan {
 			publisher = &notif.Publisher{Leaf: leaf, ID: dialect.Value(leaf, e.config.ID)}
 		}
 	}
-	c.updates = format.Updates(spec.Subscription, publisher)
+	c.updates = new(format.Updates(spec.Subscription, publisher))
 	c.queue.acknowledge(spec.Generation, spec.Outage)
 	e.agenda.update(c, time.Now())
 	e.unacknowledged[spec.Key] = c

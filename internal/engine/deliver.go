@@ -18,8 +18,16 @@ func (q *queue) deliverFrom(u update) {
 func (q *queue) deliver(u update) link.Counts {
 	ctx := u.terms.ctx
 	began := time.Now()
+	message := q.prepare(u.message)
 	for failures := 0; ctx.Err() == nil; failures++ {
-		err := q.attempt(failures).Send(ctx, u.message)
+		err := q.attempt(failures).Send(ctx, &message.Message)
+		if notif.IsTooLarge(err) {
+			if first := q.shrink(message); first != nil {
+				message = first
+				continue
+			}
+		}
+
 		if err == nil || ctx.Err() == nil {
 			q.complain(err)
 		}

@@ -23,7 +23,8 @@ type watch struct {
 	synced uint64
 	// fromNothing makes the next full update empty, because the journal creates all that there is.
 	fromNothing bool
-	patchID     uint32
+	// patchIDs is nil until the first patch after a full update.
+	patchIDs *patchIDs
 	// sent is when the dampening period began, and observed when the journal's last change was seen.
 	sent, observed time.Time
 }
@@ -113,7 +114,7 @@ func (c *component) sendChanges(now time.Time) {
 		// A full update starts the patch ids again (RFC 8641, 3.7).
 		w.synced = c.spec.OnChange.Sync
 		w.gap = false
-		w.patchID = 0
+		w.patchIDs = nil
 		c.queue.takeLoss()
 		update := notif.Update{
 			Occasion:   notif.Sync,

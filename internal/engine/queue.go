@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/linecast/linecast/internal/link"
@@ -18,6 +19,8 @@ type queue struct {
 	deliveries *sync.WaitGroup
 	urgent     wake.Signal
 	log        *slog.Logger
+	// learnt is nil unless the receiver can refuse a message for its size.
+	learnt atomic.Pointer[notif.SizeLimit]
 
 	mu      sync.Mutex
 	sender  notif.Sender
@@ -43,7 +46,7 @@ type queue struct {
 }
 
 type update struct {
-	message *notif.Message
+	message *part
 	size    int
 	body    *body
 	terms   *terms
@@ -70,6 +73,10 @@ func (q *queue) route(sender notif.Sender) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.sender = sender
+	q.learnt.Store(nil)
+	if limited, ok := sender.(notif.LimitedSender); ok {
+		q.learnt.Store(limited.SizeLimit())
+	}
 }
 
 // makeFor drops the updates that were made with the rights of another user than the receiver now is.
@@ -134,7 +141,7 @@ func (q *queue) settle() {
 }
 
 // push queues the messages of one update, or counts them all as dropped. An empty queue takes an update of any size.
-func (q *queue) push(b *body, messages ...notif.Message) {
+func (q *queue) push(b *body, messages []part) {
 	size := 0
 	for i := range messages {
 		size += messages[i].Size()

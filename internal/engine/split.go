@@ -5,6 +5,7 @@ import (
 
 	"github.com/linecast/linecast/internal/notif"
 	"github.com/linecast/linecast/internal/yang/codec"
+	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/patch"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
@@ -34,50 +35,73 @@ func (b *body) splitFor(room int, encoding codec.Encoding, root *schema.Node) *c
 	return &s.pieces
 }
 
-// room returns how long a piece's body may be, and whether the message has to be split at all.
-func (c *component) room(m *notif.Message) (_ int, tooLong bool) {
-	if c.spec.Endpoint == nil || c.spec.Endpoint.MaxMessage == 0 || m.StampedSize() <= c.spec.Endpoint.MaxMessage {
-		return 0, false
+// newPart wraps an update.
+func (c *component) newPart(update notif.Update) part {
+	p := part{Message: c.updates.Message(update), update: update, frames: c.updates, root: c.plan.root}
+	if c.spec.Endpoint != nil {
+		p.configured = c.spec.Endpoint.MaxMessage
 	}
-	room := c.spec.Endpoint.MaxMessage - c.updates.Overhead()
-	return room, room > 0
+	return p
+}
+
+// fit returns the part, or its pieces if it is too long. shared, unless nil, is what holds its body.
+func (c *component) fit(whole part, shared *body) []part {
+	if limit := c.queue.sizeLimit(whole.configured); limit != 0 && whole.StampedSize() > limit {
+		if pieces := whole.split(limit, shared); pieces != nil {
+			return pieces
+		}
+	}
+	return []part{whole}
 }
 
 // sendContents queues a push-update, or several. shared, unless nil, is what holds the update's body.
 func (c *component) sendContents(update notif.Update, shared *body) {
-	whole := c.updates.Message(update)
-	room, tooLong := c.room(&whole)
-	if !tooLong {
-		c.queue.push(shared, whole)
-		return
-	}
-
-	source := shared
-	if source == nil {
-		source = &body{bytes: update.Body}
-	}
-
-	pieces := source.splitFor(room, c.spec.Selection.Encoding, c.plan.root)
-	messages := make([]notif.Message, pieces.Len())
-	for i := range messages {
-		update.Body = pieces.At(i)
-		messages[i] = c.updates.Message(update)
-	}
-	c.queue.push(shared, messages...)
+	c.queue.push(shared, c.fit(c.newPart(update), shared))
 }
 
 // sendEdits queues a push-change-update, or several, and uses up a patch id for each.
 func (c *component) sendEdits(update notif.Update, edits []patch.Edit) {
-	encoding := c.spec.Selection.Encoding
-	id := c.watch.patchID
-	update.Body = patch.Patch{ID: strconv.FormatUint(uint64(id), 10), Edits: edits}.AppendTo(nil, encoding)
-	messages := []notif.Message{c.updates.Message(update)}
-	if room, tooLong := c.room(&messages[0]); tooLong {
-		messages = nil
-		for _, update.Body = range patch.Split(edits, encoding, id, room) {
-			messages = append(messages, c.updates.Message(update))
+	if c.watch.patchIDs == nil {
+		c.watch.patchIDs = new(patchIDs)
+	}
+	ids := c.watch.patchIDs
+	id := strconv.FormatUint(uint64(ids.next), 10)
+	update.Body = patch.Patch{ID: id, Edits: edits}.AppendTo(nil, c.spec.Selection.Encoding)
+	whole := c.newPart(update)
+
+	maySplitLater := c.queue.learnt.Load() != nil && whole.StampedSize() > notif.SmallestLimit
+	if maySplitLater {
+		detach(edits)
+	}
+	whole.patch = &patchPart{id: ids.next, ids: ids, edits: edits}
+	parts := c.fit(whole, nil)
+	for i := 0; i < len(parts) && !maySplitLater; i++ {
+		parts[i].patch.edits = nil
+	}
+
+	ids.next += uint32(len(parts))
+	c.queue.push(nil, parts)
+}
+
+// detach gives the edits values that stay as they are when the mirror changes.
+func detach(edits []patch.Edit) {
+	for i, edit := range edits {
+		edits[i].Value = nil
+		if edit.Operation.TakesValue() {
+			edits[i].Value = copyContainers(edit.Value.Extract([]data.Path{edit.Target}))
 		}
 	}
-	c.queue.push(nil, messages...)
-	c.watch.patchID += uint32(len(messages))
+}
+
+// copyContainers shares the list entries, which a mirror replaces and never changes.
+func copyContainers(n *data.Node) *data.Node {
+	copied := n.Copy()
+	for _, member := range n.Schema.Members {
+		if member.Kind == schema.Container {
+			for _, container := range n.Nodes(member) {
+				copied.Put(copyContainers(container))
+			}
+		}
+	}
+	return copied
 }

@@ -54,9 +54,6 @@ func limited(
 		Log:        slog.Default(),
 		Relay:      func(id uint32) notif.Sender { return recorders[id] },
 	})
-	spec.Wrapper = notif.Envelope
-	spec.Selection.Filter = "/"
-	spec.Selection.Policy = filter.Policy{Default: true}
 	for _, spec.Subscription = range ids {
 		recorders[spec.Subscription] = &recorder{}
 		e.Apply(link.Assignment{Put: []link.Component{spec}})
@@ -65,9 +62,28 @@ func limited(
 	return e, recorders
 }
 
-func drawPorts(t *rapid.T, set *schema.Set) *data.Node {
+// specOf returns a component whose first data comes in a "periodic" update, a "sync" or a "patch".
+func specOf(kind string) link.Component {
+	spec := link.Component{Selection: link.Selection{Encoding: codec.JSON, OnChange: kind != "periodic"}}
+	switch kind {
+	case "periodic":
+		spec.Period = time.Hour
+		spec.Anchor = time.Now().Add(time.Minute)
+		spec.Start = time.Now()
+	case "sync":
+		spec.OnChange.Sync = 1
+	default:
+		spec.OnChange.Joins = true
+	}
+	spec.Wrapper = notif.Envelope
+	spec.Selection.Filter = "/"
+	spec.Selection.Policy = filter.Policy{Default: true}
+	return spec
+}
+
+func drawPorts(t *rapid.T, set *schema.Set, count *rapid.Generator[int]) *data.Node {
 	var ports, rules []string
-	for id := range rapid.IntRange(1, 5).Draw(t, "ports") {
+	for id := range count.Draw(t, "ports") {
 		tags := make([]int, rapid.IntRange(0, 30).Draw(t, "tags"))
 		for i := range tags {
 			tags[i] = 200 - i
@@ -101,22 +117,11 @@ func TestLongUpdatesAreSplit(t *testing.T) {
 	claims := []data.Path{{{Node: set.Root.At("m:c")}}}
 	splits := map[string]int{}
 	testenv.Property(t, func(t *rapid.T) {
-		tree := drawPorts(t, set)
+		tree := drawPorts(t, set, rapid.IntRange(1, 5))
 		limit := rapid.IntRange(680, 1000).Draw(t, "limit")
 		kind := rapid.SampledFrom([]string{"periodic", "sync", "patch"}).Draw(t, "kind")
 		source := &edited{Snapshot{Operational: tree, Claims: claims}}
-		spec := link.Component{Selection: link.Selection{Encoding: codec.JSON, OnChange: kind != "periodic"}}
-		switch kind {
-		case "periodic":
-			spec.Period = time.Hour
-			spec.Anchor = time.Now().Add(time.Minute)
-			spec.Start = time.Now()
-		case "sync":
-			spec.OnChange.Sync = 1
-		default:
-			spec.OnChange.Joins = true
-		}
-		e, recorders := limited(set, source, spec, limit, 1, 4000000000)
+		e, recorders := limited(set, source, specOf(kind), limit, 1, 4000000000)
 		e.publish(time.Now().Add(2 * time.Minute))
 		e.deliveries.Wait()
 
@@ -141,7 +146,8 @@ func TestLongUpdatesAreSplit(t *testing.T) {
 func rebuild(t *rapid.T, set *schema.Set, messages []notif.Message) *data.Node {
 	tree := data.New(set.Root)
 	decoder := codec.Decoder{Set: set}
-	for i, m := range messages {
+	patches := 0
+	for _, m := range messages {
 		if strings.Contains(string(m.Head), "push-update") {
 			tree = data.Merge(tree, must(decoder.Unmarshal(m.Body, codec.JSON)))
 			continue
@@ -149,9 +155,10 @@ func rebuild(t *rapid.T, set *schema.Set, messages []notif.Message) *data.Node {
 		body := strings.Replace(string(m.Body), "yang-patch", "ietf-yang-patch:yang-patch", 1)
 		read := must(codec.Read([]byte(body), codec.JSON))
 		p := must(patch.Decoder{Decoder: decoder, Encoding: codec.JSON}.Decode(read))
-		if p.ID != strconv.Itoa(i) {
-			t.Fatalf("patch %d has the id %s", i, p.ID)
+		if p.ID != strconv.Itoa(patches) {
+			t.Fatalf("patch %d has the id %s", patches, p.ID)
 		}
+		patches++
 		tree = must(patch.Apply(tree, p.Edits))
 	}
 	return tree

@@ -34,16 +34,26 @@ type Sequence struct{ last atomic.Uint32 }
 // Stamp gives the message the next number, unless it has one, and returns its number. A sender calls it
 // just before the first byte leaves, so a retry keeps its number and a gap always means a loss.
 func (m *Message) Stamp(s *Sequence) uint32 {
-	if m.stamped {
-		return m.number
+	if !m.stamped {
+		m.setNumber(s.last.Add(1))
 	}
-	m.number = s.last.Add(1)
+	return m.number
+}
+
+// Succeed gives a new message the number, if any, of a refused one whose place it takes, so that no gap appears.
+func (m *Message) Succeed(refused *Message) {
+	if refused.stamped {
+		m.setNumber(refused.number)
+	}
+}
+
+func (m *Message) setNumber(number uint32) {
+	m.number = number
 	m.stamped = true
 	if m.numberAt > 0 {
 		var digits [10]byte
 		m.Head = slices.Insert(m.Head, m.numberAt, appendNumber(digits[:0], m.Encoding, m.number)...)
 	}
-	return m.number
 }
 
 // Stamped reports whether the message may have left.

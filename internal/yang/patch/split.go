@@ -9,27 +9,40 @@ import (
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
+// A Piece is an encoded patch, and the edits that it has.
+type Piece struct {
+	Text  []byte
+	Edits []Edit
+}
+
+// Renumber returns a copy of an encoded patch with another id.
+func Renumber(text []byte, encoding codec.Encoding, from, to uint32) []byte {
+	s := splitter{encoding: encoding}
+	return append(s.start(to), text[len(s.start(from)):]...)
+}
+
 // Split encodes edits as patches of at most limit bytes, which have the same effect when applied in order.
 // Their ids count on from firstID, and those of the edits from 1 in each.
 // An edit that cannot be divided may pass the limit.
-func Split(edits []Edit, encoding codec.Encoding, firstID uint32, limit int) [][]byte {
+func Split(edits []Edit, encoding codec.Encoding, firstID uint32, limit int) []Piece {
 	s := splitter{encoding: encoding, id: firstID, limit: limit, endSize: len(appendEnd([]byte{' '}, encoding)) - 1}
 	s.begin()
 	for _, edit := range edits {
 		s.add(edit)
 	}
-	return append(s.done, appendEnd(s.current, encoding))
+	s.end()
+	return s.done
 }
 
 type splitter struct {
 	encoding       codec.Encoding
 	limit, endSize int
 
-	done [][]byte
-	// current is the patch with this id. It has count edits, and lacks its end.
+	done []Piece
+	// current is the patch with this id. It has the edits, and lacks its end.
 	current []byte
 	id      uint32
-	count   int
+	edits   []Edit
 	encoded []byte
 }
 
@@ -39,8 +52,10 @@ func (s *splitter) start(id uint32) []byte {
 
 func (s *splitter) begin() {
 	s.current = s.start(s.id)
-	s.count = 0
+	s.edits = nil
 }
+
+func (s *splitter) end() { s.done = append(s.done, Piece{appendEnd(s.current, s.encoding), s.edits}) }
 
 // fits encodes the edit as the one after count others, and reports whether a patch of that size has room for it.
 func (s *splitter) fits(edit Edit, count, size int) bool {
@@ -50,7 +65,7 @@ func (s *splitter) fits(edit Edit, count, size int) bool {
 }
 
 func (s *splitter) add(edit Edit) {
-	if !s.fits(edit, s.count, len(s.current)) {
+	if !s.fits(edit, len(s.edits), len(s.current)) {
 		if !s.fits(edit, 0, len(s.start(s.id+1))) {
 			if parts := edit.divide(); len(parts) > 1 {
 				for _, part := range parts {
@@ -59,14 +74,14 @@ func (s *splitter) add(edit Edit) {
 				return
 			}
 		}
-		if s.count > 0 {
-			s.done = append(s.done, appendEnd(s.current, s.encoding))
+		if len(s.edits) > 0 {
+			s.end()
 			s.id++
 			s.begin()
 		}
 	}
 	s.current = append(s.current, s.encoded...)
-	s.count++
+	s.edits = append(s.edits, edit)
 }
 
 // divide turns an edit that makes a container or list entry into one that makes it with its leaves,

@@ -29,7 +29,11 @@ func TestPiecesArePatchesOfTheEditsInOrder(t *testing.T) {
 				Value:     tree,
 			})
 		}
-		for _, piece := range patch.Split(edits, encoding, id, limit) {
+		for _, split := range patch.Split(edits, encoding, id, limit) {
+			piece := split.Text
+			if back := patch.Renumber(patch.Renumber(piece, encoding, id, 1e9), encoding, 1e9, id); !bytes.Equal(back, piece) {
+				t.Fatalf("renumbering turns %q into %q", piece, back)
+			}
 			want := patch.Patch{ID: strconv.Itoa(int(id)), Edits: edits[:bytes.Count(piece, []byte("/m:port="))]}
 			for i := range want.Edits {
 				want.Edits[i].ID = strconv.Itoa(i + 1)
