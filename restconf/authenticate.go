@@ -17,6 +17,7 @@ import (
 	"github.com/linecast/linecast/internal/auth/pki"
 	"github.com/linecast/linecast/internal/auth/token"
 	"github.com/linecast/linecast/internal/parent/admission"
+	"github.com/linecast/linecast/internal/process/serve"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/nacm"
 )
@@ -51,7 +52,7 @@ type request struct {
 
 // authenticated lets only known users reach a handler (RFC 8040, 2.5), and keeps the audit log.
 // An error from a handler that has begun its reply is not sent, but the audit log takes note of it.
-func (s *server) authenticated(serve handler) http.Handler {
+func (s *server) authenticated(next handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		// RFC 8040, 5.5.
 		w.Header().Set("Cache-Control", "no-cache, no-store")
@@ -67,7 +68,8 @@ func (s *server) authenticated(serve handler) http.Handler {
 		if err != nil {
 			err = s.access.refuse(w.Header(), r, err)
 		} else {
-			err = serve(x, request{Request: r, user: x.identity.User, identity: x.identity})
+			serve.SignIn(r)
+			err = next(x, request{Request: r, user: x.identity.User, identity: x.identity})
 			x.err = err
 		}
 		switch {

@@ -15,9 +15,6 @@ import (
 
 // serveEvents is the event stream resource of RFC 8040, 6.3.
 func (s *server) serveEvents(w http.ResponseWriter, r request) error {
-	if r.Method != http.MethodGet {
-		return allow(w, r, http.MethodGet)
-	}
 	q, err := parseQuery(r, filterParameter, startParameter, stopParameter)
 	if err != nil {
 		return err
@@ -32,6 +29,7 @@ func (s *server) serveEvents(w http.ResponseWriter, r request) error {
 	stream, err := s.parent.Open(door.Opening{
 		User:   r.user,
 		Name:   chi.URLParam(r.Request, "stream"),
+		Probe:  r.Method == http.MethodHead,
 		Events: &door.Events{Encoding: encoding, Filter: q[filterParameter], Start: start, Stop: stop},
 	})
 	if bad, ok := errors.AsType[*door.TermError](err); ok {

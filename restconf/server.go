@@ -58,7 +58,8 @@ func NewHandler(config Config) http.Handler {
 	}
 
 	router := chi.NewRouter()
-	router.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
+	router.Get("/healthz", serveHealth)
+	router.Head("/healthz", serveHealth)
 	router.Get("/.well-known/host-meta", serveHostMeta)
 	router.Head("/.well-known/host-meta", serveHostMeta)
 	for pattern, serve := range map[string]handler{
@@ -77,11 +78,17 @@ func NewHandler(config Config) http.Handler {
 	} {
 		router.Handle(pattern, s.authenticated(s.limited(serve)))
 	}
-	router.Handle(streamsRoot+"{name}", s.authenticated(s.streaming(s.serveStream)))
-	router.Handle(eventsRoot+"{stream}/{encoding:^(json|xml)$}", s.authenticated(s.streaming(s.serveEvents)))
+	for pattern, serve := range map[string]handler{
+		streamsRoot + "{name}":                          s.serveStream,
+		eventsRoot + "{stream}/{encoding:^(json|xml)$}": s.serveEvents,
+	} {
+		router.Handle(pattern, s.authenticated(s.streaming(readOnly(serve))))
+	}
 	router.Handle("/*", config.UI)
 	return paced(router, limits)
 }
+
+func serveHealth(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") }
 
 func serveUnknown(http.ResponseWriter, request) error {
 	return fault.Missing("", "no such resource; data is under "+dataRoot+" and RPCs are under "+operationsRoot)

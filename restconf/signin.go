@@ -23,7 +23,7 @@ func (s *server) serveSession(w http.ResponseWriter, r request) error {
 		SameSite: http.SameSiteStrictMode,
 	}
 	switch r.Method {
-	case http.MethodGet:
+	case http.MethodGet, http.MethodHead:
 	case http.MethodPost:
 		if r.identity.Method == auth.Session {
 			return withStatus(http.StatusBadRequest, fault.OperationFailed,
@@ -39,7 +39,7 @@ func (s *server) serveSession(w http.ResponseWriter, r request) error {
 		w.WriteHeader(http.StatusNoContent)
 		return nil
 	default:
-		return allow(w, r, http.MethodGet, http.MethodPost, http.MethodDelete)
+		return allow(w, r, http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete)
 	}
 	w.Header().Set("Content-Type", "application/json")
 	return json.NewEncoder(w).Encode(map[string]string{"user": r.user.Name})

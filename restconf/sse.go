@@ -19,10 +19,8 @@ import (
 
 // serveStream sends a dynamic subscription's messages as server-sent events (RFC 8650, 3.4).
 func (s *server) serveStream(w http.ResponseWriter, r request) error {
-	if r.Method != http.MethodGet {
-		return allow(w, r, http.MethodGet)
-	}
-	stream, err := s.parent.Open(door.Opening{User: r.user, Name: chi.URLParam(r.Request, "name")})
+	name := chi.URLParam(r.Request, "name")
+	stream, err := s.parent.Open(door.Opening{User: r.user, Name: name, Probe: r.Method == http.MethodHead})
 	if err != nil {
 		return err
 	}
@@ -33,6 +31,9 @@ func (s *server) serveStream(w http.ResponseWriter, r request) error {
 func (s *server) sendEvents(w http.ResponseWriter, r request, stream door.Stream) error {
 	control := http.NewResponseController(w)
 	w.Header().Set("Content-Type", "text/event-stream")
+	if r.Method == http.MethodHead { // RFC 8040, 4.2.
+		return nil
+	}
 	_ = control.Flush() // If the client has gone, Serve finds out.
 
 	send := func(event ...[]byte) error {

@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // Backup copies the database at path as it is at one moment, also while another process writes to it.
@@ -18,9 +19,23 @@ func Backup(ctx context.Context, path, target string) error {
 	return errors.Join(copyTo(ctx, db, target), db.Close())
 }
 
+func partialPrefix(target string) string { return "." + filepath.Base(target) + ".partial-" }
+
+// removePartialCopies removes what a crash has left of copies to target. They may have secrets in clear.
+func removePartialCopies(target string) error {
+	dir := filepath.Dir(target)
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), partialPrefix(target)) {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
+		}
+	}
+	return err
+}
+
 // copyTo replaces target only with a whole copy that is on disk.
 func copyTo(ctx context.Context, db *sql.DB, target string) error {
-	file, err := os.CreateTemp(filepath.Dir(target), ".backup-")
+	file, err := os.CreateTemp(filepath.Dir(target), partialPrefix(target))
 	if err != nil {
 		return err
 	}
@@ -32,5 +47,13 @@ func copyTo(ctx context.Context, db *sql.DB, target string) error {
 	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	return os.Rename(file.Name(), target)
+	if err := os.Rename(file.Name(), target); err != nil {
+		return err
+	}
+
+	dir, err := os.Open(filepath.Dir(target))
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
 }

@@ -34,7 +34,7 @@ type Editor struct {
 
 // Contents is all that a database holds.
 type Contents struct {
-	// Config maps the name of each top-level node to its RFC 7951 document.
+	// Config maps the name of each top-level node to its RFC 7951 document. A parent seals the secrets in it.
 	Config map[string]string
 	// Modified is when the configuration last changed.
 	Modified      time.Time

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"io/fs"
 )
@@ -23,7 +24,8 @@ func (s *Store) migrate(ctx context.Context, path string, scripts fs.FS) error {
 			"the database has version %d and this linecast knows only %d; run a newer linecast, or restore a backup",
 			version, len(names))
 	case version > 0:
-		if err := copyTo(ctx, s.db, fmt.Sprintf("%s.v%d.bak", path, version)); err != nil {
+		backup := fmt.Sprintf("%s.v%d.bak", path, version)
+		if err := errors.Join(removePartialCopies(backup), copyTo(ctx, s.db, backup)); err != nil {
 			return fmt.Errorf("cannot make the backup that comes before a migration: %w", err)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/cli/flags"
+	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/node"
 )
 
@@ -32,6 +33,11 @@ func defineBackup(f *command.Flags) command.Action {
 		}
 
 		fmt.Printf("%s has the database and the keys. Keep it as secret as %s.\n", target, *dir)
-		return nil
+
+		needsKey, err := node.NeedsKeyFile(ctx, datadir.Dir(target))
+		if needsKey {
+			fmt.Println("To start from it, the parent also needs its --secret-key-file. Keep a copy of that apart.")
+		}
+		return err
 	}
 }

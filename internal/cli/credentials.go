@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/linecast/linecast/internal/auth/pki"
@@ -26,15 +27,21 @@ func defineCredentialsIssue(f *command.Flags) command.Action {
 	id := defineAgentID(f)
 	dir := flags.Dir(f)
 	replace := f.Bool("replace", false, "end the credentials that the id has, and overwrite the file")
+	owns := defineOwns(f)
 
-	return func(context.Context) error {
+	return func(ctx context.Context) error {
 		if err := flags.CheckDir(*dir); err != nil {
+			return err
+		}
+
+		paths, err := owns.check(ctx, *dir)
+		if err != nil {
 			return err
 		}
 
 		file := f.Operand(0)
 		write := func(credentials []byte) error { return writeCredentials(file, credentials, *replace) }
-		err := pki.AgentsOf(*dir).Issue(*id, *replace, write)
+		err = pki.AgentsOf(*dir).Issue(*id, paths, *replace, write)
 		if errors.Is(err, pki.ErrEnrolled) {
 			return fmt.Errorf("%w; --replace ends them and issues new ones", err)
 		}
@@ -102,7 +109,8 @@ func defineCredentialsList(f *command.Flags) command.Action {
 
 		all, err := pki.AgentsOf(*dir).List()
 		for _, agent := range all {
-			fmt.Printf("%d\t%s\t%s\n", agent.ID, agent.Issued.Format(time.RFC3339), agent.Fingerprint)
+			fields := []string{fmt.Sprint(agent.ID), agent.Issued.Format(time.RFC3339), agent.Fingerprint}
+			fmt.Println(strings.Join(append(fields, agent.Owns...), "\t"))
 		}
 		return err
 	}

@@ -51,6 +51,8 @@ func defineParent(f *command.Flags) command.Action {
 	f.StringVar((*string)(&o.Dir), "dir", "", "the data directory `D`; the first start fills it")
 	f.StringVar(&o.Hostname, "hostname", o.Hostname, "the node's `NAME`, also put in the server certificate")
 	f.StringVar(&o.AgentListen, "agent-listen", "", "take agents on other hosts at `ADDR`, over mutual TLS")
+	f.StringVar(&o.SecretKeyFile, "secret-key-file", "",
+		"the `FILE` with the key that encrypts the database's secrets (default secret.key in --dir)")
 	f.Require("dir")
 
 	definePublishing(f, &o.Options)
@@ -116,6 +118,7 @@ func defineLimits(f *command.Flags, l *limit.Limits) {
 	count(limit.Requests, &l.Requests, "the `N` requests that one user has under way")
 	count(limit.Streams, &l.Streams, "the `N` event streams that one user has open")
 	count(limit.Connections, &l.Connections, "the `N` connections to RESTCONF and the web UI, signed in or not")
+	count(limit.Anonymous, &l.Anonymous, "the `N` connections of one address or IPv6 /64 that have not signed in")
 
 	f.Var(command.Span(&l.BodyTime), string(limit.BodyTime), "the `TIME` in which a request's body must arrive")
 	f.Var(command.Span(&l.WriteTime), string(limit.WriteTime),

@@ -24,6 +24,7 @@ const (
 	Rate              Flag = "max-rate"
 	Requests          Flag = "max-requests"
 	Connections       Flag = "max-connections"
+	Anonymous         Flag = "max-anonymous-connections"
 	Streams           Flag = "max-streams"
 	BodyTime          Flag = "max-body-time"
 	WriteTime         Flag = "max-write-time"
@@ -46,6 +47,7 @@ type Limits struct {
 	XPathLength, XPathSteps                    int
 	Subscriptions, UserSubscriptions           int
 	Rate, Requests, Streams, Connections       int
+	Anonymous                                  int
 	BodyTime, WriteTime                        time.Duration
 	QueueBytes                                 int
 }
@@ -56,7 +58,7 @@ func Defaults() Limits {
 		Body: 16 << 20, Bodies: 64 << 20, Depth: 64, Nodes: 500_000, Entries: 50_000, Edits: 2000,
 		XPathLength: 64 << 10, XPathSteps: 2_000_000,
 		Subscriptions: 50_000, UserSubscriptions: 20_000,
-		Rate: 5000, Requests: 1000, Streams: 20_000, Connections: 4096,
+		Rate: 5000, Requests: 1000, Streams: 20_000, Connections: 4096, Anonymous: 256,
 		BodyTime: time.Minute, WriteTime: 30 * time.Second,
 		QueueBytes: 32 << 20,
 	}

@@ -43,6 +43,8 @@ type Hello struct {
 	// NoExport is set by an agent that cannot reach receivers. The parent pushes its data.
 	NoExport   bool       `json:"no-export,omitempty"`
 	Capability Capability `json:"capability"`
+	// Scope is never sent. The parent fills it in from the agent's credentials.
+	Scope Scope `json:"-"`
 }
 
 // A Capability is what a publisher can do with the data that it claims: the draft's Component Capability.

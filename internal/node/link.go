@@ -76,5 +76,10 @@ func (n *Node) serveLink(ctx context.Context, l linkListener) error {
 		HTTP2:             &http.HTTP2Config{MaxConcurrentStreams: linkStreams},
 		ErrorLog:          slog.NewLogLogger(n.log.Handler(), slog.LevelInfo),
 	}
+	if l.identify != nil {
+		limits := n.options.Limits
+		bounds := serve.Bounds{Total: limits.Connections, Anonymous: limits.Anonymous, FreeOnceSignedIn: true}
+		bounds.Apply(server, n.log)
+	}
 	return serve.HTTP(ctx, server, l)
 }

@@ -13,6 +13,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/linecast/linecast/internal/auth/secret"
 	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/notif/transport"
@@ -37,6 +38,7 @@ type Node struct {
 	options Options
 	log     *slog.Logger
 	parent  *parent.Parent
+	secrets *secret.Box
 	port    *transport.Port
 	// gate holds each user to the limits, whatever the protocol.
 	gate *admission.Gate
@@ -59,6 +61,7 @@ func Open(ctx context.Context, o Options, log *slog.Logger) (*Node, error) {
 	n := &Node{options: o, log: log, gate: admission.NewGate(cmp.Or(o.Limits, limit.Defaults()))}
 	steps := []func(context.Context) error{
 		n.lockDirectory,
+		n.openSecretKey,
 		n.openListener,
 		n.openSourcePort,
 		n.openAgentSocket,
@@ -123,22 +126,21 @@ func (n *Node) openSourcePort(context.Context) error {
 
 func (n *Node) openParent(ctx context.Context) error {
 	o := n.options
-	secrets, err := n.openSecrets()
-	if err != nil {
-		return err
-	}
 	database, err := store.Open(ctx, o.Dir.Path(datadir.Database))
 	if err != nil {
 		return err
 	}
 	n.opened = append(n.opened, database)
+	if err := n.encrypt(ctx, database); err != nil {
+		return err
+	}
 
 	n.parent, err = parent.New(ctx, parent.Config{
 		ID:           o.ID,
 		Hostname:     o.Hostname,
 		Schema:       o.Schema,
 		Store:        database,
-		Secrets:      secrets,
+		Secrets:      n.secrets,
 		Port:         n.port,
 		URIExpiry:    o.URIExpiry,
 		ReplayEvents: o.ReplayEvents,

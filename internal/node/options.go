@@ -20,6 +20,8 @@ import (
 type Options struct {
 	Dir    datadir.Dir
 	Schema *schema.Set
+	// SecretKeyFile, if set, takes the place of the key that the first start makes in Dir.
+	SecretKeyFile string
 
 	// Listen is the address of RESTCONF and the web UI.
 	Listen string

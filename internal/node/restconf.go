@@ -3,17 +3,9 @@ package node
 import (
 	"context"
 	"crypto/tls"
-	"log/slog"
-	"net"
-	"net/http"
 	"slices"
-	"sync/atomic"
-	"time"
-
-	"golang.org/x/time/rate"
 
 	"github.com/linecast/linecast/internal/auth/pki"
-	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/process/option"
 	"github.com/linecast/linecast/internal/process/serve"
 	"github.com/linecast/linecast/restconf"
@@ -48,7 +40,9 @@ func (n *Node) openRESTCONF(context.Context) error {
 	})
 	n.restconf = serve.NewTLSServer(handler, certificate, n.log)
 
-	boundConnections(n.restconf, o.Limits, n.log)
+	// A URL may hold a filter, with each byte escaped.
+	n.restconf.MaxHeaderBytes = 64<<10 + 3*o.Limits.XPathLength
+	serve.Bounds{Total: o.Limits.Connections, Anonymous: o.Limits.Anonymous}.Apply(n.restconf, n.log)
 	if access.Clients != nil {
 		askForClientCertificates(n.restconf.TLSConfig, access.Clients)
 	}
@@ -86,31 +80,6 @@ func (n *Node) openOperatorCertificate() (func() *tls.Certificate, error) {
 
 func (n *Node) watch(watcher func(context.Context)) {
 	n.watchers = append(n.watchers, serve.Infallible(watcher))
-}
-
-// boundConnections keeps clients that have not yet said who they are from using up the descriptors and memory that
-// pushing needs.
-func boundConnections(server *http.Server, limits limit.Limits, log *slog.Logger) {
-	// A URL may hold a filter, with each byte escaped.
-	server.MaxHeaderBytes = 64<<10 + 3*limits.XPathLength
-
-	sometimes := rate.Sometimes{Interval: time.Minute}
-	complain := func() {
-		log.Warn(limit.Connections.Exceeded("refusing connections", limits.Connections, "at once"))
-	}
-
-	var open atomic.Int64
-	server.ConnState = func(conn net.Conn, state http.ConnState) {
-		switch state {
-		case http.StateClosed:
-			open.Add(-1)
-		case http.StateNew:
-			if open.Add(1) > int64(limits.Connections) {
-				sometimes.Do(complain)
-				_ = conn.Close()
-			}
-		}
-	}
 }
 
 // askForClientCertificates leaves the chain to each request, where a refusal gets a reason and an audit entry.

@@ -37,7 +37,7 @@ func New(ctx context.Context, config Config) (*Parent, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored, err := datastore.Decode(config.Schema, contents)
+	stored, err := datastore.Decode(config.Schema, config.Secrets, contents)
 	if err != nil {
 		return nil, err
 	}

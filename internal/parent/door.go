@@ -66,6 +66,9 @@ func (p *Parent) operation(node *schema.Node) datastore.Operation {
 
 // Open is that of door.Door.
 func (p *Parent) Open(o door.Opening) (door.Stream, error) {
+	if o.Events == nil && o.Probe {
+		return nil, p.subscriptions.Probe(o.User, o.Name)
+	}
 	if o.Events == nil {
 		return p.subscriptions.Open(o.User, o.Name)
 	}

@@ -9,6 +9,8 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"golang.org/x/sync/semaphore"
 	"golang.org/x/time/rate"
+
+	"github.com/linecast/linecast/internal/limit"
 )
 
 // Failures count against the client's address, so that nobody elsewhere can lock a user out.
@@ -52,7 +54,7 @@ func newThrottle() *throttle {
 }
 
 func (t *throttle) allowance(address netip.Addr, name string) allowance {
-	key := nameAt{networkOf(address), sha256.Sum256([]byte(name))}
+	key := nameAt{limit.NetworkOf(address), sha256.Sum256([]byte(name))}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	from, known := t.addresses.Get(key.network)
@@ -69,13 +71,6 @@ func (t *throttle) allowance(address netip.Addr, name string) allowance {
 		}
 	}
 	return allowance{from, failures}
-}
-
-// networkOf takes an IPv6 /64 for one client, as a host may use any address in it.
-func networkOf(address netip.Addr) netip.Prefix {
-	address = address.Unmap()
-	network, _ := address.Prefix(min(address.BitLen(), 64)) // The length fits the address.
-	return network
 }
 
 // wait is zero if a password may be tried now.

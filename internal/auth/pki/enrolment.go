@@ -28,6 +28,8 @@ type Enrolment struct {
 	ID          uint32    `json:"id"`
 	Fingerprint string    `json:"sha256"`
 	Issued      time.Time `json:"issued"`
+	// Owns, unless empty, has the paths of the subtrees within which the agent may claim.
+	Owns []string `json:"owns,omitempty"`
 }
 
 // Agents are the credentials of a parent's agents on other hosts.
@@ -80,8 +82,8 @@ func (a Agents) parentCertificate() (tls.Certificate, error) {
 var ErrEnrolled = errors.New("has credentials already")
 
 // Issue gives deliver the PEM file of an agent: its key, its certificate and the parent's.
-// They count once that has succeeded.
-func (a Agents) Issue(id uint32, replace bool, deliver func(credentials []byte) error) error {
+// They count once that has succeeded. Without owns, they keep the limit of those that they replace.
+func (a Agents) Issue(id uint32, owns []string, replace bool, deliver func(credentials []byte) error) error {
 	parent, err := a.parentCertificate()
 	if err != nil {
 		return err
@@ -94,10 +96,15 @@ func (a Agents) Issue(id uint32, replace bool, deliver func(credentials []byte) 
 	}
 
 	return a.record.Update(func(all *[]Enrolment) error {
-		if slices.ContainsFunc(*all, hasID(id)) && !replace {
+		old := slices.IndexFunc(*all, hasID(id))
+		if old >= 0 && !replace {
 			return fmt.Errorf("publisher %d %w", id, ErrEnrolled)
 		}
-		enrolment := Enrolment{id, fingerprint(certificate), time.Now().UTC().Truncate(time.Second)}
+		if old >= 0 && len(owns) == 0 {
+			owns = (*all)[old].Owns
+		}
+
+		enrolment := Enrolment{id, fingerprint(certificate), time.Now().UTC().Truncate(time.Second), owns}
 		*all = append(slices.DeleteFunc(*all, hasID(id)), enrolment)
 		return deliver(slices.Concat(key, certificatePEM(certificate), certificatePEM(parent.Leaf.Raw)))
 	})
@@ -127,17 +134,17 @@ func fingerprint(der []byte) string {
 // ErrRevoked says that credentials no longer count.
 var ErrRevoked = errors.New("its credentials have been revoked or replaced")
 
-// Identify returns the publisher id of a connection that ServerConfig has accepted.
-func (a Agents) Identify(connection *tls.ConnectionState) (uint32, error) {
+// Identify returns the enrolment of a connection that ServerConfig has accepted.
+func (a Agents) Identify(connection *tls.ConnectionState) (Enrolment, error) {
 	all, err := a.record.Load()
 	if err != nil {
-		return 0, err
+		return Enrolment{}, err
 	}
 	shown := fingerprint(connection.PeerCertificates[0].Raw)
 	if i := slices.IndexFunc(all, func(e Enrolment) bool { return e.Fingerprint == shown }); i >= 0 {
-		return all[i].ID, nil
+		return all[i], nil
 	}
-	return 0, ErrRevoked
+	return Enrolment{}, ErrRevoked
 }
 
 // ServerConfig lets revoked credentials through the handshake, so that their agent can be told why it is refused.

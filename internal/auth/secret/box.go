@@ -28,8 +28,8 @@ func NewBox(key Key) *Box {
 }
 
 // Seal encrypts a value, as base64 that is different each time. It opens only for the same purpose.
-func (b *Box) Seal(purpose string, clear []byte) string {
-	return base64.StdEncoding.EncodeToString(b.aead.Seal(nil, nil, clear, []byte(purpose)))
+func (b *Box) Seal(purpose string, value []byte) string {
+	return base64.StdEncoding.EncodeToString(b.aead.Seal(nil, nil, value, []byte(purpose)))
 }
 
 // Open returns what Seal was given.

@@ -24,6 +24,7 @@ var flagOf = map[option.Name]string{
 	option.DTLSListen:     "--dtls",
 	option.SourcePort:     "--source-port",
 	option.Certificate:    "--tls-cert and --tls-key",
+	option.SecretKey:      "--secret-key-file",
 	option.ClientCAs:      "--client-ca",
 	option.Passwords:      "--basic-file",
 	option.IssuerKeys:     "--jwks",
@@ -49,6 +50,8 @@ func Advise(err error) error {
 		return AdviseOnSourcePort(cause)
 	case errors.Is(cause, node.ErrLongPath):
 		return fmt.Errorf("%w; choose a shorter %s", cause, flag)
+	case errors.Is(cause, node.ErrKeyNeeded) && blamed.Option == option.Dir:
+		return fmt.Errorf("%w; restore the key, or name it with %s", cause, flagOf[option.SecretKey])
 	case errors.Is(cause, node.ErrRunning):
 		return fmt.Errorf("%w; stop it, or choose another %s", cause, flag)
 	}

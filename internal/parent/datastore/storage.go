@@ -6,6 +6,7 @@ import (
 	"maps"
 	"time"
 
+	"github.com/linecast/linecast/internal/auth/secret"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/codec"
@@ -61,11 +62,11 @@ func (s Subscription) Row() store.Subscription {
 }
 
 // Decode reads a database's contents in a schema.
-func Decode(set *schema.Set, contents store.Contents) (Stored, error) {
+func Decode(set *schema.Set, secrets *secret.Box, contents store.Contents) (Stored, error) {
 	stored := Stored{Tree: data.New(set.Root), Modified: contents.Modified, LastID: contents.LastID}
 	decoder := codec.Decoder{Set: set}
 	for node, document := range contents.Config {
-		tree, err := decoder.Unmarshal([]byte(document), codec.JSON)
+		tree, err := decodeConfig(decoder, secrets, node, document)
 		if err != nil {
 			return stored, fmt.Errorf("the stored configuration of %s: %w", node, err)
 		}
@@ -83,6 +84,14 @@ func Decode(set *schema.Set, contents store.Contents) (Stored, error) {
 		}
 	}
 	return stored, nil
+}
+
+func decodeConfig(decoder codec.Decoder, secrets *secret.Box, node, document string) (*data.Node, error) {
+	opened, err := secrets.OpenMembers(node, document)
+	if err != nil {
+		return nil, err
+	}
+	return decoder.Unmarshal([]byte(opened), codec.JSON)
 }
 
 func decodeSubscription(decoder codec.Decoder, row store.Subscription) (Subscription, error) {
@@ -112,6 +121,9 @@ func (r *Running) commit(ctx context.Context, before, after Snapshot, author rig
 	old := configRows(before.Tree)
 	maps.DeleteFunc(edit.Config, func(node, document string) bool { return document == old[node] })
 	edit.AddTerminations = r.TerminationRows(c.Terminations)
+	for node, document := range edit.Config {
+		edit.Config[node] = r.config.Secrets.SealMembers(node, document)
+	}
 	return r.Save(ctx, edit, configChangeEvent(author, before.Tree, after.Tree, after.Modified))
 }
 

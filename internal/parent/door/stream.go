@@ -14,6 +14,8 @@ type Opening struct {
 	// Name is the last segment of the subscription's uri. With Events it is the name of the event stream.
 	Name   string
 	Events *Events
+	// Probe asks only whether the stream would open. The caller does not become its reader, and must not call Serve.
+	Probe bool
 }
 
 // Events are the terms on which an event stream is read without a subscription (RFC 8040, 6.3; RFC 5277, 2.1.1).

@@ -126,7 +126,7 @@ func TestEventsAreTakenOnlyFromThePublisherThatIsProven(t *testing.T) {
 		"revoked":            {1, pki.ErrRevoked, http.StatusConflict, 0},
 		"an unreadable list": {1, io.ErrUnexpectedEOF, http.StatusServiceUnavailable, 0},
 	} {
-		r := serve(t, func(*tls.ConnectionState) (uint32, error) { return c.proven, c.err })
+		r := serve(t, func(*tls.ConnectionState) (pki.Enrolment, error) { return pki.Enrolment{ID: c.proven}, c.err })
 		status := r.post(t, link.EventsRoute, batch)
 		if logged := len(r.events.View().Events); status != c.status || logged != c.logged {
 			t.Errorf("%s: status %d, and %d events in the log", name, status, logged)

@@ -62,7 +62,7 @@ func (s *server) serveSchema(w http.ResponseWriter, r *http.Request) {
 func (s *server) serveRelay(w http.ResponseWriter, r *http.Request) {
 	publisher, publisherErr := strconv.ParseUint(r.PathValue("publisher"), 10, 32)
 	subscription, subscriptionErr := strconv.ParseUint(r.PathValue("subscription"), 10, 32)
-	if !s.admitSpeaker(w, r, uint32(publisher)) {
+	if _, admitted := s.admitSpeaker(w, r, uint32(publisher)); !admitted {
 		return
 	}
 
@@ -91,8 +91,8 @@ func (s *server) serveEvents(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
 	}
-	if s.admitSpeaker(w, r, batch.Publisher) {
-		acknowledge(w, s.Events.Take(r.Context(), batch))
+	if owns, admitted := s.admitSpeaker(w, r, batch.Publisher); admitted {
+		acknowledge(w, s.Events.Take(r.Context(), s.confineEvents(batch, owns)))
 	}
 }
 

@@ -26,12 +26,13 @@ func (s *server) serveSession(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "expected a hello: "+err.Error(), http.StatusBadRequest)
 		return
 	}
-	if !s.admitSpeaker(w, r, hello.ID) {
+	owns, admitted := s.admitSpeaker(w, r, hello.ID)
+	if !admitted {
 		return
 	}
 	_ = control.SetReadDeadline(time.Time{})
 
-	agent, err := s.Roster.Register(r.Context(), hello)
+	agent, err := s.Roster.Register(r.Context(), s.confineHello(hello, owns))
 	if err != nil {
 		s.Log.Warn("refused an agent", "error", err)
 		http.Error(w, err.Error(), http.StatusConflict)
@@ -89,7 +90,7 @@ func (s *server) readReports(
 			return errors.New("it had been cut off, and must register again")
 		default:
 		}
-		if err := s.speaksFor(session, agent.ID()); errors.Is(err, pki.ErrRevoked) {
+		if _, err := s.speaksFor(session, agent.ID()); errors.Is(err, pki.ErrRevoked) {
 			return err
 		}
 		watchdog.Reset(link.Patience)

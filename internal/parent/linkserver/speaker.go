@@ -7,10 +7,11 @@ import (
 	"net/http"
 
 	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/process/serve"
 )
 
-// Identify returns the publisher id for which a connection may speak at this moment.
-type Identify func(*tls.ConnectionState) (uint32, error)
+// Identify returns the publisher id and the data for which a connection may speak at this moment.
+type Identify func(*tls.ConnectionState) (pki.Enrolment, error)
 
 var errOtherID = errors.New("an agent cannot speak for another id")
 
@@ -23,28 +24,30 @@ func (s *server) identifying(next http.Handler) http.Handler {
 			s.refuseSpeaker(w, r, err)
 			return
 		}
+		serve.SignIn(r)
 		next.ServeHTTP(w, r)
 	})
 }
 
-func (s *server) speaksFor(r *http.Request, id uint32) error {
+// speaksFor returns the paths to which the credentials are limited, if they are.
+func (s *server) speaksFor(r *http.Request, id uint32) (owns []string, err error) {
 	if s.identify == nil {
-		return nil
+		return nil, nil
 	}
 	proven, err := s.identify(r.TLS)
-	if err == nil && proven != id {
-		err = fmt.Errorf("its credentials are those of publisher %d, not %d: %w", proven, id, errOtherID)
+	if err == nil && proven.ID != id {
+		err = fmt.Errorf("its credentials are those of publisher %d, not %d: %w", proven.ID, id, errOtherID)
 	}
-	return err
+	return proven.Owns, err
 }
 
 // admitSpeaker has answered the request if it returns false.
-func (s *server) admitSpeaker(w http.ResponseWriter, r *http.Request, id uint32) bool {
-	err := s.speaksFor(r, id)
+func (s *server) admitSpeaker(w http.ResponseWriter, r *http.Request, id uint32) (owns []string, admitted bool) {
+	owns, err := s.speaksFor(r, id)
 	if err != nil {
 		s.refuseSpeaker(w, r, err)
 	}
-	return err == nil
+	return owns, err == nil
 }
 
 // refuseSpeaker ends the agent only for a fault of its own, and not because the parent cannot read its list.

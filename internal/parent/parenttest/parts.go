@@ -87,7 +87,7 @@ func (b *Base) contents() store.Contents {
 
 // Stored returns what is in the database now.
 func (b *Base) Stored() datastore.Stored {
-	stored, err := datastore.Decode(builtin.Schema(), b.contents())
+	stored, err := datastore.Decode(builtin.Schema(), b.Secrets, b.contents())
 	Check(b.t, err)
 	return stored
 }

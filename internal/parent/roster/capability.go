@@ -31,7 +31,7 @@ func (r *Roster) AddCapabilities(root *data.Node, reader *rights.Rights, sample 
 	}
 
 	table := r.Table()
-	notOnChange := slices.Concat(slices.Collect(maps.Values(table.notOnChange))...)
+	notOnChange := table.declaredNotOnChange()
 	slices.Sort(notOnChange)
 	for _, path := range slices.Compact(notOnChange) {
 		if r.mayName(path, reader) {

@@ -72,7 +72,7 @@ func (r *Roster) ReadAll(
 
 	for i, agent := range agents {
 		if errs[i] == nil {
-			tree = data.Merge(tree, pieces[i])
+			tree = data.Merge(tree, agent.hello.Scope.Confine(pieces[i]))
 			continue
 		}
 		failed = append(failed, agent)

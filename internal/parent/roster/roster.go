@@ -153,7 +153,7 @@ func (r *Roster) admit(hello link.Hello) (*Publisher, error) {
 
 // Claim replaces a publisher's claims.
 func (r *Roster) Claim(from *Publisher, paths []string) {
-	claims := parseClaims(r.config.Schema, paths)
+	claims := from.confine(parseClaims(r.config.Schema, paths))
 
 	defer r.config.Changed()
 	r.mu.Lock()
@@ -227,7 +227,7 @@ func (r *Roster) rebuildTable() {
 			r.attendance.noteClaims(h.publisher.ID(), granted)
 		}
 		if h.publisher.grant(granted, h.refused) && len(h.refused) > 0 {
-			r.config.Log.Warn("refused claims that are invalid or overlap another",
+			r.config.Log.Warn("refused claims that are invalid or overlap another, or are outside the credentials",
 				"publisher", h.publisher.ID(), "claims", h.refused)
 		}
 	}

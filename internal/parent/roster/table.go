@@ -9,7 +9,7 @@ import (
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
-// A claim is a subtree that a publisher has. Its path is nil if the text is not valid.
+// A claim is a subtree that a publisher has. Its path is nil if the text is not valid, or not allowed.
 type claim struct {
 	text string
 	path data.Path
@@ -99,7 +99,7 @@ func (t *Table) grants() map[grant]bool {
 func (t *Table) groupByCarrier() {
 	for _, h := range t.holdings {
 		carrier := t.carrier(h.publisher)
-		t.notOnChange[carrier] = append(t.notOnChange[carrier], h.publisher.hello.Capability.NotOnChange...)
+		t.notOnChange[carrier] = append(t.notOnChange[carrier], h.publisher.unreported()...)
 		if carrier == h.publisher {
 			t.claimsByCarrier = append(t.claimsByCarrier, t.Carried(carrier))
 		}

@@ -48,13 +48,24 @@ func (r *Relay) Attach() error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.attached {
-		return fault.New(fault.InUse, "", "another request is reading this stream") // RFC 8650, 3.4.
+		return inUse()
 	}
 	r.attached = true
 	r.readers++
 	r.changed.Raise()
 	return nil
 }
+
+// Probe returns the error that Attach would.
+func (r *Relay) Probe() error {
+	if attached, _ := r.Readers(); attached {
+		return inUse()
+	}
+	return nil
+}
+
+// inUse is of RFC 8650, 3.4.
+func inUse() error { return fault.New(fault.InUse, "", "another request is reading this stream") }
 
 func (r *Relay) detach() {
 	r.mu.Lock()

@@ -12,6 +12,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/flow"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/parent/stream"
 	"github.com/linecast/linecast/internal/parent/terms"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
@@ -133,6 +134,26 @@ func (r *Registry) Explain(_ context.Context, call door.Call, input *data.Node) 
 
 // Open attaches a user to the stream with that name.
 func (r *Registry) Open(user rights.User, name string) (door.Stream, error) {
+	relay, err := r.relayOf(user, name)
+	if err != nil {
+		return nil, err
+	}
+	if err := relay.Attach(); err != nil {
+		return nil, err
+	}
+	return relay, nil
+}
+
+// Probe returns the error that Open would, and attaches nobody.
+func (r *Registry) Probe(user rights.User, name string) error {
+	relay, err := r.relayOf(user, name)
+	if err != nil {
+		return err
+	}
+	return relay.Probe()
+}
+
+func (r *Registry) relayOf(user rights.User, name string) (*stream.Relay, error) {
 	unknown := fault.Missing("", "you have no subscription with this uri; it may have ended")
 	sub := r.withStream(name)
 	if sub == nil {
@@ -149,9 +170,6 @@ func (r *Registry) Open(user rights.User, name string) (door.Stream, error) {
 	}
 
 	if err := reader.CheckStream(sub.Owner); err != nil {
-		return nil, err
-	}
-	if err := relay.Attach(); err != nil {
 		return nil, err
 	}
 	return relay, nil

@@ -16,6 +16,7 @@ const (
 	DTLSListen     Name = "DTLS address"
 	SourcePort     Name = "source port"
 	Certificate    Name = "certificate and key"
+	SecretKey      Name = "secret key"
 	ClientCAs      Name = "clients' CAs"
 	Passwords      Name = "passwords"
 	IssuerKeys     Name = "issuer's keys"
