@@ -39,7 +39,7 @@ const listed = [
   ...["datastore-xpath-filter", "datastore-subtree-filter", "selection-filter-ref", "periodic", "on-change"].map(
     (name) => `ietf-yang-push:${name}`,
   ),
-  "receivers/receiver(state;ietf-subscribed-notif-receivers:receiver-instance-ref;" +
+  "receivers/receiver(state;ietf-subscribed-notif-receivers:receiver-instance-ref;linecast:limited-by;" +
     "linecast:delivery(acknowledged-event-records;last-error))",
 ];
 

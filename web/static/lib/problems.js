@@ -23,13 +23,15 @@ export function problemsOf(subscriptions, publishers, flows) {
   const shared = new Map();
   for (const s of subscriptions) {
     for (const receiver of receiversOf(s)) {
-      const text = !told.has(receiver["linecast:delivery"]?.["last-error"] ?? "") && receiverProblem(s, receiver);
-      if (!text) continue;
-      const others = shared.get(text)?.subscriptions ?? 0;
-      const link = others
-        ? `#/subscriptions?search=${encodeURIComponent(instanceOf(s, receiver))}`
-        : `#/subscriptions/${s.id}`;
-      shared.set(text, { text, link, subscriptions: others + 1 });
+      const untold = !told.has(receiver["linecast:delivery"]?.["last-error"] ?? "");
+      for (const text of [untold && receiverProblem(s, receiver), limitOn(s, receiver)]) {
+        if (!text) continue;
+        const others = shared.get(text)?.subscriptions ?? 0;
+        const link = others
+          ? `#/subscriptions?search=${encodeURIComponent(instanceOf(s, receiver))}`
+          : `#/subscriptions/${s.id}`;
+        shared.set(text, { text, link, subscriptions: others + 1 });
+      }
     }
   }
   return [
@@ -48,6 +50,17 @@ export function problemsOf(subscriptions, publishers, flows) {
     })),
     ...shared.values(),
   ];
+}
+
+/**
+ * Says whose rights narrow what a receiver gets, if anyone's do beside the owner's.
+ * @param {Subscription} s
+ * @param {Receiver} receiver
+ */
+export function limitOn(s, receiver) {
+  const users = receiver["linecast:limited-by"]?.join(" and ");
+  const name = nameInstance(instanceOf(s, receiver));
+  return users && `Receiver ${name} gets only what ${users} may read, since they changed its settings or the filter.`;
 }
 
 /** @param {Publisher} p */

@@ -9,7 +9,7 @@
  *
  * @typedef {{
  *   name: string, state?: string, "sent-event-records"?: string, "linecast:delivery"?: Delivery,
- *   "ietf-subscribed-notif-receivers:receiver-instance-ref"?: string,
+ *   "ietf-subscribed-notif-receivers:receiver-instance-ref"?: string, "linecast:limited-by"?: string[],
  * }} Receiver
  *
  * @typedef {{

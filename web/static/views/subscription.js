@@ -10,7 +10,8 @@ import { h, show } from "../lib/dom.js";
 import { centiseconds, time, withoutModule } from "../lib/format.js";
 import { Meters } from "../lib/meter.js";
 import { readEnded, readSubscription } from "../lib/node.js";
-import { invoke, read, runningPath, session, sn } from "../lib/restconf.js";
+import { limitOn } from "../lib/problems.js";
+import { invoke, read, request, runningPath, session, sn, subscriptionsPath } from "../lib/restconf.js";
 import { publishersOf, selectionOf, stateOf, triggerOf } from "../lib/subscription.js";
 
 /** @import {History, Subscription} from "../lib/types.js" */
@@ -58,7 +59,7 @@ export function subscriptionView({ key: id, user, leaving }) {
 
   /** @param {Subscription} s */
   const showLive = async (s) => {
-    show(top, heading([title, badge(stateOf(s))], s.purpose ?? "", actions(s, user)));
+    show(top, heading([title, badge(stateOf(s))], s.purpose ?? "", actions(s, user)), limitsOf(s));
     show(terms, termsOf(s));
     show(command, curlFor(s));
     // An RPC is audited, so explain is called only when its answer may differ.
@@ -109,6 +110,27 @@ export function subscriptionView({ key: id, user, leaving }) {
     command.parentElement?.toggleAttribute("hidden", !exists);
   };
   return { title, element: h("div", {}, top, live, rest), refresh };
+}
+
+/** @param {Subscription} s */
+function limitsOf(s) {
+  const limits = (s.receivers?.receiver ?? []).flatMap((receiver) => limitOn(s, receiver) || []);
+  if (!limits.length) return undefined;
+  const ask = () =>
+    confirmFirst({
+      question: `Accept the edits to subscription ${s.id}?`,
+      consequence: "Its receivers then get all that its owner may read. Check first where they point, and the filter.",
+      verb: "Accept",
+      act: () => request("POST", `${subscriptionsPath}/subscription=${s.id}/linecast:accept-edits`),
+    });
+  const items = limits.map((text) => h("li", {}, text));
+  return h(
+    "section",
+    { class: "verdict bad" },
+    h("h2", {}, "Limited by another user's rights"),
+    h("ul", {}, items),
+    h("button", { type: "button", class: "small", onclick: ask }, "Accept the edits"),
+  );
 }
 
 /** @param {Subscription} s */
