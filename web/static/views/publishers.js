@@ -42,7 +42,7 @@ function missingCard(p, refresh) {
       ["Cause", p.cause && h("span", { class: "error" }, p.cause)],
       ["It owned", p.claim ? pathList(p.claim) : "nothing"],
     ]),
-    h("div", { class: "actions" }, forgetButton(p.id, refresh)),
+    h("p", {}, forgetButton(p.id, refresh)),
   );
 }
 

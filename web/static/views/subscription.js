@@ -129,7 +129,7 @@ function limitsOf(s) {
     { class: "verdict bad" },
     h("h2", {}, "Limited by another user's rights"),
     h("ul", {}, items),
-    h("button", { type: "button", class: "small", onclick: ask }, "Accept the edits"),
+    h("p", {}, h("button", { type: "button", class: "small", onclick: ask }, "Accept the edits")),
   );
 }
 
