@@ -46,7 +46,7 @@ func parentMetrics(p *parent.Parent) metrics.Collector {
 			float64(c.Publishers.MissingAgents), nil)
 		s.Gauge("linecast_parent_failing_sources", "Publishers whose source reports a problem.",
 			float64(c.Publishers.FailingSources), nil)
-		s.Gauge("linecast_parent_refused_claims", "Claims that are invalid or overlap another.",
+		s.Gauge("linecast_parent_refused_claims", "Claims that are invalid, overlap or are not allowed.",
 			float64(c.Publishers.RefusedClaims), nil)
 
 		s.Counters("linecast_parent_denied_total", "What NACM has refused.",
