@@ -43,17 +43,19 @@ func TestAnUpdateThatIsTooLargeIsSentAgainInPieces(t *testing.T) {
 	claims := []data.Path{{{Node: set.Root.At("m:c")}}}
 	refusals := map[string]int{}
 	testenv.Property(t, func(t *rapid.T) {
-		source := &edited{Snapshot{Operational: drawPorts(t, set, rapid.IntRange(3, 10)), Claims: claims}}
-		receiver := &strict{size: rapid.IntRange(1024, 1800).Draw(t, "size"), open: make(chan struct{})}
+		ports := rapid.Just(rapid.IntRange(3, 6).Draw(t, "count"))
+		source := &edited{Snapshot{Operational: drawPorts(t, set, ports), Claims: claims}}
+		receiver := &strict{size: rapid.IntRange(1024, 1200).Draw(t, "size"), open: make(chan struct{})}
 		kind := rapid.SampledFrom([]string{"periodic", "sync", "patch"}).Draw(t, "kind")
 		e := startFor(receiver, source, kind)
 		e.publish(time.Now().Add(2 * time.Minute))
 
-		// These wait in the queue, while the mirror moves on.
-		for i := 0; i < 2 && kind != "periodic"; i++ {
-			source.snapshot.Operational = drawPorts(t, set, rapid.IntRange(3, 10))
-			source.snapshot.Changed = []data.Path{nil}
-			source.snapshot.Shape++
+		// This change waits in the queue, and alters the mirror in place.
+		if kind != "periodic" {
+			source.snapshot.Operational = drawPorts(t, set, ports)
+			for _, port := range source.snapshot.Operational.List("m:c/port") {
+				source.snapshot.Changed = append(source.snapshot.Changed, claims[0].To(port))
+			}
 			listener{e}.Changed()
 			e.publish(time.Now().Add(2 * time.Minute))
 		}

@@ -204,9 +204,10 @@ func TestASlowUploadAndTheMessageBehindItDoNotTimeOut(t *testing.T) {
 }
 
 func TestHTTP11IsUsedWhereItIsRequired(t *testing.T) {
+	const code = http2.ErrCodeHTTP11Required
 	for name, refuse := range map[string]func(*http2.Framer, uint32) error{
-		"RST_STREAM": func(f *http2.Framer, id uint32) error { return f.WriteRSTStream(id, http2.ErrCodeHTTP11Required) },
-		"GOAWAY":     func(f *http2.Framer, _ uint32) error { return f.WriteGoAway(0, http2.ErrCodeHTTP11Required, nil) },
+		"RST_STREAM": func(f *http2.Framer, id uint32) error { return f.WriteRSTStream(id, code) },
+		"GOAWAY":     func(f *http2.Framer, _ uint32) error { return f.WriteGoAway(0, code, nil) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newServer(t, "http/1.1", readAll)

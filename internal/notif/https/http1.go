@@ -108,11 +108,12 @@ func readAnswer(input *bufio.Reader) (http1Answer, error) {
 			continue
 		}
 
-		body, err := io.ReadAll(io.LimitReader(response.Body, h2.MaxBody)) // The status is the answer.
+		body, err := io.ReadAll(io.LimitReader(response.Body, h2.MaxBody))
+		whole := err == nil && len(body) < h2.MaxBody // The status is the answer either way.
 		header := response.Header
 		return http1Answer{
 			answer: answer{response.StatusCode, header.Get("Retry-After"), header.Get("Location"), body},
-			last:   response.Close || err != nil || len(body) == h2.MaxBody,
+			last:   response.Close || !whole,
 		}, nil
 	}
 }

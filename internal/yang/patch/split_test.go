@@ -31,7 +31,8 @@ func TestPiecesArePatchesOfTheEditsInOrder(t *testing.T) {
 		}
 		for _, split := range patch.Split(edits, encoding, id, limit) {
 			piece := split.Text
-			if back := patch.Renumber(patch.Renumber(piece, encoding, id, 1e9), encoding, 1e9, id); !bytes.Equal(back, piece) {
+			back := patch.Renumber(patch.Renumber(piece, encoding, id, 1e9), encoding, 1e9, id)
+			if !bytes.Equal(back, piece) {
 				t.Fatalf("renumbering turns %q into %q", piece, back)
 			}
 			want := patch.Patch{ID: strconv.Itoa(int(id)), Edits: edits[:bytes.Count(piece, []byte("/m:port="))]}
