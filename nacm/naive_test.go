@@ -75,7 +75,7 @@ func (n naive) shows(node string) bool {
 
 // flatten maps the path of each leaf, leaf-list entry and list entry to its value.
 func flatten(into map[string]string, at string, n *data.Node) map[string]string {
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		path := at + "/" + member.MemberName()
 		for _, v := range n.All(member) {
 			if member.Kind == schema.LeafList {

@@ -62,7 +62,7 @@ func displaced(after *data.Node, path data.Path) bool {
 			return false
 		}
 		rival := func(other *schema.Node) bool { return after.Has(other) && schema.Rival(step.Node, other) != nil }
-		if slices.ContainsFunc(after.Schema.Members, rival) {
+		if slices.ContainsFunc(after.Schema.Members(), rival) {
 			return true
 		}
 		after = after.Lookup(step.Node, step.Keys...)

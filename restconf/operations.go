@@ -32,7 +32,7 @@ func findAction(set *schema.Set, escaped string) data.Path {
 	if err != nil || holder.NamesMany() {
 		return nil
 	}
-	for _, child := range holder.Schema(set).Children {
+	for _, child := range holder.Schema(set).Children() {
 		if child.Kind == schema.Action && (child.MemberName() == name || child.Qualified() == name) {
 			return holder.With(child)
 		}
@@ -83,7 +83,7 @@ func (s *server) invoke(w http.ResponseWriter, r request, operation data.Path) e
 }
 
 func rpcs(set *schema.Set) []*schema.Node {
-	return slices.DeleteFunc(slices.Clone(set.Root.Children), func(child *schema.Node) bool {
+	return slices.DeleteFunc(slices.Clone(set.Root.Children()), func(child *schema.Node) bool {
 		return child.Kind != schema.RPC
 	})
 }

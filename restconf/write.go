@@ -146,9 +146,9 @@ func decodeChild(decoder codec.Decoder, document *codec.Element, resource data.P
 
 	e := document.Children[0]
 	member := holder.Member(e.Module(set, holder.Module), e.Name)
-	i := slices.IndexFunc(holder.Members, func(m *schema.Node) bool { return m.Name == e.Name })
+	i := slices.IndexFunc(holder.Members(), func(m *schema.Node) bool { return m.Name == e.Name })
 	if member == nil && i >= 0 {
-		member = holder.Members[i] // The decoder says how to qualify it.
+		member = holder.Members()[i] // The decoder says how to qualify it.
 	}
 
 	switch {

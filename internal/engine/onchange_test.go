@@ -131,7 +131,7 @@ func drawPolicy(t *rapid.T) filter.Policy {
 // canonical sorts what has no order of its own.
 func canonical(n *data.Node) string {
 	var members []string
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		var items []string
 		for _, v := range n.All(member) {
 			items = append(items, v.String())

@@ -96,7 +96,7 @@ func detach(edits []patch.Edit) {
 // copyContainers shares the list entries, which a mirror replaces and never changes.
 func copyContainers(n *data.Node) *data.Node {
 	copied := n.Copy()
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		if member.Kind == schema.Container {
 			for _, container := range n.Nodes(member) {
 				copied.Put(copyContainers(container))

@@ -121,7 +121,7 @@ func (s Scope) mayRaise(n *data.Node, path data.Path) bool {
 		return true
 	}
 
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		if !n.Has(member) || member.IsKey() || (member.IsEvent && len(path) == 0 && member.OfDevice()) {
 			continue
 		}

@@ -84,12 +84,12 @@ func (c *claims) cover(path data.Path) bool {
 func (c *claims) coverAllOf(path data.Path) bool {
 	node := path.Last().Node
 	return c.cover(path) || (node.Kind == schema.Container && c.find(path) != nil &&
-		!slices.ContainsFunc(node.Members, func(m *schema.Node) bool { return !c.coverAllOf(path.With(m)) }))
+		!slices.ContainsFunc(node.Members(), func(m *schema.Node) bool { return !c.coverAllOf(path.With(m)) }))
 }
 
 // check refuses what n, the node at path, holds outside the claims. The keys on the way to a claim are allowed.
 func (c *claims) check(n *data.Node, path data.Path) error {
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		if !n.Has(member) || member.IsKey() || c.cover(path.With(member)) {
 			continue
 		}

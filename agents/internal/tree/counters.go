@@ -33,10 +33,10 @@ func counters(n *schema.Node) []*schema.Node {
 		return []*schema.Node{n}
 	}
 	var found []*schema.Node
-	for _, member := range n.Members {
+	for _, member := range n.Members() {
 		found = append(found, counters(member)...)
 	}
-	if n.Kind == schema.Container && !n.Presence && found != nil && slices.Equal(found, n.Members) {
+	if n.Kind == schema.Container && !n.Presence && found != nil && slices.Equal(found, n.Members()) {
 		return []*schema.Node{n}
 	}
 	return found

@@ -35,7 +35,7 @@ func (e *editor) claim(next *claims) {
 
 // merge merges value into n, the node at path (RFC 6241, 7.2).
 func (e *editor) merge(n, value *data.Node, path data.Path) {
-	for _, member := range value.Schema.Members {
+	for _, member := range value.Schema.Members() {
 		if !value.Has(member) {
 			continue
 		}
@@ -78,7 +78,7 @@ func (e *editor) mergeValues(holder *data.Node, values []data.Value, path data.P
 
 // clearRivals removes the other cases of the member's choices (RFC 7950, 7.9).
 func (e *editor) clearRivals(n *data.Node, member *schema.Node, path data.Path) {
-	for _, other := range n.Schema.Members {
+	for _, other := range n.Schema.Members() {
 		if schema.Rival(member, other) != nil && n.Has(other) {
 			n.Clear(other)
 			e.note(path.With(other))
@@ -111,7 +111,7 @@ func (e *editor) apply(edit patch.Edit) {
 func (e *editor) replace(edit patch.Edit) {
 	if kind := edit.Target.Last().Node.Kind; kind == schema.Container || kind == schema.List {
 		if old := e.Operational.Find(edit.Target); old != nil {
-			for _, member := range old.Schema.Members[len(old.Schema.Keys):] {
+			for _, member := range old.Schema.Members()[len(old.Schema.Keys):] {
 				old.Clear(member)
 			}
 			e.Changed = append(e.Changed, edit.Target)
@@ -140,7 +140,7 @@ func (e *editor) prune(path data.Path) {
 		return
 	}
 	n := e.Operational.Find(path)
-	empty := n != nil && !slices.ContainsFunc(n.Schema.Members[len(n.Schema.Keys):], n.Has)
+	empty := n != nil && !slices.ContainsFunc(n.Schema.Members()[len(n.Schema.Keys):], n.Has)
 	if empty && (n.Vacant() || !e.owned.cover(path)) {
 		e.remove(path)
 	}

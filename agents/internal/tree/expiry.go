@@ -51,7 +51,7 @@ func (l *ledger) write(root *data.Node, now time.Time) {
 }
 
 func (l *ledger) writeMembers(holder *stamp, n *data.Node, now time.Time) {
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		switch {
 		case !n.Has(member) || member.IsKey():
 		case member.Kind == schema.Container || len(member.Keys) > 0:

@@ -69,7 +69,7 @@ func eventIn(n *data.Node, path data.Path) (*data.Node, data.Path, error) {
 		return n, path, nil
 	}
 	keyOrAbsent := func(m *schema.Node) bool { return m.IsKey() || !n.Has(m) }
-	present := slices.DeleteFunc(slices.Clone(n.Schema.Members), keyOrAbsent)
+	present := slices.DeleteFunc(slices.Clone(n.Schema.Members()), keyOrAbsent)
 	if len(present) != 1 || len(n.Nodes(present[0])) != 1 {
 		return nil, nil, errNotOneNotification
 	}

@@ -39,7 +39,7 @@ func (s *sieve) sift(e *codec.Element, node *schema.Node, enclose func(*codec.El
 	if err == nil {
 		return true
 	}
-	if node == nil || len(node.Members) == 0 {
+	if node == nil || len(node.Members()) == 0 {
 		s.lost = append(s.lost, err)
 		return false
 	}

@@ -60,7 +60,7 @@ func (r *Running) Browse(_ context.Context, call door.Call, input *data.Node) (*
 
 	caller := r.RightsOf(call.User)
 	output := call.NewOutput()
-	for _, member := range holder.Members {
+	for _, member := range holder.Members() {
 		if !member.IsData() || !caller.MayRead(data.PathOf(member)) {
 			continue
 		}

@@ -132,7 +132,7 @@ func (r *Running) replace(
 
 // validate returns the configuration less the nodes that its when statements remove.
 func (r *Running) validate(before, written *data.Node) (*data.Node, error) {
-	for _, top := range written.Schema.Members {
+	for _, top := range written.Schema.Members() {
 		if written.Has(top) && !Configures(top) {
 			message := top.Name + " is data that agents report; linecast does not configure it"
 			return nil, fault.New(fault.InvalidValue, top.Path(), message)

@@ -15,7 +15,7 @@ import (
 // checkGrowth holds what differs between two nodes at a path to the limits on lists and XPath.
 // What was stored under higher limits may stay, and may shrink.
 func checkGrowth(limits limit.Limits, before, after *data.Node, path data.Path) error {
-	for _, member := range after.Schema.Members {
+	for _, member := range after.Schema.Members() {
 		size := func(n *data.Node) int { return len(n.Nodes(member)) + len(n.All(member)) }
 		if size(after) > max(limits.Entries, size(before)) {
 			message := limit.Entries.Exceeded(member.Name+" is too long", limits.Entries, "entries")

@@ -44,7 +44,7 @@ func (s shape) below(n *data.Node, picked door.Fields, level int) (_ *data.Node,
 	}
 	shown := level <= s.depth
 
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		inner, isPicked := picked[member]
 		if !n.Has(member) || (picked != nil && !isPicked) || (s.content == door.ConfigContent && !member.Config) {
 			continue

@@ -143,7 +143,7 @@ func (r *Running) Save(ctx context.Context, edit store.Edit, events ...store.Eve
 func configRows(tree *data.Node) map[string]string {
 	rows := map[string]string{}
 	list := tree.Schema.At(model.SubscriptionList)
-	for _, top := range tree.Schema.Members {
+	for _, top := range tree.Schema.Members() {
 		paths := []data.Path{data.PathOf(top)}
 		if top == list.Holder {
 			paths = pathsBeside(list)
@@ -155,7 +155,7 @@ func configRows(tree *data.Node) map[string]string {
 
 func pathsBeside(node *schema.Node) []data.Path {
 	var paths []data.Path
-	for _, member := range node.Holder.Members {
+	for _, member := range node.Holder.Members() {
 		if member != node {
 			paths = append(paths, data.PathOf(member))
 		}

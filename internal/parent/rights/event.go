@@ -27,7 +27,7 @@ func (r *Rights) Event(record *data.Node) *data.Node {
 }
 
 func hasSecret(n *data.Node) bool {
-	return slices.ContainsFunc(n.Schema.Members, func(member *schema.Node) bool {
+	return slices.ContainsFunc(n.Schema.Members(), func(member *schema.Node) bool {
 		return (member.IsSecret() && n.Has(member)) || slices.ContainsFunc(n.Nodes(member), hasSecret)
 	})
 }
@@ -52,7 +52,7 @@ func (r *Rights) configChange(record *data.Node) *data.Node {
 
 // notificationPath returns the path of a record's notification, from holder on and in holder's schema.
 func notificationPath(holder *schema.Node, n *data.Node) data.Path {
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		for _, child := range n.Nodes(member) {
 			step := data.Step{Node: holder.At(member.Qualified()), Keys: child.Keys()}
 			if member.IsEvent {

@@ -33,13 +33,13 @@ type usedModules map[*schema.Module]bool
 
 func (u usedModules) addSubtree(n *schema.Node) {
 	u[n.Module] = true
-	for _, member := range n.Members {
+	for _, member := range n.Members() {
 		u.addSubtree(member)
 	}
 }
 
 func (u usedModules) addNotifiers(n *schema.Node) {
-	for _, child := range n.Children {
+	for _, child := range n.Children() {
 		if child.Kind == schema.Notification {
 			u[child.Module] = true
 		}

@@ -69,7 +69,7 @@ func appendItem(dst []byte, item any, leaf *schema.Node) ([]byte, error) {
 // plainType returns the leaf's type if it is that one, and not in a union, where a tag marks it.
 func plainType(leaf *schema.Node, builtin schema.Builtin) *schema.Type {
 	for leaf != nil && leaf.Type.Builtin == schema.Leafref {
-		leaf = leaf.Type.Target
+		leaf = leaf.Type.Target()
 	}
 	if leaf == nil || leaf.Type.Builtin != builtin {
 		return nil

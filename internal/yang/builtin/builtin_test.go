@@ -76,7 +76,7 @@ func TestModulesStatePublishedFacts(t *testing.T) {
 
 func describe(n *schema.Node, path string) []string {
 	var lines []string
-	for _, c := range n.Children {
+	for _, c := range n.Children() {
 		at := path + "/" + c.Qualified()
 		line := fmt.Sprintln(at, c.Kind, "config", c.Config, "mandatory", c.Mandatory, "presence", c.Presence,
 			"ordered", c.OrderedByUser, "elements", c.MinElements, c.MaxElements, "deny", c.DenyAll, c.DenyWrite,
@@ -97,7 +97,7 @@ func describeConstraints(n *schema.Node) []string {
 	for _, must := range n.Must {
 		text += " must " + must.Text + " " + must.AppTag
 	}
-	for _, leaves := range n.Unique {
+	for _, leaves := range n.Unique() {
 		text += " unique"
 		for _, leaf := range leaves {
 			text += " " + leaf.Path()
@@ -120,8 +120,8 @@ func describeType(t *schema.Type) string {
 	for _, member := range t.Members {
 		text += " | " + describeType(member)
 	}
-	if t.Target != nil {
-		text += " -> " + t.Target.Path()
+	if t.Target() != nil {
+		text += " -> " + t.Target().Path()
 	}
 	return text
 }

@@ -159,7 +159,7 @@ func TestCBORValuesAllocateNothing(t *testing.T) {
 		}
 		top := tree.At("t:top")
 		buffer := make([]byte, 0, 1024)
-		for _, leaf := range slices.DeleteFunc(slices.Clone(top.Schema.Members), func(s *schema.Node) bool {
+		for _, leaf := range slices.DeleteFunc(slices.Clone(top.Schema.Members()), func(s *schema.Node) bool {
 			return !top.Has(s)
 		}) {
 			if n := testing.AllocsPerRun(100, func() { codec.AppendCBORValue(buffer, leaf, top.Value(leaf)) }); n > 0 {

@@ -127,7 +127,7 @@ func (d Decoder) fill(n *data.Node, path data.Path, e *Element) error {
 		}
 	}
 
-	for _, s := range n.Schema.Members {
+	for _, s := range n.Schema.Members() {
 		if err := checkRepeats(n, path, s); err != nil {
 			return err
 		}
@@ -194,7 +194,7 @@ func (d Decoder) admit(holder *data.Node, path data.Path, e *Element) error {
 		return fault.New(fault.InvalidValue, path.String(), message)
 	}
 
-	for _, other := range holder.Schema.Members {
+	for _, other := range holder.Schema.Members() {
 		// RFC 7950, 8.3.1.
 		if choice := schema.Rival(s, other); choice != nil && holder.Has(other) {
 			message := fmt.Sprintf("%s and %s exclude each other in the choice %s", other.Name, s.Name, choice.Name)

@@ -46,7 +46,7 @@ func diagnoseWrapper(top []*Element, path data.Path) string {
 		return "RESTCONF has no NETCONF <" + e.Name + "> around the data: "
 	case s.Kind == schema.Input && e.Name == s.Holder.Name:
 		return "the wrapper is called input, not after the operation: "
-	case slices.ContainsFunc(s.Members, func(m *schema.Node) bool { return m.Name == e.Name }):
+	case slices.ContainsFunc(s.Members(), func(m *schema.Node) bool { return m.Name == e.Name }):
 		return "the wrapper " + s.Name + " is missing around " + e.Name + ": "
 	case slices.ContainsFunc(path, func(step data.Step) bool { return step.Node.Name == e.Name }):
 		return "the body starts at " + e.Name + ", but the URI goes on to " + s.Name + ": "
@@ -57,12 +57,12 @@ func diagnoseWrapper(top []*Element, path data.Path) string {
 // unknown is the error for an element that is no member of holder.
 func (d Decoder) unknown(holder *schema.Node, path data.Path, e *Element) error {
 	message := holder.ExplainMissing(e.Name)
-	i := slices.IndexFunc(holder.Members, func(m *schema.Node) bool { return m.Name == e.Name })
+	i := slices.IndexFunc(holder.Members(), func(m *schema.Node) bool { return m.Name == e.Name })
 	switch {
 	case i >= 0 && e.encoding == XML && e.Space == "":
-		message = fmt.Sprintf("%s has no namespace; write xmlns=%q", e.Name, holder.Members[i].Module.Namespace)
+		message = fmt.Sprintf("%s has no namespace; write xmlns=%q", e.Name, holder.Members()[i].Module.Namespace)
 	case i >= 0 && e.encoding == XML:
-		message = fmt.Sprintf("%s is in another namespace; write xmlns=%q", e.Name, holder.Members[i].Module.Namespace)
+		message = fmt.Sprintf("%s is in another namespace; write xmlns=%q", e.Name, holder.Members()[i].Module.Namespace)
 	case i < 0 && holder.Kind == schema.Root && (e.Name == "data" || e.Name == "config"):
 		message = `the wrapper of a whole datastore is {"ietf-restconf:data": …}, ` +
 			`or <data xmlns="urn:ietf:params:xml:ns:yang:ietf-restconf">`

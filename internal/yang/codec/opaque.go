@@ -78,7 +78,7 @@ func modelled(holder *schema.Node, module, name string) []*schema.Node {
 		return nil
 	}
 	var found []*schema.Node
-	for _, s := range holder.Children {
+	for _, s := range holder.Children() {
 		if s.Kind == schema.Choice || s.Kind == schema.Case {
 			found = append(found, modelled(s, module, name)...)
 		} else if s.Name == name && (module == "" || s.Module.Name == module) {

@@ -107,7 +107,7 @@ func skipXML(text []byte, at int, _ bool) int {
 
 func enterXML(text []byte, at int, outer level) level {
 	tag, _, _ := bytes.Cut(text[at:], []byte(">"))
-	for _, member := range outer.node.Members {
+	for _, member := range outer.node.Members() {
 		var usual [128]byte
 		if bytes.Equal(tag, AppendXMLStart(usual[:0], member, outer.node.Module)) {
 			return level{node: member, start: text[at : at+len(tag)+1], end: AppendXMLEnd(nil, member)}

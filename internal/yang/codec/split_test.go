@@ -31,7 +31,7 @@ var nestedModules = []string{
 var notes = rapid.SampledFrom([]string{"", "plain", `"},{"`, `\`, "</port><a/>", "]ÿ,"})
 
 func fill(t *rapid.T, n *data.Node) *data.Node {
-	for _, s := range n.Schema.Members {
+	for _, s := range n.Schema.Members() {
 		switch {
 		case s.Name == "note" || s.Name == "slot":
 			n.SetValue(s, data.Text(notes.Draw(t, "note")))
@@ -59,7 +59,7 @@ func fill(t *rapid.T, n *data.Node) *data.Node {
 
 // facts lists each value but the keys, after the way to it. An entry without keys is one fact.
 func facts(n *data.Node, way string) (all []string) {
-	for _, s := range n.Schema.Members {
+	for _, s := range n.Schema.Members() {
 		for _, v := range n.All(s) {
 			if !s.IsKey() {
 				all = append(all, fmt.Sprintf("%s/%s=%q", way, s.Qualified(), v))

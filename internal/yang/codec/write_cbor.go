@@ -79,7 +79,7 @@ func AppendCBORName(dst []byte, s *schema.Node, outer *schema.Module) []byte {
 
 func appendCBORMap(dst []byte, n *data.Node, outer *schema.Module) []byte {
 	dst = append(dst, CBORMap)
-	for _, s := range n.Schema.Members {
+	for _, s := range n.Schema.Members() {
 		if !n.Has(s) {
 			continue
 		}

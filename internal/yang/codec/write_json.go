@@ -50,7 +50,7 @@ func CloseJSON(dst []byte, bracket byte) []byte {
 
 func appendJSONObject(dst []byte, n *data.Node, outer *schema.Module) []byte {
 	dst = append(dst, '{')
-	for _, s := range n.Schema.Members {
+	for _, s := range n.Schema.Members() {
 		if !n.Has(s) {
 			continue
 		}

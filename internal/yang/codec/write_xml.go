@@ -38,7 +38,7 @@ func appendXMLMembers(dst []byte, n *data.Node, outer *schema.Module) []byte {
 		}
 		dst = AppendXMLEnd(AppendXMLValue(dst, s.Set, v), s)
 	}
-	for _, s := range n.Schema.Members {
+	for _, s := range n.Schema.Members() {
 		switch {
 		case !n.Has(s):
 		case s.LeafLike:

@@ -16,7 +16,7 @@ type filler struct {
 func (n *Node) WithDefaults(mark bool, applies func(Path) bool) *Node {
 	d := filler{mark, applies}
 	out := n.Copy()
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		for _, child := range n.Nodes(member) {
 			out.Put(d.fill(Path{}.To(child), child))
 		}
@@ -27,7 +27,7 @@ func (n *Node) WithDefaults(mark bool, applies func(Path) bool) *Node {
 func (d filler) fill(path Path, n *Node) *Node {
 	out := New(n.Schema)
 	copy(out.leaves, n.leaves)
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		implied := !n.Has(member) && hasDefaults(member) && selects(n, member) && d.applies(path.With(member))
 		switch {
 		case member.Type == nil && implied:
@@ -49,7 +49,7 @@ func (d filler) fill(path Path, n *Node) *Node {
 
 func hasDefaults(member *schema.Node) bool {
 	if member.Kind == schema.Container {
-		return !member.Presence && slices.ContainsFunc(member.Members, hasDefaults)
+		return !member.Presence && slices.ContainsFunc(member.Members(), hasDefaults)
 	}
 	return member.Type != nil && len(member.Defaults) > 0
 }
@@ -79,7 +79,7 @@ func selects(n *Node, member *schema.Node) bool {
 // TrimDefaults returns a copy of a tree without the values that equal their defaults.
 func (n *Node) TrimDefaults() *Node {
 	out := New(n.Schema)
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		values := n.All(member)
 		if !slices.Equal(values, Defaults(member)) {
 			out.SetAll(member, values)

@@ -66,7 +66,7 @@ func (d *differ) nodes(path Path, before, after *Node) {
 		either = after
 	}
 
-	for _, member := range either.Schema.Members {
+	for _, member := range either.Schema.Members() {
 		switch member.Kind {
 		case schema.Leaf, schema.Anydata, schema.Anyxml:
 			if old, now := before.Value(member), after.Value(member); old != now {

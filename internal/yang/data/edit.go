@@ -12,7 +12,7 @@ func Merge(base, patch *Node) *Node {
 	if base != nil {
 		out = base.Copy()
 	}
-	for _, member := range patch.Schema.Members {
+	for _, member := range patch.Schema.Members() {
 		if patch.Has(member) {
 			clearRivals(out, member)
 			mergeMember(out, patch, member)
@@ -23,7 +23,7 @@ func Merge(base, patch *Node) *Node {
 
 // clearRivals removes the other cases of the member's choices (RFC 7950, 7.9).
 func clearRivals(n *Node, member *schema.Node) {
-	for _, other := range n.Schema.Members {
+	for _, other := range n.Schema.Members() {
 		if schema.Rival(member, other) != nil {
 			n.Clear(other)
 		}

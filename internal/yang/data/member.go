@@ -14,7 +14,7 @@ import (
 // Unlike TypesOf it does not allocate, so an encoder may call it for each value.
 func BuiltinOf(t *schema.Type, v Value) (_ *schema.Type, inUnion bool) {
 	for t.Builtin == schema.Leafref {
-		t = t.Target.Type
+		t = t.Target().Type
 	}
 	switch {
 	case t.Builtin != schema.Union:
@@ -43,7 +43,7 @@ func onlyStrings(t *schema.Type) bool {
 // firstTaker tries a union's members in order (RFC 7950, 9.12).
 func firstTaker(t *schema.Type, v Value) *schema.Type {
 	if t.Builtin == schema.Leafref {
-		return firstTaker(t.Target.Type, v)
+		return firstTaker(t.Target().Type, v)
 	}
 	for _, member := range t.Members {
 		if found := firstTaker(member, v); found != nil {

@@ -90,7 +90,7 @@ func (n *Node) Add(path string, keys ...Value) *Node {
 // It moves data between the places where one grouping is used.
 func (n *Node) Recast(s *schema.Node) *Node {
 	out := New(s)
-	for _, to := range s.Members {
+	for _, to := range s.Members() {
 		from := n.Schema.Member(to.Module, to.Name)
 		switch {
 		case from == nil || from.Kind != to.Kind:

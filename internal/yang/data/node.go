@@ -29,7 +29,7 @@ type branch struct {
 
 // New returns an empty node.
 func New(s *schema.Node) *Node {
-	return &Node{Schema: s, leaves: make([]Value, s.LeafSlots), branches: make([]branch, len(s.Members)-s.LeafSlots)}
+	return &Node{Schema: s, leaves: make([]Value, s.LeafSlots()), branches: make([]branch, len(s.Members())-s.LeafSlots())}
 }
 
 // NewEntry returns a list entry with its keys set.
@@ -162,13 +162,13 @@ func (n *Node) HasAny(s *schema.Node) bool {
 	if s.IsData() {
 		return n.Has(s)
 	}
-	return (s.Kind == schema.Choice || s.Kind == schema.Case) && slices.ContainsFunc(s.Children, n.HasAny)
+	return (s.Kind == schema.Choice || s.Kind == schema.Case) && slices.ContainsFunc(s.Children(), n.HasAny)
 }
 
 // Vacant reports whether n is absent, or a container that has neither content nor a meaning of its own.
 func (n *Node) Vacant() bool {
 	return n == nil ||
-		(n.Schema.Kind != schema.List && !n.Schema.Presence && !slices.ContainsFunc(n.Schema.Members, n.Has))
+		(n.Schema.Kind != schema.List && !n.Schema.Presence && !slices.ContainsFunc(n.Schema.Members(), n.Has))
 }
 
 // Clear removes every instance of a member.

@@ -51,7 +51,7 @@ type parser struct {
 func (p parser) parse(t *schema.Type) (Value, error) {
 	switch t.Builtin {
 	case schema.Leafref:
-		return p.parse(t.Target.Type)
+		return p.parse(t.Target().Type)
 	case schema.Union:
 		return p.union(t)
 	case schema.Opaque:

@@ -46,7 +46,7 @@ func load(t *testing.T, dirs ...string) *schema.Set {
 
 func outline(n *schema.Node) []string {
 	lines := []string{fmt.Sprint(n.Kind, " ", n.Path())}
-	for _, child := range n.Children {
+	for _, child := range n.Children() {
 		lines = append(lines, outline(child)...)
 	}
 	return lines
@@ -60,7 +60,7 @@ func TestCopiesLendTheirDefinitionsAndLeaveTheOwnTreeAlone(t *testing.T) {
 		leaf was { type if:interface-state-ref; } }
 	  augment /if:interfaces-state/if:interface { leaf old { type string; } }
 	  deviation /nacm:nacm/nacm:groups { deviate not-supported; }`)))
-	for _, own := range builtin.Schema().Root.Children {
+	for _, own := range builtin.Schema().Root.Children() {
 		if own.Module.Name == "ietf-interfaces" {
 			continue
 		}
@@ -93,7 +93,7 @@ func TestEveryPublishedTypedefIsBuiltIn(t *testing.T) {
 		}
 	}
 	theirs, err := schema.Compile(append(sources, schema.Source{Text: module(body)}), schema.Options{})
-	if err != nil || len(theirs.Root.Members) < 50 {
+	if err != nil || len(theirs.Root.Members()) < 50 {
 		t.Fatalf("the published typedefs were not found: %v", err)
 	}
 	facts := func(leaf *schema.Node) (all []string) {
@@ -106,7 +106,7 @@ func TestEveryPublishedTypedefIsBuiltIn(t *testing.T) {
 		return all
 	}
 	ours := load(t, directory(t, "m.yang", module(body)))
-	for _, leaf := range theirs.Root.Members {
+	for _, leaf := range theirs.Root.Members() {
 		if diff := cmp.Diff(facts(leaf), facts(ours.Root.At(leaf.Qualified()))); diff != "" {
 			t.Errorf("%s (-published +built in)\n%s", leaf.Name, diff)
 		}

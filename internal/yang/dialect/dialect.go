@@ -58,7 +58,7 @@ func IsNode(name string) bool {
 
 // Publishers returns the member of holder that has publisher ids, or nil if the schema's dialect has none there.
 func Publishers(holder *schema.Node) *schema.Node {
-	for _, member := range holder.Members {
+	for _, member := range holder.Members() {
 		if IsModule(member.Module.Name) && IsNode(member.Name) {
 			return member
 		}

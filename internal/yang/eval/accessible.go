@@ -32,7 +32,7 @@ func isDefaultCase(option *schema.Node) bool {
 
 // ChosenCase returns the case of a choice of which holder has data, or nil.
 func ChosenCase(holder *data.Node, choice *schema.Node) *schema.Node {
-	for _, option := range choice.Children {
+	for _, option := range choice.Children() {
 		if holder.HasAny(option) {
 			return option
 		}

@@ -62,7 +62,7 @@ func (v *View) children(n *Node, visit func(*Node)) {
 	if v.invokedAt(n) {
 		visit(v.operation)
 	}
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		for _, child := range v.instances(n, member) {
 			visit(child)
 		}

@@ -142,9 +142,9 @@ func (s surveyor) targets(leaf *schema.Node) []*schema.Node {
 			s.read(all...)
 			return all
 		}
-		if t.Target != nil {
+		if t.Target() != nil {
 			s.include(t.Path)
-			targets = append(targets, t.Target)
+			targets = append(targets, t.Target())
 		}
 	}
 	return targets
@@ -170,7 +170,7 @@ func (s surveyor) read(nodes ...*schema.Node) {
 		}
 		if n.Parent.Kind == schema.Case && (n.Defaults != nil || n.Kind == schema.Container) {
 			outsideCases := func(m *schema.Node) bool { return m.Parent.Kind != schema.Case }
-			s.read(slices.DeleteFunc(slices.Clone(n.Holder.Members), outsideCases)...)
+			s.read(slices.DeleteFunc(slices.Clone(n.Holder.Members()), outsideCases)...)
 		}
 	}
 }

@@ -64,9 +64,9 @@ func (s surveyor) axis(name string, n *schema.Node) []*schema.Node {
 
 func (s surveyor) members(n *schema.Node) []*schema.Node {
 	if s.message != nil && named(s.message).Holder == n {
-		return append(slices.Clip(n.Members), s.message)
+		return append(slices.Clip(n.Members()), s.message)
 	}
-	return slices.Clip(n.Members)
+	return slices.Clip(n.Members())
 }
 
 // up returns the parent of n, if it has one.

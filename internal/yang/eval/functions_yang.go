@@ -82,7 +82,7 @@ func firstOfType(nodes []*Node, wanted schema.Builtin) (string, *schema.Type) {
 		if types[0].Builtin == wanted {
 			return value.String(), types[0]
 		}
-		leaf = types[0].Target
+		leaf = types[0].Target()
 	}
 	return "", nil
 }

@@ -92,7 +92,7 @@ var nonIntegers = []schema.Builtin{schema.String, schema.Decimal64, schema.Enume
 func mayBe(t *schema.Type, builtins ...schema.Builtin) bool {
 	return slices.ContainsFunc(t.Alternatives(), func(member *schema.Type) bool {
 		return slices.Contains(builtins, member.Builtin) ||
-			(member.Target != nil && mayBe(member.Target.Type, builtins...))
+			(member.Target() != nil && mayBe(member.Target().Type, builtins...))
 	})
 }
 

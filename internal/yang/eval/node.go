@@ -76,7 +76,7 @@ func compare(a, b *Node) int {
 	if order := compare(a.parent, b.parent); order != 0 {
 		return order
 	}
-	if members := a.parent.Schema.Members; a.Schema != b.Schema {
+	if members := a.parent.Schema.Members(); a.Schema != b.Schema {
 		return slices.Index(members, a.Schema) - slices.Index(members, b.Schema)
 	}
 	if a.Data != nil && a.Data == b.Data && (a.index == unknownIndex || b.index == unknownIndex) {

@@ -92,8 +92,8 @@ func (p place) children() []place {
 	if p.node.Type != nil && !p.text {
 		return []place{{node: p.node, text: true, pin: p.pin}}
 	}
-	found := make([]place, len(p.node.Members))
-	for i, member := range p.node.Members {
+	found := make([]place, len(p.node.Members()))
+	for i, member := range p.node.Members() {
 		found[i] = place{node: member, pin: p.pin}
 	}
 	return found
@@ -136,10 +136,10 @@ func (o *outliner) referents(references []place) []place {
 		for _, t := range p.node.Type.Alternatives() {
 			switch climb, direct := climbOf(t); {
 			case direct:
-				targets = append(targets, place{node: t.Target, pin: max(min(p.pin, depthOf(p.node)-climb), 0)})
-			case t.Target != nil:
+				targets = append(targets, place{node: t.Target(), pin: max(min(p.pin, depthOf(p.node)-climb), 0)})
+			case t.Target() != nil:
 				o.read(&all, root, true, by)
-				targets = append(targets, place{node: t.Target})
+				targets = append(targets, place{node: t.Target()})
 			case t.Builtin == schema.InstanceIdentifier:
 				o.read(&all, root, true, by)
 				targets = append(targets, o.axis("descendant", root)...)
@@ -155,7 +155,7 @@ func (o *outliner) referents(references []place) []place {
 
 // climbOf returns how far up the path of a leafref goes, if it has no predicates.
 func climbOf(t *schema.Type) (levels int, direct bool) {
-	if t.Target == nil {
+	if t.Target() == nil {
 		return 0, false
 	}
 	path, ok := t.Path.Syntax.(*xpath.Path)

@@ -149,7 +149,7 @@ func (f focus) candidates(from *Node, s step) []*Node {
 		return found
 	}
 
-	for _, member := range from.Schema.Members {
+	for _, member := range from.Schema.Members() {
 		if !s.test.passesElement(member) {
 			continue
 		}

@@ -37,10 +37,10 @@ func (v *View) leafrefTargets(n *Node, t *schema.Type) []*Node {
 	value := n.Value.String()
 	// Many references share a path without predicates, so none of them should pay for all its targets.
 	if start, route := v.plainRoute(n, t); start != nil {
-		if list := t.Target.Holder; len(list.Keys) == 1 && t.Target.IsKey() && len(route) > 1 {
+		if list := t.Target().Holder; len(list.Keys) == 1 && t.Target().IsKey() && len(route) > 1 {
 			return v.keyed(v.descend(start, route[:len(route)-2]), list, n.Value)
 		}
-		if scope := (targetScope{start.Data, t.Target}); start.Data != nil && len(v.testing) == 0 {
+		if scope := (targetScope{start.Data, t.Target()}); start.Data != nil && len(v.testing) == 0 {
 			return slices.Clone(v.targetsByValue(scope, start, route)[value])
 		}
 	}
@@ -66,7 +66,7 @@ func (v *View) plainRoute(n *Node, t *schema.Type) (start *Node, route []*schema
 		}
 	}
 
-	for s := t.Target; s != start.Schema; s = s.Holder {
+	for s := t.Target(); s != start.Schema; s = s.Holder {
 		if !s.IsData() {
 			return nil, nil
 		}

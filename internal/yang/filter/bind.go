@@ -96,7 +96,7 @@ func (b binder) end(p Path) *schema.Node {
 
 func (b binder) descendants(paths []Path) []Path {
 	for i := 0; i < len(paths) && len(paths) <= maxPaths; i++ {
-		for _, member := range b.end(paths[i]).Members {
+		for _, member := range b.end(paths[i]).Members() {
 			paths = append(paths, append(slices.Clip(paths[i]), Step{Node: member}))
 		}
 	}
@@ -169,8 +169,8 @@ func (b binder) members(holder *schema.Node, step xpath.Step) ([]*schema.Node, e
 }
 
 func (b binder) candidates(holder *schema.Node) []*schema.Node {
-	candidates := slices.Clone(holder.Members)
-	for _, child := range holder.Children {
+	candidates := slices.Clone(holder.Members())
+	for _, child := range holder.Children() {
 		if b.operations && !child.IsData() && child.Kind != schema.Choice {
 			candidates = append(candidates, child)
 		}

@@ -180,7 +180,7 @@ func (m *Mask) At(path data.Path) Rights {
 // Prune returns a copy of n, the node that these rights are at, with only what may be read below it.
 func (r Rights) Prune(n *data.Node) *data.Node {
 	out := data.New(n.Schema)
-	for _, s := range n.Schema.Members {
+	for _, s := range n.Schema.Members() {
 		switch {
 		case s.Type == nil:
 			for _, child := range n.Nodes(s) {

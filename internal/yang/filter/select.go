@@ -25,7 +25,7 @@ func selectBelow(n *data.Node, paths []Path, marks eval.Selection) (_ *data.Node
 		return n, true
 	}
 	out := data.NewEntry(n.Schema, n.Keys()...)
-	for _, member := range n.Schema.Members {
+	for _, member := range n.Schema.Members() {
 		var values []data.Value
 		for i, v := range n.All(member) {
 			matches := func(c *Condition) bool { return c.MatchesValue(v) }

@@ -124,10 +124,10 @@ func (t *translator) member(holder *schema.Node, e *codec.Element) *schema.Node 
 		return s
 	}
 
-	namesake := slices.IndexFunc(holder.Members, func(m *schema.Node) bool { return m.Name == e.Name })
+	namesake := slices.IndexFunc(holder.Members(), func(m *schema.Node) bool { return m.Name == e.Name })
 	switch namespace := codec.ForeignNamespace(e.Space); {
 	case namesake >= 0:
-		m := holder.Members[namesake].Module
+		m := holder.Members()[namesake].Module
 		t.unknown = fmt.Errorf("%s is in the module %s, whose namespace is %s", e.Name, m.Name, m.Namespace)
 	case namespace != "":
 		t.unknown = fmt.Errorf("no module of this server has the namespace %q", namespace)

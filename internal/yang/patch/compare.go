@@ -46,11 +46,11 @@ func (c *Comparer) Compare(path data.Path, before, after *data.Node) {
 	switch s := either.Schema; {
 	case (before == nil || after == nil) && (s.Kind == schema.List || s.Presence) && !c.shared(path):
 		c.add(transition(before != nil, after != nil), path)
-	case slices.ContainsFunc(s.Members, func(m *schema.Node) bool { return differsNamelessly(before, after, m) }) &&
+	case slices.ContainsFunc(s.Members(), func(m *schema.Node) bool { return differsNamelessly(before, after, m) }) &&
 		!c.shared(path):
 		c.add(transition(before != nil, after != nil), path)
 	default:
-		for _, member := range s.Members[len(s.Keys):] {
+		for _, member := range s.Members()[len(s.Keys):] {
 			c.member(path, member, before, after)
 		}
 	}

@@ -96,7 +96,7 @@ func (e Edit) divide() []Edit {
 	first.Value = data.New(e.Value.Schema)
 	first.Value.Reach(e.Target.Parent()).Put(shell)
 	parts := []Edit{first}
-	for _, member := range whole.Schema.Members {
+	for _, member := range whole.Schema.Members() {
 		// No target can name an entry without keys, or tell apart the equal values that state data may have.
 		values := whole.All(member)
 		if member.LeafLike || (member.Kind == schema.List && member.Keys == nil) ||

@@ -65,7 +65,7 @@ func (w *world) claim(t *rapid.T, path string, owner int, divide bool) int {
 }
 
 func (w *world) fill(t *rapid.T, n *node, path string, owner int) {
-	for _, s := range n.schema.Members {
+	for _, s := range n.schema.Members() {
 		at := path + "/" + s.Name
 		switch {
 		case s.IsKey():
@@ -154,7 +154,7 @@ func (n *node) keep(passes func(*node) bool) *node {
 func drawPolicy(t *rapid.T, set *schema.Set) filter.Policy {
 	return filter.Policy{Default: true, Rules: rapid.SliceOfN(rapid.Custom(func(t *rapid.T) filter.Rule {
 		rule := filter.Rule{Permit: oneIn(t, 4)}
-		for s := set.Root; s.Members != nil && (s.Holder == nil || !oneIn(t, 5)); {
+		for s := set.Root; s.Members() != nil && (s.Holder == nil || !oneIn(t, 5)); {
 			s = drawMember(t, s)
 			rule.Path += "/" + s.Name
 			if s.Keys != nil && oneIn(t, 2) {
@@ -170,8 +170,8 @@ func drawPolicy(t *rapid.T, set *schema.Set) filter.Policy {
 // drawMember favours the nodes that have many below them.
 func drawMember(t *rapid.T, holder *schema.Node) *schema.Node {
 	var weighted []*schema.Node
-	for _, s := range holder.Members {
-		weighted = append(weighted, slices.Repeat([]*schema.Node{s}, 1+len(s.Members)/2)...)
+	for _, s := range holder.Members() {
+		weighted = append(weighted, slices.Repeat([]*schema.Node{s}, 1+len(s.Members())/2)...)
 	}
 	return pick(t, weighted...)
 }

@@ -41,7 +41,7 @@ func (n *node) tree(holders int) *data.Node {
 
 func fromTree(tree *data.Node) *node {
 	n := &node{schema: tree.Schema}
-	for _, s := range tree.Schema.Members {
+	for _, s := range tree.Schema.Members() {
 		for _, v := range tree.All(s) {
 			n.children = append(n.children, &node{schema: s, value: v.String()})
 		}

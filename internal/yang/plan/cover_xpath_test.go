@@ -81,12 +81,12 @@ func drawAxis(t *rapid.T, e expression) (_ expression, axis string, to *schema.N
 	switch kind := pick(t, "child", "child", "child", "child", "child", "child", "deep", "up", "up", "aside"); {
 	case from.Holder != nil && kind == "aside":
 		return e, pick(t, "following-sibling::", "preceding-sibling::"), drawMember(t, from.Holder)
-	case from.Holder != nil && (kind == "up" || from.Members == nil):
+	case from.Holder != nil && (kind == "up" || from.Members() == nil):
 		return e, pick(t, "parent::", "parent::", "ancestor::"), from.Holder
 	case kind != "deep":
 		return e, "", drawMember(t, from)
 	}
-	for to = drawMember(t, from); to.Members != nil && !oneIn(t, 3); {
+	for to = drawMember(t, from); to.Members() != nil && !oneIn(t, 3); {
 		to = drawMember(t, to)
 	}
 	if oneIn(t, 3) {
@@ -122,7 +122,7 @@ func drawStep(t *rapid.T, e expression, depth int) expression {
 
 func drawAbsolute(t *rapid.T, set *schema.Set, depth int) expression {
 	e := expression{"", func(n *node) []*node { return n.lineage()[:1] }, set.Root}
-	for steps := pick(t, 1, 2, 2, 3, 3, 4, 5); steps > 0 && (e.end.Members != nil || oneIn(t, 3)); steps-- {
+	for steps := pick(t, 1, 2, 2, 3, 3, 4, 5); steps > 0 && (e.end.Members() != nil || oneIn(t, 3)); steps-- {
 		e = drawStep(t, e, depth)
 	}
 	if depth == 0 || !oneIn(t, 10) {

@@ -89,7 +89,7 @@ func ends(p filter.Path) bool { return len(p) == 0 }
 func (at position) compile() *state {
 	whole := slices.ContainsFunc(at.paths, ends)
 	s := &state{selected: whole && (at.node.Kind == schema.List || at.node.Presence)}
-	for _, node := range at.node.Members {
+	for _, node := range at.node.Members() {
 		var paths []filter.Path
 		if whole {
 			paths = []filter.Path{{{Node: node}}}

@@ -21,7 +21,7 @@ func BenchmarkSplit(b *testing.B) {
 		entry.Set("type", data.Identity("iana-if-type:ethernetCsmacd"))
 		entry.Set("oper-status", data.Text("up"))
 		statistics := entry.Add("statistics")
-		for _, counter := range statistics.Schema.Members[1:] {
+		for _, counter := range statistics.Schema.Members()[1:] {
 			statistics.SetValue(counter, data.Uint64(i*1_000_003))
 		}
 	}

@@ -27,7 +27,7 @@ func compile(t *testing.T, options schema.Options, sources ...schema.Source) *sc
 
 func memberNames(n *schema.Node) string {
 	var names []string
-	for _, m := range n.Members {
+	for _, m := range n.Members() {
 		names = append(names, m.MemberName())
 	}
 	return strings.Join(names, " ")
@@ -80,7 +80,7 @@ func TestFeaturesAndDeviations(t *testing.T) {
 			deviation /m:c { deviate not-supported; }
 			deviation /m:a { deviate replace { type uint8; } }`))
 	if got := memberNames(root); got != "m:a" || root.At("m:a").Type.Builtin != schema.Uint8 {
-		t.Errorf("got %q of type %s", got, root.Members[0].Type.Builtin)
+		t.Errorf("got %q of type %s", got, root.Members()[0].Type.Builtin)
 	}
 	if got := root.ExplainMissing("b"); !strings.Contains(got, "needs the feature dependent") {
 		t.Errorf("got %q", got)
@@ -122,7 +122,7 @@ func TestPublishedModulesCompile(t *testing.T) {
 func TestOpenConfigCompiles(t *testing.T) {
 	root := compile(t, schema.Options{}, testenv.Modules(t, "device-yang")...)
 	key := root.At("openconfig-interfaces:interfaces/interface/name")
-	if got := key.Type.Target.Path(); got != "/openconfig-interfaces:interfaces/interface/config/name" {
+	if got := key.Type.Target().Path(); got != "/openconfig-interfaces:interfaces/interface/config/name" {
 		t.Errorf("the key refers to %s", got)
 	}
 }

@@ -104,7 +104,7 @@ func (c *compiler) addWhen(n *Node, s statement, own bool) {
 	if n.dataScope() == n {
 		when.Guards = append(when.Guards, n)
 	} else {
-		when.Guards = append(when.Guards, members(n)...)
+		when.Guards = append(when.Guards, dataBelow(n)...)
 	}
 	n.When = append(n.When, when)
 }
@@ -123,5 +123,5 @@ func (c *compiler) addUnique(n *Node, d *draft, s statement) {
 		}
 		leaves = append(leaves, leaf.finished)
 	}
-	n.Unique = append(n.Unique, leaves)
+	n.unique = append(n.unique, leaves)
 }

@@ -11,12 +11,12 @@ import (
 // ExplainMissing says why n has no member of that name, and what the writer may have meant.
 func (n *Node) ExplainMissing(name string) string {
 	var alike, all, holders []string
-	for _, m := range n.Members {
+	for _, m := range n.members {
 		all = append(all, m.MemberName())
 		if m.Name == name {
 			alike = append(alike, m.Qualified())
 		}
-		if slices.ContainsFunc(m.Members, func(inner *Node) bool { return inner.Name == name }) {
+		if slices.ContainsFunc(m.members, func(inner *Node) bool { return inner.Name == name }) {
 			holders = append(holders, m.MemberName())
 		}
 	}
@@ -48,7 +48,7 @@ func (n *Node) ExplainMissing(name string) string {
 }
 
 func (n *Node) choiceOrCase(name string) *Node {
-	for _, child := range n.Children {
+	for _, child := range n.children {
 		if child.dataScope() == child {
 			continue
 		}

@@ -29,12 +29,12 @@ func (c *compiler) finish(d *draft, parent *Node) *Node {
 		case child.unsupported:
 			n.dataScope().omit(child, "a deviation removes it")
 		default:
-			n.Children = append(n.Children, c.finish(child, n))
+			n.children = append(n.children, c.finish(child, n))
 		}
 	}
 
 	if n.dataScope() == n {
-		n.Members = members(n)
+		n.members = dataBelow(n)
 		c.setKeys(n, d)
 		n.assignSlots()
 	}
@@ -115,13 +115,13 @@ func (c *compiler) count(properties statements, keyword string) int {
 	return n
 }
 
-func members(n *Node) []*Node {
+func dataBelow(n *Node) []*Node {
 	var found []*Node
-	for _, child := range n.Children {
+	for _, child := range n.children {
 		if child.IsData() {
 			found = append(found, child)
 		} else if child.dataScope() != child {
-			found = append(found, members(child)...)
+			found = append(found, dataBelow(child)...)
 		}
 	}
 	return found
@@ -143,16 +143,16 @@ func (c *compiler) setKeys(n *Node, d *draft) {
 		}
 		n.Keys = append(n.Keys, key)
 	}
-	n.Members = slices.Concat(n.Keys, slices.DeleteFunc(n.Members, (*Node).IsKey))
+	n.members = slices.Concat(n.Keys, slices.DeleteFunc(n.members, (*Node).IsKey))
 }
 
 func (n *Node) assignSlots() {
-	for i, member := range n.Members {
+	for i, member := range n.members {
 		if member.LeafLike {
-			member.Slot = n.LeafSlots
-			n.LeafSlots++
+			member.Slot = n.leafSlots
+			n.leafSlots++
 		} else {
-			member.Slot = i - n.LeafSlots
+			member.Slot = i - n.leafSlots
 		}
 	}
 }

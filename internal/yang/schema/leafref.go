@@ -17,8 +17,8 @@ var predicatesAndSpace = regexp.MustCompile(`\[[^\]]*\]|\s+`)
 
 func (c *compiler) resolveLeafrefs() {
 	for _, ref := range c.leafrefs {
-		ref.typ.Target = ref.target()
-		if ref.typ.Target == nil || ref.typ.Target.Type == nil {
+		ref.typ.target = ref.find()
+		if ref.typ.target == nil || ref.typ.target.Type == nil {
 			c.fail(ref.path, "leads to no leaf from "+ref.leaf.Path())
 			return
 		}
@@ -30,7 +30,7 @@ func (c *compiler) resolveLeafrefs() {
 	}
 }
 
-func (ref leafref) target() *Node {
+func (ref leafref) find() *Node {
 	path, absolute := strings.CutPrefix(predicatesAndSpace.ReplaceAllString(ref.path.Argument, ""), "/")
 	n := ref.leaf
 	if absolute {
@@ -70,8 +70,8 @@ func (t *Type) circular(seen []*Type) bool {
 		return true
 	}
 	next := t.Members
-	if t.Target != nil {
-		next = []*Type{t.Target.Type}
+	if t.target != nil {
+		next = []*Type{t.target.Type}
 	}
 	return slices.ContainsFunc(next, func(n *Type) bool { return n.circular(append(seen, t)) })
 }

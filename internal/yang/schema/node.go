@@ -36,14 +36,14 @@ type Node struct {
 
 	// Parent and Children are the schema tree, with choices, cases and operations.
 	Parent   *Node
-	Children []*Node
+	children []*Node
 	// Holder and Members are the data tree. A list's keys come first among its members.
 	Holder  *Node
-	Members []*Node
+	members []*Node
 	// Slot is the node's index among the leaves, or else among the other members, of its holder.
 	Slot int
 	// LeafSlots is how many of Members are leaves.
-	LeafSlots int
+	leafSlots int
 	// Omitted maps the name of a member that a feature or deviation removed to the reason.
 	Omitted map[string]string
 
@@ -56,7 +56,7 @@ type Node struct {
 	When []*When
 	Must []Must
 	// Unique has the leaves of each unique statement.
-	Unique                   [][]*Node
+	unique                   [][]*Node
 	MinElements, MaxElements int // a maximum of 0 is unbounded
 
 	Config, Mandatory, Presence, OrderedByUser bool
@@ -99,10 +99,10 @@ func (n *Node) Path() string {
 }
 
 // Member returns the data child with that module and name, or nil.
-func (n *Node) Member(module *Module, name string) *Node { return find(n.Members, module, name) }
+func (n *Node) Member(module *Module, name string) *Node { return find(n.members, module, name) }
 
 // Child returns the schema child with that module and name, or nil.
-func (n *Node) Child(module *Module, name string) *Node { return find(n.Children, module, name) }
+func (n *Node) Child(module *Module, name string) *Node { return find(n.children, module, name) }
 
 func find(nodes []*Node, module *Module, name string) *Node {
 	for _, n := range nodes {
@@ -145,3 +145,15 @@ func Rival(a, b *Node) *Node {
 	}
 	return nil
 }
+
+// Children returns the node's children in the schema tree, with choices, cases and operations.
+func (n *Node) Children() []*Node { return n.children }
+
+// Members returns its children in the data tree. A list's keys come first.
+func (n *Node) Members() []*Node { return n.members }
+
+// LeafSlots returns how many of the members are leaves.
+func (n *Node) LeafSlots() int { return n.leafSlots }
+
+// Unique returns the leaves of each unique statement.
+func (n *Node) Unique() [][]*Node { return n.unique }

@@ -56,7 +56,7 @@ type Type struct {
 	Bases   []*Identity
 	Members []*Type
 	// Target is the leaf to which a leafref's Path leads.
-	Target          *Node
+	target          *Node
 	Path            *Expression
 	RequireInstance bool
 
@@ -197,3 +197,6 @@ func (c *compiler) builtinType(s statement) *Type {
 	}
 	return t
 }
+
+// Target returns the leaf to which a leafref's Path leads, and for another type nil.
+func (t *Type) Target() *Node { return t.target }

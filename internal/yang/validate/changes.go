@@ -26,7 +26,7 @@ func (c changes) compare(before, after *data.Node) {
 	if before == after {
 		return
 	}
-	for _, member := range after.Schema.Members {
+	for _, member := range after.Schema.Members() {
 		switch member.Kind {
 		case schema.Leaf, schema.Anydata, schema.Anyxml:
 			if old := before.Value(member); old != after.Value(member) {

@@ -38,7 +38,7 @@ func (c checker) decidable(e *schema.Expression) bool {
 
 // children checks the schema children of the place itself, or of one of its cases.
 func (c checker) children(at place, parent *schema.Node) error {
-	for _, s := range parent.Children {
+	for _, s := range parent.Children() {
 		var err error
 		switch {
 		case s.Config != at.Schema.Config || reported(s):
@@ -62,7 +62,7 @@ func (c checker) choice(at place, choice *schema.Node) error {
 		return c.children(at, chosen)
 	}
 	var names []string
-	for _, option := range choice.Children {
+	for _, option := range choice.Children() {
 		// A default case has nothing mandatory (RFC 7950, 7.9.3), but its defaults must be valid.
 		if choice.Defaults != nil && option.Name == choice.Defaults[0] {
 			return c.children(at, option)

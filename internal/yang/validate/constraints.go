@@ -57,7 +57,7 @@ func (a *analysis) node(s *schema.Node) {
 	if s.Type != nil {
 		a.references(s)
 	}
-	for _, child := range s.Children {
+	for _, child := range s.Children() {
 		a.node(child)
 	}
 }

@@ -37,9 +37,9 @@ var farReaching = []string{
 // drawEdit sets or removes one node, sharing the rest of the tree.
 func drawEdit(t *rapid.T, root *data.Node) *data.Node {
 	value := data.Uint32(rapid.Uint32Range(0, 2).Draw(t, "value"))
-	path := data.Path{}.With(root.Schema.Members[0])
+	path := data.Path{}.With(root.Schema.Members()[0])
 	for s := path[0].Node; s.Type == nil; {
-		s = rapid.SampledFrom(s.Members).Draw(t, "member")
+		s = rapid.SampledFrom(s.Members()).Draw(t, "member")
 		switch {
 		case s.Kind == schema.List:
 			path = path.With(s, data.Uint32(rapid.Uint32Range(0, 1).Draw(t, "key")))

@@ -64,12 +64,12 @@ func (c checker) removedTarget(path data.Path, value data.Value, t *schema.Type)
 
 func describeAbsence(t *schema.Type, value data.Value) string {
 	switch {
-	case t.Target == nil:
+	case t.Target() == nil:
 		return value.String() + " does not exist"
-	case t.Target.Holder.Kind == schema.List:
-		return fmt.Sprintf("there is no %s with the %s %s", t.Target.Holder.Name, t.Target.Name, show(value))
+	case t.Target().Holder.Kind == schema.List:
+		return fmt.Sprintf("there is no %s with the %s %s", t.Target().Holder.Name, t.Target().Name, show(value))
 	}
-	return fmt.Sprintf("there is no %s %s", t.Target.Name, show(value))
+	return fmt.Sprintf("there is no %s %s", t.Target().Name, show(value))
 }
 
 func describeTarget(target *eval.Node) string {

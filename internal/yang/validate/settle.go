@@ -19,7 +19,7 @@ type settler struct {
 }
 
 func (s *settler) node(at place) error {
-	for _, member := range at.Schema.Members {
+	for _, member := range at.Schema.Members() {
 		if !member.Config || !at.Data.Has(member) {
 			continue
 		}
@@ -61,7 +61,7 @@ func written(before, after *data.Node, member *schema.Node) bool {
 			return true
 		}
 		writtenBelow := func(m *schema.Node) bool { return child.Has(m) && written(old, child, m) }
-		return old != child && slices.ContainsFunc(member.Members, writtenBelow)
+		return old != child && slices.ContainsFunc(member.Members(), writtenBelow)
 	})
 }
 

@@ -13,14 +13,14 @@ import (
 
 // unique follows RFC 7950, 7.8.3 and 15.1.
 func (c checker) unique(at place, list *schema.Node) error {
-	if list.Unique == nil {
+	if list.Unique() == nil {
 		return nil
 	}
 	if _, changed := data.Unshared(at.before, at.Data, list); len(changed) == 0 && !slices.Contains(at.revisit, list) {
 		return nil
 	}
 
-	for _, leaves := range list.Unique {
+	for _, leaves := range list.Unique() {
 		seen := map[string]*eval.Node{}
 		for _, child := range at.Data.Nodes(list) {
 			entry := at.Enter(child)

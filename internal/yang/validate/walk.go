@@ -54,7 +54,7 @@ func (w walk) visit(at place) error {
 		return err
 	}
 
-	for _, member := range at.Schema.Members {
+	for _, member := range at.Schema.Members() {
 		if member.Type != nil || member.Config != at.Schema.Config || reported(member) {
 			continue
 		}
