@@ -142,7 +142,7 @@ func (a *agent) run(ctx context.Context) error {
 	select {
 	case err := <-ended:
 		if ctx.Err() != nil {
-			return nil // It was asked to stop.
+			err = nil // It was asked to stop.
 		}
 		if failure, ok := errors.AsType[sourceFailure](err); ok {
 			return failure.error

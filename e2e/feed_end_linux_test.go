@@ -88,7 +88,8 @@ func TestAFeedsProgramIsRestartedAndLeavesNoChild(t *testing.T) {
 			n.addAgent(1, "--source", "feed", "--feed", "exec:"+program, "--owns", "/shelf")
 			agent := n.agents[1]
 			agent.await(`starting the feed's program again.*exit status 3.*after=500ms`)
-			n.awaitData(publisherPath(1), `"state":"failing","last-error":"the feed's program has ended (exit status 3)`)
+			n.awaitData(publisherPath(1),
+				`"state":"failing","last-error":"the feed's program has ended (exit status 3)`)
 
 			putFile(t, lines, asLines(fans(`{"id": 1}`)))
 			n.awaitData(publisherPath(1), `"state":"up"`)
@@ -101,7 +102,9 @@ func TestAFeedsProgramIsRestartedAndLeavesNoChild(t *testing.T) {
 
 			second := agent.await(`(?s)pids.*pids (\d+) (\d+)\n`)
 			agent.signal(signal)
-			eventually(t, "the processes are gone", func() bool { return !isRunning(second[1]) && !isRunning(second[2]) })
+			eventually(t, "the processes are gone", func() bool {
+				return !isRunning(second[1]) && !isRunning(second[2])
+			})
 		})
 	}
 }

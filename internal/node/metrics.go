@@ -91,5 +91,6 @@ func reportPublisher(s metrics.Scrape, t engine.Totals) {
 	s.Gauge("linecast_publisher_queued_messages", "Messages that wait for an acknowledgement.", float64(t.Queued), nil)
 	s.Gauge("linecast_publisher_queued_bytes", "The size of those messages.", float64(t.QueuedBytes), nil)
 
-	s.Truth("linecast_publisher_source_failing", "1 while the source fails, is stuck, has ended or finds nothing.", t.SourceFailing)
+	s.Truth("linecast_publisher_source_failing", "1 while the source fails, is stuck, has ended or finds nothing.",
+		t.SourceFailing)
 }

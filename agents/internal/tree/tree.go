@@ -94,7 +94,9 @@ func (t *Tree) Open(set *schema.Set) (engine.Source, error) {
 	t.owned = newClaims(owns)
 	t.outgrown = false
 	t.declared = outermost(append(quiet, countersIn(owns)...))
-	t.snapshot = engine.Snapshot{Operational: root, Claims: t.owned.paths, Outdated: t.problem != nil, Problem: t.problem}
+	t.snapshot = engine.Snapshot{Operational: root, Claims: t.owned.paths}
+	t.snapshot.Problem = t.problem
+	t.snapshot.Outdated = t.problem != nil
 	return t, nil
 }
 

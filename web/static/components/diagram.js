@@ -27,7 +27,8 @@ const box = ({ href, title, detail, state, style = "" }) =>
 
 /** @param {Publisher} p */
 function publisherBox(p) {
-  const port = p["source-port"] ? `port\u00a0${p["source-port"]}` : p.state === "missing" ? "no port" : "via the parent";
+  const withoutPort = p.state === "missing" ? "no port" : "via the parent";
+  const port = p["source-port"] ? `port\u00a0${p["source-port"]}` : withoutPort;
   return box({
     href: "#/publishers",
     title: `Publisher ${p.id}`,
