@@ -8,6 +8,7 @@ import (
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/filter"
+	"github.com/linecast/linecast/internal/yang/pattern"
 	"github.com/linecast/linecast/internal/yang/schema"
 	"github.com/linecast/linecast/internal/yang/xpath"
 )
@@ -82,13 +83,13 @@ func asXPath(leaf *schema.Node, subtree data.Value) string {
 	return text
 }
 
-// sizeOfPatterns counts what re-match() would compile, since a few bytes of repeats can take megabytes.
+// sizeOfPatterns counts the repeats of re-match() written out, since a few bytes of them can make matching slow.
 func sizeOfPatterns(text string) (size int) {
 	e, _ := xpath.Parse(text)
 	xpath.Walk(e, func(e xpath.Expr) {
 		if call, ok := e.(*xpath.Call); ok && call.Function == "re-match" && len(call.Arguments) == 2 {
-			pattern, _ := call.Arguments[1].(xpath.Literal)
-			size += schema.PatternSize(string(pattern))
+			literal, _ := call.Arguments[1].(xpath.Literal)
+			size += pattern.Size(string(literal))
 		}
 	})
 	return size

@@ -3,11 +3,11 @@ package eval
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/pattern"
 	"github.com/linecast/linecast/internal/yang/schema"
 	"github.com/linecast/linecast/internal/yang/xpath"
 )
@@ -16,10 +16,10 @@ import (
 const patternCost = 50
 
 func reMatch(c call) term {
-	var fixed *regexp.Regexp
+	var fixed *pattern.Pattern
 	if literal, ok := c.written[1].(xpath.Literal); ok {
 		var err error
-		fixed, err = schema.CompileXSD(string(literal))
+		fixed, err = pattern.CompileXSD(string(literal))
 		if err != nil {
 			return c.fail(fmt.Errorf("re-match(): %w", err))
 		}
@@ -28,15 +28,15 @@ func reMatch(c call) term {
 	texts := c.texts()
 	return term{boolean: func(f focus) bool {
 		s := texts(f)
-		pattern := fixed
-		if pattern == nil && f.spend(patternCost*len(s[1])) && f.spend(schema.PatternSize(s[1])) {
+		re := fixed
+		if re == nil && f.spend(patternCost*len(s[1])) && f.spend(pattern.Size(s[1])) {
 			var err error
-			pattern, err = schema.CompileXSD(s[1])
+			re, err = pattern.CompileXSD(s[1])
 			if err != nil {
 				f.fail(fmt.Errorf("re-match(): %w", err))
 			}
 		}
-		return f.spend(len(s[0])*len(s[1])/bytesPerStep) && pattern.MatchString(s[0])
+		return f.spend(len(s[0])*len(s[1])/bytesPerStep) && re.MatchString(s[0])
 	}}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/eval"
+	"github.com/linecast/linecast/internal/yang/pattern"
 	"github.com/linecast/linecast/internal/yang/schema"
 	"github.com/linecast/linecast/internal/yang/xpath"
 )
@@ -133,11 +134,11 @@ func (b binder) function(s *schema.Node, call *xpath.Call) (*Condition, error) {
 	case "contains":
 		matches = func(value string) bool { return strings.Contains(value, text) }
 	case "re-match":
-		pattern, err := schema.CompileXSD(text)
+		re, err := pattern.CompileXSD(text)
 		if err != nil {
 			return nil, err
 		}
-		matches = pattern.MatchString
+		matches = re.MatchString
 	default:
 		return nil, errPredicate
 	}

@@ -2,8 +2,9 @@ package schema
 
 import (
 	"fmt"
-	"regexp"
 	"sync"
+
+	"github.com/linecast/linecast/internal/yang/pattern"
 )
 
 // A Source is the text of one module or submodule.
@@ -54,7 +55,7 @@ func compile(sources []Source, options Options, forEvents bool) (*Set, error) {
 		units:     map[string]*unit{},
 		root:      &draft{kind: Root},
 		whens:     map[whenUse]*When{},
-		patterns:  map[string]*regexp.Regexp{},
+		patterns:  map[string]*pattern.Pattern{},
 	}
 	phases := []func(){
 		func() { c.load(sources) },
@@ -84,7 +85,7 @@ type compiler struct {
 	set      *Set
 	units    map[string]*unit
 	root     *draft
-	patterns map[string]*regexp.Regexp
+	patterns map[string]*pattern.Pattern
 	leafrefs []leafref
 	whens    map[whenUse]*When
 	// unplaced are the augments and deviations whose target was not found.

@@ -89,20 +89,20 @@ func TestFeaturesAndDeviations(t *testing.T) {
 
 func TestErrorsNameTheLine(t *testing.T) {
 	for body, want := range map[string]string{
-		`uses nothing;`:                                `uses "nothing": no such grouping`,
-		`grouping g { uses g; } uses g;`:               "contains itself",
-		`typedef t { type t; } leaf x { type t; }`:     "derives from itself",
-		`leaf x { type uint8 { range 1..300; } }`:      "within 0..255",
-		`leaf x { type leafref { path ../y; } }`:       "leads to no leaf",
-		`leaf x { type leafref { path ../x; } }`:       "refers to itself",
-		`identity a { base b; } identity b {base a;}`:  "derives from itself",
-		`augment /m:none { leaf x { type string; } }`:  "no such node",
-		`import gone { prefix g; }`:                    "no such module",
-		`leaf x { type string; must "a ="; }`:          "expected a node name",
-		`list l { config false; unique u; }`:           "no leaf u",
-		`list l { key k; }`:                            "no leaf k",
-		`leaf x { if-feature "(f"; type string; }`:     "no feature f",
-		`leaf x { type string { pattern "[a-[b]]"; }}`: "subtraction",
+		`uses nothing;`:                               `uses "nothing": no such grouping`,
+		`grouping g { uses g; } uses g;`:              "contains itself",
+		`typedef t { type t; } leaf x { type t; }`:    "derives from itself",
+		`leaf x { type uint8 { range 1..300; } }`:     "within 0..255",
+		`leaf x { type leafref { path ../y; } }`:      "leads to no leaf",
+		`leaf x { type leafref { path ../x; } }`:      "refers to itself",
+		`identity a { base b; } identity b {base a;}`: "derives from itself",
+		`augment /m:none { leaf x { type string; } }`: "no such node",
+		`import gone { prefix g; }`:                   "no such module",
+		`leaf x { type string; must "a ="; }`:         "expected a node name",
+		`list l { config false; unique u; }`:          "no leaf u",
+		`list l { key k; }`:                           "no leaf k",
+		`leaf x { if-feature "(f"; type string; }`:    "no feature f",
+		`leaf x { type string { pattern "[z-a]"; }}`:  "backwards",
 	} {
 		_, err := schema.Compile([]schema.Source{module("m", body)}, schema.Options{})
 		if err == nil || !strings.HasPrefix(err.Error(), "m.yang:2:") || !strings.Contains(err.Error(), want) {

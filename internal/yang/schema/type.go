@@ -2,9 +2,10 @@ package schema
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
+
+	"github.com/linecast/linecast/internal/yang/pattern"
 )
 
 // Builtin is the name of one of YANG's built-in types.
@@ -66,7 +67,7 @@ type Type struct {
 // A Pattern is a compiled pattern statement.
 type Pattern struct {
 	Text     string
-	Regexp   *regexp.Regexp
+	Regexp   *pattern.Pattern
 	Inverted bool
 	Complaint
 }
