@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	chaosReceivers = []string{"east", "west"}
+	chaosReceivers = []string{"east", "west", "north", "south"}
 	rackLeaves     = []string{"level", "mode", "secret"}
 )
 
@@ -42,8 +42,15 @@ type editor struct {
 	// after an edit that got no answer. "" is absence.
 	possible map[string][]string
 	// hidden has the spans from the answer to a denial of the secret until the next edit of that rule.
-	hidden   []span
-	answered int
+	hidden    []span
+	deletions []deletion
+	answered  int
+}
+
+// A deletion was committed within its span.
+type deletion struct {
+	id uint32
+	span
 }
 
 type span struct{ from, to time.Time }
@@ -108,7 +115,7 @@ func (e *editor) run(dice *rand.Rand, calm <-chan struct{}) {
 		filter := filters[dice.IntN(len(filters))]
 		switch path := subscriptionPath(id); dice.IntN(8) {
 		case 0:
-			e.edit(e.olga, http.MethodDelete, path, "", "")
+			e.delete(id)
 		case 1:
 			if status, _ := e.olga.try(http.MethodPut, path,
 				rackSubscription(id, serial, terms("/nothing", 10))); status != 0 && status != http.StatusBadRequest {
@@ -119,9 +126,21 @@ func (e *editor) run(dice *rand.Rand, calm <-chan struct{}) {
 		case 4, 5:
 			e.edit(e.olga, http.MethodPut, path, rackSubscription(id, serial, onChange(filter, "")), serial)
 		default:
-			e.edit(e.olga, http.MethodPut, path, rackSubscription(id, serial, terms(filter, 10)), serial)
+			e.edit(e.olga, http.MethodPut, path, rackSubscription(id, serial, terms(filter, 25)), serial)
 		}
 	}
+}
+
+func (e *editor) delete(id uint32) {
+	asked := time.Now()
+	if e.edit(e.olga, http.MethodDelete, subscriptionPath(id), "", "") {
+		e.deleted(id, asked)
+	}
+}
+
+func (e *editor) deleted(id uint32, asked time.Time) {
+	e.possible[subscriptionPath(id)] = []string{""}
+	e.deletions = append(e.deletions, deletion{id, span{asked.Truncate(time.Millisecond), time.Now()}})
 }
 
 func (e *editor) setSecret(action, serial string) {

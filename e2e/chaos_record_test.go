@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
+	"testing"
 	"time"
 )
 
@@ -24,34 +26,96 @@ type sender struct {
 	life      int
 }
 
-func (r record) isUpdate() bool { return r.kind == update || r.kind == change }
+func isUpdate(e event) bool { return e.kind == update || e.kind == change }
 
-// recordOf returns what has come to a receiver in all its lives, in the order of arrival and without duplicates.
-func (m *mayhem) recordOf(receiver *victim) (records []record) {
-	type numbered struct {
-		sender
-		number uint32
+func (r record) isUpdate() bool { return isUpdate(r.event) }
+
+// A number is a message's place among those of its sender.
+type number struct {
+	sender
+	sequence uint32
+}
+
+func (r record) number() number { return number{r.sender, r.sequence} }
+
+// A witness is a receiver with all that has come to it, in the order of arrival.
+type witness struct {
+	name           string
+	taken, refused func() []event
+
+	// read is how many of those taken have become records, or were duplicates.
+	read    int
+	records []record
+	texts   map[number]string
+}
+
+// witnessOf reads what "linecast receive" prints in all its lives.
+func witnessOf(t *testing.T, collector *victim) *witness {
+	var events []event
+	read := 0
+	taken := func() []event {
+		output := collector.output(func(p *process) *transcript { return &p.stdout })
+		events = append(events, printed(t, output[read:])...)
+		read = len(output)
+		return events
 	}
-	publisherAt := map[uint16]uint32{}
-	seen := map[numbered]string{}
-	for id, port := range m.ports {
-		publisherAt[port] = id
+	return &witness{name: collector.name, taken: taken, refused: func() []event { return nil }}
+}
+
+func (m *mayhem) recordOf(w *witness) []record {
+	if w.texts == nil {
+		w.texts = map[number]string{}
 	}
-	for _, e := range printed(m.t, receiver.output(func(p *process) *transcript { return &p.stdout })) {
-		id, known := publisherAt[e.port]
-		if !known || e.hostname != "chaos" {
-			m.t.Fatalf("rule 5: from port %d came %s", e.port, e.text)
-		}
-		life, _ := slices.BinarySearchFunc(m.publishers[id].births, e.time, time.Time.Compare)
-		key := numbered{sender{id, life}, e.sequence}
-		if first, repeated := seen[key]; !repeated {
-			seen[key] = e.text
-			records = append(records, record{e, key.sender})
+	for _, e := range w.taken()[w.read:] {
+		w.read++
+		r := m.attribute(e)
+		if first, repeated := w.texts[r.number()]; !repeated {
+			w.texts[r.number()] = e.text
+			w.records = append(w.records, r)
 		} else if first != e.text {
 			m.t.Fatalf("two messages have one number:\n%s\n%s", first, e.text)
 		}
 	}
-	return records
+	return w.records
+}
+
+func (m *mayhem) attribute(e event) record {
+	for id, port := range m.ports {
+		if port == e.port && e.hostname == "chaos" {
+			life, _ := slices.BinarySearchFunc(m.publishers[id].births, e.time, time.Time.Compare)
+			return record{e, sender{id, life}}
+		}
+	}
+	m.t.Fatalf("rule 5: from port %d came %s", e.port, e.text)
+	return record{}
+}
+
+// saveEvidence keeps the faults, logs and messages of a node that has failed, if the test has the flag -artifacts.
+func (m *mayhem) saveEvidence() {
+	if !m.t.Failed() {
+		return
+	}
+	files := map[string]string{"faults": m.faults.String()}
+	for _, v := range slices.Concat(m.publishers, m.collectors) {
+		files[v.role+"-"+v.name+".log"] = v.log()
+	}
+	lines := func(events []event) string {
+		var text strings.Builder
+		for _, e := range events {
+			fmt.Fprintln(&text, e.port, strings.ReplaceAll(e.text, padding, ""))
+		}
+		return text.String()
+	}
+	for _, w := range m.receivers {
+		files[w.name+".taken"] = lines(w.taken())
+		files[w.name+".refused"] = lines(w.refused())
+	}
+	files["office.taken"] = lines(m.meddler.office.all())
+	files["den.taken"] = lines(m.meddler.den.all())
+
+	for name, text := range files {
+		putFile(m.t, filepath.Join(m.t.ArtifactDir(), name), text)
+	}
 }
 
 func byMaking(a, b record) int {
@@ -76,7 +140,6 @@ func (tree replica) apply(r record) {
 	case terminated:
 		clear(tree)
 	case update:
-		delete(tree, r.publisher)
 		tree.take(r.publisher, r.text)
 	case change:
 		_, list, _ := strings.Cut(r.text, `"edit":`)
@@ -90,7 +153,7 @@ func (tree replica) apply(r record) {
 		for _, edit := range edits {
 			if leaf := edit.Target[strings.LastIndex(edit.Target, "/")+1:]; slices.Contains(rackLeaves, leaf) {
 				delete(tree[r.publisher], leaf)
-			} else {
+			} else if edit.Operation != "merge" {
 				delete(tree, r.publisher)
 			}
 			tree.take(r.publisher, string(edit.Value))
@@ -103,7 +166,7 @@ func (tree replica) take(publisher uint32, text string) {
 		if tree[publisher] == nil {
 			tree[publisher] = map[string]string{}
 		}
-		tree[publisher][match[1]] = match[2]
+		tree[publisher][match[1]] = strings.TrimSuffix(match[2], padding)
 	}
 }
 
@@ -123,25 +186,59 @@ func (m *mayhem) truth(id uint32) replica {
 }
 
 // awaitTrueTrees holds each subscription that is left, periodic or on-change, to rule 1.
-func (m *mayhem) awaitTrueTrees(receiver *victim) {
+func (m *mayhem) awaitTrueTrees() {
+	m.t.Helper()
 	want := map[uint32]replica{}
 	for id := uint32(1); id <= samsSteady; id++ {
 		if m.get(subscriptionPath(id)).status == http.StatusOK {
 			want[id] = m.truth(id)
 		}
 	}
+	for _, w := range m.receivers {
+		m.awaitTrees(w, want)
+		m.sums.checked.add("receivers' trees", len(want))
+	}
+}
+
+func (m *mayhem) awaitTrees(w *witness, want map[uint32]replica) {
+	m.t.Helper()
 	var got map[uint32]replica
-	defer func() { wantEqual(m.t, "the trees at "+receiver.name, got, want) }()
-	eventually(m.t, receiver.name+" has the true trees", func() bool {
+	defer func() { wantEqual(m.t, "the trees at "+w.name, got, want) }()
+
+	applied := -1
+	eventually(m.t, w.name+" has the true trees", func() bool {
+		records := m.recordOf(w)
+		if len(records) == applied {
+			return false
+		}
+		applied = len(records)
+
 		got = map[uint32]replica{}
 		for id := range want {
-			got[id] = replica{}
-		}
-		for _, r := range slices.SortedStableFunc(slices.Values(m.recordOf(receiver)), byMaking) {
-			if got[r.id] != nil {
-				got[r.id].apply(r)
-			}
+			got[id] = replicaOf(records, id)
 		}
 		return fmt.Sprint(got) == fmt.Sprint(want)
 	})
+}
+
+func replicaOf(records []record, id uint32) replica {
+	// Nothing before a publisher's last full update counts. The pieces of one update have the same time.
+	var own []record
+	lastFull := map[uint32]time.Time{}
+	for _, r := range records {
+		if r.id == id {
+			own = append(own, r)
+		}
+		if r.id == id && r.kind == update && r.time.After(lastFull[r.publisher]) {
+			lastFull[r.publisher] = r.time
+		}
+	}
+	own = slices.DeleteFunc(own, func(r record) bool { return r.isUpdate() && r.time.Before(lastFull[r.publisher]) })
+	slices.SortStableFunc(own, byMaking)
+
+	tree := replica{}
+	for _, r := range own {
+		tree.apply(r)
+	}
+	return tree
 }

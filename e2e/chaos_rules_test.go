@@ -11,7 +11,7 @@ import (
 
 // judge holds a receiver's record to the rules. It orders messages by when they were made, since
 // a receiver that wakes from SIGSTOP reads its connections in any order.
-func (m *mayhem) judge(receiver *victim) {
+func (m *mayhem) judge(receiver *witness) {
 	records := m.recordOf(receiver)
 	cutOff := m.cutOffs(records)
 	changes := map[uint32][]arrival{}
@@ -34,9 +34,10 @@ func (m *mayhem) judge(receiver *victim) {
 			m.t.Fatalf("at %s, from publisher %d: %s\n%s", receiver.name, r.publisher, complaint, r.text)
 		}
 	}
-	gaps := m.wantGapsAnnounced(receiver, records)
-	m.t.Logf("%s has %d messages, with %d gaps; %d are updates of publishers that were not cut off",
-		receiver.name, len(records), gaps, judged)
+	m.sums.checked.add("messages", len(records))
+	m.sums.checked.add("messages that are updates of a publisher that was not cut off", judged)
+	m.sums.checked.add("gaps in the numbers", m.wantGapsAnnounced(receiver, records))
+	m.sums.checked.add("refused updates", m.wantRefusalsAnnounced(receiver))
 	if judged == 0 {
 		m.t.Error("there was nothing to judge")
 	}
@@ -121,7 +122,7 @@ var linkEvent = regexp.MustCompile(
 func (m *mayhem) cutOffs(records []record) map[uint32][]span {
 	spans := map[uint32][]span{}
 	unregistered := map[uint32][]time.Time{}
-	parentsLog := m.publishers[0].output(func(p *process) *transcript { return &p.stderr })
+	parentsLog := m.publishers[0].log()
 	for _, match := range linkEvent.FindAllStringSubmatch(parentsLog, -1) {
 		at := must(time.Parse(time.RFC3339, match[1]))
 		for field := range strings.FieldsSeq(match[3]) {
@@ -153,40 +154,4 @@ func listedAfter(records []record, id uint32, after time.Time) time.Time {
 		}
 	}
 	return first.Add(time.Millisecond)
-}
-
-// wantGapsAnnounced checks rule 6: a number that never came is followed by a state change that tells of a loss.
-func (m *mayhem) wantGapsAnnounced(receiver *victim, records []record) (gaps int) {
-	last := map[sender]record{}
-	bySequence := func(a, b record) int { return cmp.Compare(a.sequence, b.sequence) }
-	for _, r := range slices.SortedFunc(slices.Values(records), bySequence) {
-		before := last[r.sender]
-		last[r.sender] = r
-		if r.sequence == before.sequence+1 {
-			continue
-		}
-		gaps++
-		eventually(m.t, "the gap before "+r.text+" is announced or filled", func() bool {
-			filled := uint32(0)
-			announced := slices.ContainsFunc(records, func(c record) bool {
-				if c.sender == r.sender && c.sequence > before.sequence && c.sequence < r.sequence {
-					filled++
-				}
-				return !c.isUpdate() && !c.time.Before(before.time) && tellsOfLoss(c, r.publisher)
-			})
-			if announced || filled == r.sequence-before.sequence-1 {
-				return true
-			}
-			records = m.recordOf(receiver)
-			return false
-		})
-	}
-	return gaps
-}
-
-// tellsOfLoss takes any state change for the parent, whose lost messages are state changes
-// that a later one has replaced.
-func tellsOfLoss(c record, publisher uint32) bool {
-	gone := c.kind == modified && c.id != samsSteady && !slices.Contains(c.publishers, publisher)
-	return publisher == 0 || gone || c.kind == suspended || c.kind == started || c.kind == terminated
 }

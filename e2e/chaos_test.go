@@ -3,179 +3,181 @@ package e2e
 import (
 	"flag"
 	"fmt"
-	"io"
+	"maps"
 	"math/rand/v2"
-	"net/netip"
-	"os/exec"
+	"net/http"
+	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
-
-	"github.com/linecast/linecast/internal/testenv"
 )
 
 var (
-	chaosSeed  = flag.Uint64("chaos.seed", 1, "the seed of the faults and edits")
-	chaosTicks = flag.Int("chaos.ticks", 150, "how many ticks of 100 ms the faults go on")
+	chaosSeed   = flag.Uint64("chaos.seed", 1, "the seed of the first node's faults and edits")
+	chaosTicks  = flag.Int("chaos.ticks", 0, "how many ticks of 100 ms a node's faults go on, unless 0")
+	chaosFaults = flag.Int("chaos.faults", 0, "go on, with a dense schedule and new seeds, until so many faults")
+	chaosNodes  = flag.Int("chaos.nodes", 6, "how many nodes run side by side with -chaos.faults")
 )
 
-const rackModule = `module rack { yang-version 1.1; namespace "urn:example:rack"; prefix r;
-	container rack { config false; list card { key id; leaf id { type uint32; }
-		leaf level { type string; } leaf mode { type string; } leaf secret { type string; } } } }`
+// A schedule has the mean number of ticks for which each kind of victim is left in peace.
+type schedule struct{ ticks, parent, agent, receiver, station int }
 
-const chaosCards = 3
+var (
+	sparse = schedule{ticks: 120, parent: 30, agent: 40, receiver: 40, station: 10}
+	dense  = schedule{ticks: 450, parent: 50, agent: 20, receiver: 25, station: 4}
+)
 
-// A victim is a program that is killed, stopped and started again.
-type victim struct {
-	name    string
-	command func() *exec.Cmd
-	// lives has each process that it has had, and births their start times.
-	lives  []*process
-	births []time.Time
-	// recovery is the tick at which its fault ends, or 0.
-	recovery int
-	fault    syscall.Signal
-	// input and leaves are an agent's feed, and what it has been given.
-	input  io.Writer
-	leaves map[string]string
+// A tally counts by kind. It is safe for concurrent use.
+type tally struct {
+	mu     sync.Mutex
+	counts map[string]int
 }
 
-func (v *victim) current() *process { return v.lives[len(v.lives)-1] }
-
-func (v *victim) start(t *testing.T) {
-	cmd := v.command()
-	if v.leaves != nil {
-		v.input = must(cmd.StdinPipe())
+func (t *tally) add(kind string, count int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.counts == nil {
+		t.counts = map[string]int{}
 	}
-	v.births = append(v.births, time.Now())
-	v.lives = append(v.lives, start(t, cmd))
-	v.feed()
+	t.counts[kind] += count
 }
 
-func (v *victim) feed() {
-	if v.leaves != nil {
-		// The write fails while the agent is dead, and its next life gets the same.
-		_, _ = fmt.Fprintf(v.input, `{"rack:rack": {"card": [{"id": %s, "level": %q, "mode": %q, "secret": %q}]}}`+"\n",
-			v.leaves["id"], v.leaves["level"], v.leaves["mode"], v.leaves["secret"])
+func (t *tally) total() (sum int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, count := range t.counts {
+		sum += count
 	}
+	return sum
 }
 
-func (v *victim) heal(t *testing.T) {
-	v.recovery = 0
-	if v.fault == syscall.SIGSTOP {
-		v.current().signal(syscall.SIGCONT)
-	} else {
-		v.current().wait()
-		v.start(t)
+func (t *tally) String() string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	var lines strings.Builder
+	for _, kind := range slices.Sorted(maps.Keys(t.counts)) {
+		fmt.Fprintf(&lines, "\n%9d  %s", t.counts[kind], kind)
 	}
+	return lines.String()
 }
 
-func (v *victim) output(stream func(*process) *transcript) (lines string) {
-	for _, life := range v.lives {
-		text := stream(life).String()
-		lines += text[:strings.LastIndex(text, "\n")+1]
-	}
-	return lines
-}
-
-// A mayhem is a node with two receivers, and the record of all that happens to them.
-type mayhem struct {
-	*node
-	// publishers are by id, so the parent is the first.
-	publishers, receivers []*victim
-	editor                *editor
-}
-
-func newMayhem(t *testing.T) *mayhem {
-	n := newNode(t, 0, "--yang-dir", yangDir(t, rackModule), "--hostname", "chaos")
-	m := &mayhem{node: n}
-	m.publishers = []*victim{
-		{
-			name:    "the parent",
-			command: func() *exec.Cmd { return linecast(n.args...) },
-			lives:   []*process{n.parent},
-			births:  []time.Time{{}},
-		},
-	}
-	for id := uint32(1); id <= chaosCards; id++ {
-		n.ports[id] = testenv.Port(t)
-		args := n.agentArgs(id, n.ports[id], "--source", "feed", "--feed", "-", "--simulated",
-			"--owns", fmt.Sprintf("/rack/card[id='%d']", id))
-		agent := &victim{name: "agent " + decimal(id), command: func() *exec.Cmd { return linecast(args...) }}
-		agent.leaves = map[string]string{"id": decimal(id), "level": "level", "mode": "mode", "secret": "secret"}
-		agent.start(t)
-		m.publishers = append(m.publishers, agent)
-	}
-	dir := tempDir(t)
-	for _, name := range chaosReceivers {
-		at := netip.MustParseAddrPort("127.0.0.1:" + decimal(testenv.Port(t)))
-		receiver := &victim{name: name, command: func() *exec.Cmd {
-			return linecast("receive", "--dir", dir, "--listen", at.String())
-		}}
-		receiver.start(t)
-		receiver.current().await("msg=ready")
-		n.useReceiver(name, dir, at)
-		m.receivers = append(m.receivers, receiver)
-	}
-	m.editor = newEditor(n)
-	return m
-}
-
-// rage decides all from the seed, though the timing of the processes differs from run to run.
-func (m *mayhem) rage(dice *rand.Rand) {
-	// The parent is there twice, since most depends on it.
-	victims := append(append([]*victim{m.publishers[0]}, m.publishers...), m.receivers...)
-	ticks := time.Tick(100 * time.Millisecond)
-	for tick := 1; tick <= *chaosTicks; tick++ {
-		<-ticks
-		for _, v := range victims {
-			if v.recovery == tick {
-				v.heal(m.t)
-			}
-		}
-		agent := m.publishers[1+dice.IntN(chaosCards)]
-		leaf := rackLeaves[dice.IntN(len(rackLeaves))]
-		agent.leaves[leaf] = fmt.Sprint(leaf, "-", tick)
-		agent.feed()
-		if v := victims[dice.IntN(len(victims))]; dice.IntN(8) == 0 && v.recovery == 0 {
-			v.fault = []syscall.Signal{syscall.SIGKILL, syscall.SIGTERM, syscall.SIGSTOP}[dice.IntN(3)]
-			v.recovery = tick + 1 + dice.IntN(10)
-			if v.fault == syscall.SIGSTOP && dice.IntN(3) == 0 {
-				v.recovery += 45 // That is beyond the parent's patience.
-			}
-			m.t.Logf("%s: %s is %s for %d ticks", time.Now().Format("15:04:05.000"), v.name, v.fault, v.recovery-tick)
-			v.current().signal(v.fault)
-		}
-	}
-	for _, v := range victims {
-		if v.recovery != 0 {
-			v.heal(m.t)
-		}
-	}
-}
+// totals are those of all nodes: their faults, and what was checked in spite of them.
+type totals struct{ faults, checked tally }
 
 func TestTheRulesHoldInChaos(t *testing.T) {
 	t.Parallel()
-	m := newMayhem(t)
+	plan := sparse
+	nodes := 1
+	if *chaosFaults > 0 {
+		plan = dense
+		nodes = *chaosNodes
+	}
+	if *chaosTicks > 0 {
+		plan.ticks = *chaosTicks
+	}
+
+	var sums totals
+	var runs atomic.Uint64
+	var running sync.WaitGroup
+	for range nodes {
+		running.Go(func() {
+			for more := true; more; more = sums.faults.total() < *chaosFaults && !t.Failed() {
+				seed := *chaosSeed + runs.Add(1) - 1
+				t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { newMayhem(t, &sums).run(seed, plan) })
+			}
+		})
+	}
+	running.Wait()
+	t.Logf("%d faults on %d nodes:%s\nchecked:%s", sums.faults.total(), runs.Load(), &sums.faults, &sums.checked)
+}
+
+func (m *mayhem) run(seed uint64, plan schedule) {
+	dice := func(stream uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, stream)) }
+	defer m.meddler.judge(&m.sums.checked)
+
 	calm := make(chan struct{})
 	var editing sync.WaitGroup
-	editing.Go(func() { m.editor.run(rand.New(rand.NewPCG(*chaosSeed, 1)), calm) })
+	editing.Go(func() { m.editor.run(dice(1), calm) })
+	editing.Go(func() { m.meddler.run(dice(3), calm) })
 	func() {
 		defer editing.Wait()
 		defer close(calm)
-		m.rage(rand.New(rand.NewPCG(*chaosSeed, 2)))
+		m.rage(dice(2), plan)
 	}()
-	parent := m.publishers[0]
-	parent.current().await("msg=ready")
+
+	m.publishers[0].current().await("msg=ready")
 	m.editor.verify()
+	m.awaitTrueTrees()
+
+	// In the storm one fault can make up for another, as a restart does for a lost update. So each comes alone too.
+	m.killBeforeTermination()
+	m.tryEachMood()
+	m.meddler.tryEachMove()
 
 	for _, receiver := range m.receivers {
-		m.awaitTrueTrees(receiver)
 		m.judge(receiver)
 	}
-	parent.current().stop(syscall.SIGKILL)
-	m.startParent()
 	m.editor.verify()
+	m.sums.checked.add("answered edits", m.editor.answered+m.meddler.answered)
+}
+
+// killBeforeTermination kills a parent that has committed deletions, and waits for a stopped agent before it says so.
+func (m *mayhem) killBeforeTermination() {
+	for id := uint32(2); id <= editedSubscriptions; id++ {
+		m.editor.delete(id)
+	}
+	path := subscriptionPath(1)
+	body := rackSubscription(1, "edit 0", onChange("/rack:rack", ""))
+	m.editor.edit(m.editor.olga, http.MethodPut, path, body, "edit 0")
+	m.awaitTrueTrees()
+
+	parent := m.publishers[0]
+	agent := m.publishers[1]
+	m.strike(agent, syscall.SIGSTOP)
+	asked := time.Now()
+	var deleting sync.WaitGroup
+	deleting.Go(func() { m.editor.olga.try(http.MethodDelete, path, "") })
+	eventually(m.t, "the deletion is committed", func() bool {
+		return m.get(path+"?content=config").status == http.StatusNotFound
+	})
+	m.strikeBeforeTermination()
+	deleting.Wait()
+	m.editor.deleted(1, asked)
+
+	agent.heal(m.t)
+	parent.heal(m.t)
+	m.http.CloseIdleConnections()
+	parent.current().await("msg=ready")
+	m.awaitTrueTrees()
+	for _, receiver := range m.receivers {
+		m.wantTerminations(receiver)
+	}
+}
+
+// tryEachMood has the stations mistreat on-change updates, while nothing else goes wrong.
+func (m *mayhem) tryEachMood() {
+	// A new agent has learnt no size from an earlier 413.
+	agent := m.publishers[1]
+	m.strike(agent, syscall.SIGKILL)
+	agent.heal(m.t)
+	agent.change("anew", rackLeaves...)
+	m.awaitTrueTrees()
+
+	for _, mood := range moods {
+		stations := slices.DeleteFunc(slices.Clone(m.stations), func(s *moody) bool { return !s.canBe(mood) })
+		for _, s := range stations {
+			s.begin(mood)
+		}
+		agent.change(string(mood), rackLeaves...)
+		eventually(m.t, "each station "+string(mood), func() bool {
+			return !slices.ContainsFunc(stations, func(s *moody) bool { return !s.hasBitten() })
+		})
+		for _, s := range stations {
+			s.end()
+		}
+		m.awaitTrueTrees()
+	}
 }

@@ -30,8 +30,12 @@ type station struct {
 	http1       bool
 	// clientCA, unless nil, must have issued the client's certificate.
 	clientCA *tls.Certificate
-	server   *http.Server
-	script   atomic.Pointer[script]
+	// front, unless nil, gets each request before its body is read.
+	front http.HandlerFunc
+	// window, unless 0, is the HTTP/2 window of each stream.
+	window int
+	server *http.Server
+	script atomic.Pointer[script]
 
 	visitsMu sync.Mutex
 	visits   []visit
@@ -72,7 +76,10 @@ func (s *station) listen() {
 	}
 	server := &http.Server{
 		Handler: s, TLSConfig: config, ErrorLog: log.New(io.Discard, "", 0), Protocols: new(http.Protocols),
-		HTTP2: &http.HTTP2Config{MaxConcurrentStreams: 4},
+		HTTP2: &http.HTTP2Config{MaxConcurrentStreams: 4, MaxReceiveBufferPerStream: s.window},
+	}
+	if s.front != nil {
+		server.Handler = s.front
 	}
 	server.Protocols.SetHTTP1(true)
 	server.Protocols.SetHTTP2(!s.http1)
