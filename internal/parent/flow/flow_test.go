@@ -26,11 +26,16 @@ type rig struct {
 }
 
 func newRig(t *testing.T, expire flow.Expire) *rig {
+	r := newIdleRig(t)
+	parenttest.Start(t, r.Flows, expire)
+	return r
+}
+
+func newIdleRig(t *testing.T) *rig {
 	base := parenttest.NewBase(t)
 	r := &rig{roster: base.Roster(), receiver: parenttest.NewReceiver()}
 	r.Flows = base.Flows(r.roster, r.receiver)
 	r.agent = parenttest.Obey(t, parenttest.Join(t, r.roster, 1, parenttest.Interface("eth0")), r.Flows)
-	parenttest.Start(t, r.Flows, expire)
 	return r
 }
 
@@ -112,6 +117,22 @@ func TestAnAgentThatDoesNotAcknowledgeIsCutOff(t *testing.T) {
 		expectPeriod(t, r.agent, time.Second)
 		if listed := roster.IDs(r.Status(key).Publishers); !slices.Equal(listed, []uint32{1}) {
 			t.Errorf("the publishers are %v", listed)
+		}
+	})
+}
+
+func TestEndingARestoredFlowCutsOffNoAgent(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newIdleRig(t)
+		r.Restore(key, every(t, 100))
+		parenttest.Start(t, r.Flows, nil)
+		r.receiver.Expect(t, "subscription-started")
+		expectPeriod(t, r.agent, time.Second)
+
+		r.End(key, flow.Removed)
+		r.receiver.Expect(t, "subscription-terminated")
+		if r.roster.Publisher(1) == nil {
+			t.Error("the agent was cut off")
 		}
 	})
 }

@@ -97,7 +97,10 @@ func (s *State) distribute(e Surveyed) []Action {
 		}
 	}
 	for i := range e.Holdovers {
-		give(e.Holdovers[i].Publisher, nil, &e.Holdovers[i].Component)
+		// A second component would replace the first, whose acknowledgement would then never come.
+		if holdover := &e.Holdovers[i]; s.publishers.componentAt(holdover.Publisher) == nil {
+			give(holdover.Publisher, nil, &holdover.Component)
+		}
 	}
 	s.publishers.held = held
 	return actions
