@@ -35,6 +35,8 @@ type victim struct {
 	// recovery is the tick at which its fault ends, or 0.
 	recovery int
 	fault    syscall.Signal
+	// struck has the times of its faults.
+	struck []time.Time
 	// input and leaves are an agent's feed, and what it has been given.
 	input  io.Writer
 	leaves map[string]string
@@ -214,6 +216,7 @@ var signalNames = map[syscall.Signal]string{
 
 func (m *mayhem) strike(v *victim, fault syscall.Signal) {
 	v.fault = fault
+	v.struck = append(v.struck, time.Now())
 	v.current().signal(fault)
 	m.count(v.role, v.name, signalNames[fault])
 }

@@ -146,6 +146,22 @@ func (m *mayhem) cutOffs(records []record) map[uint32][]span {
 	return spans
 }
 
+// noteNeedlessCutOffs counts the excuses that no fault accounts for. A loaded machine has some, so they fail nothing.
+func (m *mayhem) noteNeedlessCutOffs() {
+	for _, match := range linkEvent.FindAllStringSubmatch(m.publishers[0].log(), -1) {
+		if match[2] != "cut off" {
+			continue
+		}
+		at := must(time.Parse(time.RFC3339, match[1]))
+		id := must(strconv.Atoi(strings.TrimSpace(match[3])))
+		recent := func(t time.Time) bool { return t.Before(at) && at.Sub(t) < 10*time.Second }
+		if !slices.ContainsFunc(slices.Concat(m.publishers[0].struck, m.publishers[id].struck), recent) {
+			m.t.Log("without a fault:", match[0])
+			m.sums.checked.add("agents that were cut off without a fault", 1)
+		}
+	}
+}
+
 func listedAfter(records []record, id uint32, after time.Time) time.Time {
 	first := endOfTime
 	for _, r := range records {

@@ -120,6 +120,7 @@ func (m *mayhem) run(seed uint64, plan schedule) {
 	for _, receiver := range m.receivers {
 		m.judge(receiver)
 	}
+	m.noteNeedlessCutOffs()
 	m.editor.verify()
 	m.sums.checked.add("answered edits", m.editor.answered+m.meddler.answered)
 }
