@@ -68,10 +68,8 @@ func trimmed(n *data.Node) *data.Node { return data.Merge(nil, n) }
 
 func (e *editor) mergeValues(holder *data.Node, values []data.Value, path data.Path) {
 	old := holder.Values(path.Last().Node)
-	isOld := func(v data.Value) bool { return slices.Contains(old, v) }
-	added := slices.DeleteFunc(slices.Clone(values), isOld)
-	if len(added) > 0 {
-		holder.SetValues(path.Last().Node, slices.Concat(old, added))
+	if merged := data.MergeValues(old, values); !slices.Equal(old, merged) {
+		holder.SetValues(path.Last().Node, merged)
 		e.note(path)
 	}
 }
@@ -99,7 +97,7 @@ func (e *editor) apply(edit patch.Edit) {
 	case patch.Move:
 	}
 
-	for _, path := range edit.Reset {
+	for _, path := range slices.Concat(edit.Reset, edit.Emptied) {
 		e.remove(path)
 	}
 	if edit.Where != "" {

@@ -72,7 +72,9 @@ func (t *Tree) kindOf(document *codec.Element) Kind {
 }
 
 func (t *Tree) merge(listener engine.Listener, document *codec.Element) error {
-	value, err := codec.Decoder{Set: t.set}.Tree(document)
+	var emptied []data.Path
+	decoder := codec.Decoder{Set: t.set, Emptied: func(list data.Path) { emptied = append(emptied, list) }}
+	value, err := decoder.Tree(document)
 	if err != nil {
 		return err
 	}
@@ -80,7 +82,7 @@ func (t *Tree) merge(listener engine.Listener, document *codec.Element) error {
 		return err
 	}
 	t.ledger.write(value, time.Now())
-	t.commit(listener, func(e *editor) { e.merge(e.Operational, value, nil) })
+	t.commit(listener, func(e *editor) { e.apply(patch.Edit{Operation: patch.Merge, Value: value, Emptied: emptied}) })
 	return nil
 }
 

@@ -34,7 +34,7 @@ func (r *Reader) Read(ctx context.Context, q door.Query) (door.Answer, error) {
 	tree := r.ownTree(now.Tree, Request{Query: q, Reader: reader}, wanted)
 	if q.View != door.Running {
 		var err error
-		tree, answer.Missing, err = r.Gather(ctx, tree, q.Path, reader)
+		tree, answer.Missing, err = r.gather(ctx, tree, q, reader)
 		if err != nil {
 			return door.Answer{}, err
 		}
@@ -55,6 +55,24 @@ func (r *Reader) Read(ctx context.Context, q door.Query) (door.Answer, error) {
 	}
 	answer.Holder = shapeFor(q, holder)
 	return answer, nil
+}
+
+// gather adds the agents' data. Where a default may stand in for the target, it goes up to the nearest node
+// that exists, because that decides whether the default is in use (RFC 7950, 7.6.1).
+func (r *Reader) gather(
+	ctx context.Context, own *data.Node, q door.Query, reader *rights.Rights,
+) (whole *data.Node, missing []string, err error) {
+	reportsDefaults := q.Defaults == door.ReportAll || q.Defaults == door.ReportAllTagged
+	for path := q.Path; ; path = path.Parent() {
+		whole, missing, err = r.Gather(ctx, own, path, reader)
+		if err != nil || !reportsDefaults || len(path) <= 1 || !mayBeImplied(path.Last().Node) || whole.Holds(path) {
+			return whole, missing, err
+		}
+	}
+}
+
+func mayBeImplied(s *schema.Node) bool {
+	return len(s.Defaults) > 0 || (s.Kind == schema.Container && !s.Presence)
 }
 
 // missingOrHidden is one answer for both, so that it does not tell which (RFC 8040, 4.3).

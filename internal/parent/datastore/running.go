@@ -55,6 +55,10 @@ type Snapshot struct {
 
 // NewRunning starts from a stored configuration.
 func NewRunning(config Config, stored Stored) *Running {
+	for _, problem := range stored.Tolerated {
+		config.Log.Warn("the stored configuration has a value that an edit could not write; it is kept", "cause", problem)
+	}
+
 	r := &Running{config: config}
 	r.now.Store(&Snapshot{Tree: stored.Tree, Rules: rights.Load(stored.Tree), Modified: stored.Modified})
 	return r

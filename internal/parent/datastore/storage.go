@@ -26,6 +26,8 @@ type Stored struct {
 	Terminations  []Termination
 	// LastID is the highest subscription id that was ever stored.
 	LastID uint32
+	// Tolerated are the values that were kept as they are stored, though an edit could not write them.
+	Tolerated []error
 }
 
 // A Subscription is what is stored of one.
@@ -64,7 +66,8 @@ func (s Subscription) Row() store.Subscription {
 // Decode reads a database's contents in a schema.
 func Decode(set *schema.Set, secrets *secret.Box, contents store.Contents) (Stored, error) {
 	stored := Stored{Tree: data.New(set.Root), Modified: contents.Modified, LastID: contents.LastID}
-	decoder := codec.Decoder{Set: set}
+	tolerate := func(problem error) { stored.Tolerated = append(stored.Tolerated, problem) }
+	decoder := codec.Decoder{Set: set, Tolerate: tolerate}
 	for node, document := range contents.Config {
 		tree, err := decodeConfig(decoder, secrets, node, document)
 		if err != nil {

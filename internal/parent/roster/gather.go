@@ -119,7 +119,7 @@ func (r *Roster) readFrom(ctx context.Context, owner *Publisher, path string) (*
 
 	select {
 	case document := <-answer:
-		return codec.Decoder{Set: r.config.Schema}.Unmarshal(document, codec.JSON)
+		return codec.UnmarshalOwn(r.config.Schema, document)
 	case <-owner.gone:
 		return nil, errors.New("it left")
 	case <-ctx.Done():

@@ -84,5 +84,5 @@ func (c converter) value(dst []byte, e *codec.Element, s *schema.Node) []byte {
 			return codec.AppendJSONValue(dst, v)
 		}
 	}
-	return codec.AppendJSONString(dst, e.Value.Text)
+	return codec.AppendJSONString(dst, e.Value.Whole())
 }

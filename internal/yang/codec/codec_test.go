@@ -41,7 +41,7 @@ const (
 	zooJSON = `{"zoo:zoo":{"small":-5,"big":"18446744073709551615","signed":"-9223372036854775808","price":"1.5",` +
 		`"word":"é<\u000a\"",` +
 		`"open":false,"size":"m","days":"mon tue","blob":"AAE=","flag":[null],"kind":"annex:dog","either":7,` +
-		`"where":"/zoo:zoo/zoo:small",` +
+		`"where":"/zoo:zoo/small",` +
 		`"tag":["b","a"],"pen":[{"row":1,"seat":"","note":"n"}],"annex:word":"w"}}`
 	zooXML = `<zoo xmlns="urn:zoo"><small>-5</small><big>18446744073709551615</big>` +
 		`<signed>-9223372036854775808</signed><price>1.5</price>` +

@@ -21,6 +21,11 @@ type Decoder struct {
 	// Reset, if set, is told of each leaf that the body tags as default, which is then left out of the tree:
 	// the writer wants it removed (RFC 6243, 4.5.2). Without Reset the default is kept like any other value.
 	Reset func(leaf data.Path)
+	// Emptied, if set, is told of each list without keys that is given as [], which a tree cannot show.
+	Emptied func(list data.Path)
+	// Tolerate, if set, is for JSON that an earlier release may have written, which checked less and compared
+	// values as text. What would be refused for that is kept as written, and Tolerate is told.
+	Tolerate func(problem error)
 }
 
 // Unmarshal decodes a document whose top-level elements are top-level data nodes.
@@ -128,6 +133,9 @@ func (d Decoder) fill(n *data.Node, path data.Path, e *Element) error {
 	}
 
 	for _, s := range n.Schema.Members() {
+		if d.Tolerate != nil {
+			d.respell(n, path, s)
+		}
 		if err := checkRepeats(n, path, s); err != nil {
 			return err
 		}
@@ -160,6 +168,9 @@ func (d Decoder) member(holder *data.Node, above data.Path, s *schema.Node, e *E
 	case s.Kind == schema.Anydata || s.Kind == schema.Anyxml:
 		return d.opaque(holder, path, e)
 	case e.isEmptyArray():
+		if d.Emptied != nil && s.Kind == schema.List && len(s.Keys) == 0 {
+			d.Emptied(path)
+		}
 		return nil
 	case s.Type != nil:
 		return d.value(holder, path, e)
@@ -213,7 +224,11 @@ func (d Decoder) value(holder *data.Node, path data.Path, e *Element) error {
 		return fault.New(fault.InvalidValue, path.String(), s.Name+" holds a value, not other nodes")
 	}
 
-	v, err := data.Parse(s, e.Value)
+	literal := e.Value
+	if e.wrapped && s.Type.Builtin == schema.Leafref {
+		literal.Spaced = ""
+	}
+	v, err := d.parse(path, literal)
 	switch {
 	case err != nil:
 		refusal := fault.New(fault.InvalidValue, path.String(), s.Name+": "+err.Error())

@@ -39,6 +39,8 @@ type Element struct {
 	object, inArray bool
 	// taggedDefault is the default attribute of RFC 6243, 6.
 	taggedDefault bool
+	// wrapped says that a line break stands between an XML value and its end tag.
+	wrapped bool
 	// attribute names an XML attribute that the element had.
 	attribute string
 	// rest has the further items of a JSON array, in its first.

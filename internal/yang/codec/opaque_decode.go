@@ -139,7 +139,7 @@ func (w *contentWriter) untyped(e *Element) string {
 			return m.Identities[name].String()
 		}
 	}
-	return e.Value.Text
+	return e.Value.Whole()
 }
 
 func (w *contentWriter) object(e *Element, outer group, depth int) {

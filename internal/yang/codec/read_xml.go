@@ -19,7 +19,7 @@ func readXML(body []byte, m *meter) (*Element, error) {
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
 	top := &Element{encoding: XML}
 	top.Value.Namespace = func(string) string { return "" }
-	err := readContent(decoder, m, top, 0)
+	err := readContent(decoder, body, m, top, 0)
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		err = errors.New(explainXML(syntax.Msg, body[max(decoder.InputOffset()-1, 0):]))
 	}
@@ -47,14 +47,17 @@ func explainXML(cause string, rest []byte) string {
 }
 
 // readContent reads up to the end of e.
-func readContent(decoder *xml.Decoder, m *meter, e *Element, depth int) error {
+func readContent(decoder *xml.Decoder, body []byte, m *meter, e *Element, depth int) error {
 	if err := m.checkDepth(depth); err != nil {
 		return err
 	}
 	var text []byte
-	defer func() { e.Value.Text = strings.Trim(string(text), space) }()
+	start := decoder.InputOffset()
+	end := start
+	defer func() { e.setText(string(text), body[start:end]) }()
 
 	for {
+		end = decoder.InputOffset()
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -73,7 +76,7 @@ func readContent(decoder *xml.Decoder, m *meter, e *Element, depth int) error {
 				return err
 			}
 			e.Children = append(e.Children, child)
-			if err := readContent(decoder, m, child, depth+1); err != nil {
+			if err := readContent(decoder, body, m, child, depth+1); err != nil {
 				return withoutSecret(err, child)
 			}
 		case xml.CharData:
@@ -83,6 +86,24 @@ func readContent(decoder *xml.Decoder, m *meter, e *Element, depth int) error {
 		case xml.Directive:
 			return errors.New("a DTD is not allowed")
 		}
+	}
+}
+
+// setText takes the character data of e, and its content as the document has it.
+// White space around a value is part of it, unless the value or its end tag is indented on a line of its own.
+// A line break that is written &#10; is never layout.
+func (e *Element) setText(text string, source []byte) {
+	e.Value.Text = strings.Trim(text, space)
+	if e.Value.Text == text || len(e.Children) > 0 {
+		return
+	}
+
+	before := source[:len(source)-len(bytes.TrimLeft(source, space))]
+	after := source[len(bytes.TrimRight(source, space)):]
+	lastBreak := bytes.LastIndexAny(after, "\r\n")
+	e.wrapped = lastBreak >= 0
+	if indented := bytes.ContainsAny(before, "\r\n") || (e.wrapped && lastBreak < len(after)-1); !indented {
+		e.Value.Spaced = text
 	}
 }
 

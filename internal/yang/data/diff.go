@@ -107,6 +107,11 @@ func (d *differ) values(path Path, member *schema.Node, old, now []Value) {
 	if slices.Equal(old, now) {
 		return
 	}
+	if !member.Config && (HasRepeats(old) || HasRepeats(now)) {
+		d.report(path.With(member), len(old) > 0, len(now) > 0)
+		return
+	}
+
 	placeBefore, placeNow := Places(old), Places(now)
 	for _, v := range slices.Concat(old, now) {
 		existed := placeBefore(v) >= 0

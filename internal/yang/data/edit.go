@@ -36,16 +36,8 @@ func mergeMember(n, patch *Node, member *schema.Node) {
 		return
 	}
 
-	switch added := patch.Values(member); {
-	case len(added) == 1 && !slices.Contains(n.Values(member), added[0]): // One search costs less than an index.
-		n.SetValues(member, append(n.Values(member), added[0]))
-	case len(added) > 1:
-		placeBefore, firstPlace := Places(n.Values(member)), Places(added)
-		for i, v := range added {
-			if placeBefore(v) < 0 && firstPlace(v) == i {
-				n.SetValues(member, append(n.Values(member), v))
-			}
-		}
+	if member.Kind == schema.LeafList {
+		n.SetValues(member, MergeValues(n.Values(member), patch.Values(member)))
 	}
 
 	for _, child := range patch.Nodes(member) {

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -28,19 +29,47 @@ const (
 // A Literal is a value as someone wrote it.
 type Literal struct {
 	Text string
-	Form Form
+	// Spaced, unless empty, is Text with the white space that XML had around it. It counts if the type can hold it.
+	Spaced string
+	Form   Form
 	// Namespace returns the XML namespace bound to a prefix, or "". It is nil outside XML.
 	Namespace func(prefix string) string
+
+	// lax takes any string of the right length, as it is.
+	lax bool
 }
+
+// Whole returns the text with the white space around it.
+func (l Literal) Whole() string { return cmp.Or(l.Spaced, l.Text) }
 
 // Parse checks a literal against the type of a leaf or leaf-list.
 func Parse(leaf *schema.Node, literal Literal) (Value, error) {
+	if literal.Spaced != "" {
+		if v, err := Parse(leaf, Literal{Text: literal.Spaced, Namespace: literal.Namespace}); err == nil {
+			return v, nil
+		}
+	}
+
 	v, err := parser{leaf, literal}.parse(leaf.Type)
 	if err != nil && leaf.DenyAll && strings.HasPrefix(leaf.Name, "cleartext-") && leaf.Type.Builtin == schema.String {
 		// The usual messages quote the value, and this one is a secret (RFC 9640).
 		err = errors.New("expected a string, in JSON with quotes, and without control characters")
 	}
 	return v, err
+}
+
+// AsWritten returns a value that linecast wrote as JSON, in the spelling that it had then.
+// Patterns and the calendar do not count, since the writer may have been an earlier release.
+func AsWritten(leaf *schema.Node, literal Literal) (Value, bool) {
+	v, err := Parse(leaf, literal)
+	if err != nil {
+		literal.lax = true
+		v, err = Parse(leaf, literal)
+	}
+	if v.kind == KindText || v.kind == KindXPath {
+		v.text = literal.Text
+	}
+	return v, err == nil
 }
 
 type parser struct {
@@ -178,12 +207,27 @@ func (p parser) text(t *schema.Type) (Value, error) {
 		return Value{}, fmt.Errorf("%s has a character that YANG strings may not have", p.shown())
 	}
 	for _, pattern := range t.Patterns {
-		if pattern.Regexp.MatchString(p.Text) == pattern.Inverted {
-			message := fmt.Sprintf("%s is not a valid %s (pattern %s)", p.shown(), typeName(t), pattern.Text)
-			return Value{}, restricted(pattern.Complaint, message)
+		if !p.lax && pattern.Regexp.MatchString(p.Text) == pattern.Inverted {
+			return Value{}, p.misfit(t, pattern)
 		}
 	}
-	return v, checkLength(t, utf8.RuneCountInString(p.Text))
+	if err := checkLength(t, utf8.RuneCountInString(p.Text)); err != nil {
+		return Value{}, err
+	}
+
+	canonical := formatOf(t).canonical
+	if canonical == nil || p.lax {
+		return v, nil
+	}
+	text, err := canonical(p.Text)
+	if err != nil {
+		return Value{}, fmt.Errorf("%s is not a valid %s: %w", p.shown(), typeName(t), err)
+	}
+	// A derived type may forbid the canonical form, as one that demands capitals does.
+	if text != v.text && takesText(t, text) {
+		v.text = text
+	}
+	return v, nil
 }
 
 func checkLength(t *schema.Type, length int) error {

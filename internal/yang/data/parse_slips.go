@@ -26,6 +26,26 @@ func restricted(by schema.Complaint, message string) error {
 	return &RestrictionError{by}
 }
 
+// misfit is the error for a string that a pattern refuses.
+func (p parser) misfit(t *schema.Type, pattern schema.Pattern) error {
+	cause := exampleOf(t)
+	if pattern.Inverted {
+		cause = fmt.Sprintf(": it must not match the pattern %s (invert-match)", pattern.Text)
+	} else if cause == "" {
+		cause = fmt.Sprintf(" (pattern %s)", pattern.Text)
+	}
+	return restricted(pattern.Complaint, fmt.Sprintf("%s is not a valid %s%s", p.shown(), typeName(t), cause))
+}
+
+func exampleOf(t *schema.Type) string {
+	for _, example := range formatOf(t).examples {
+		if takesText(t, example) {
+			return "; write it like " + example
+		}
+	}
+	return ""
+}
+
 // wrongForm is the error for a value in another JSON type than its own (RFC 7951, 6).
 func (p parser) wrongForm(t *schema.Type, want Form) error {
 	cause := fmt.Sprintf("%s is %s, but type %s is written as %s (RFC 7951, 6)", p.shown(), p.Form, t.Builtin, want)
@@ -50,8 +70,12 @@ func respelt(v Value) string {
 
 // unionHint says what would have made the literal a value of the union.
 func (p parser) unionHint(t *schema.Type) string {
-	var names []string
+	var (
+		names   []string
+		example string
+	)
 	for _, member := range t.Alternatives() {
+		example = cmp.Or(example, exampleOf(member))
 		names = append(names, member.Names...)
 		if p.Form == Untyped || p.Form == FormEmpty || member.Builtin == schema.Empty {
 			continue
@@ -66,7 +90,7 @@ func (p parser) unionHint(t *schema.Type) string {
 			return cmp.Or(spelling.Hint(word, names), "; the names are "+shortList(names))
 		}
 	}
-	return ""
+	return example
 }
 
 func notOneOf(word string, names []string) error {

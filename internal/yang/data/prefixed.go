@@ -89,7 +89,8 @@ func (p parser) xpath(t *schema.Type) (Value, error) {
 		text = rewritten
 	}
 	if t.Builtin == schema.InstanceIdentifier {
-		if err := checkInstanceIdentifier(p.leaf.Set, text); err != nil {
+		text, err = canonicalInstance(p.leaf.Set, text)
+		if err != nil {
 			return Value{}, fmt.Errorf("%s is not an instance-identifier: %w", p.shown(), err)
 		}
 	}

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -64,9 +65,12 @@ func (c *compiler) textComparison(equal bool, left, right term) func(focus) bool
 	case left.nodes == nil:
 		return func(f focus) bool { return (left.text(f) == right.text(f)) == equal }
 	case right.nodes == nil:
+		var speller speller
 		return func(f focus) bool {
 			text := right.text(f)
-			return slices.ContainsFunc(left.nodes(f), func(n *Node) bool { return ns.hasValue(f, n, text) == equal })
+			return slices.ContainsFunc(left.nodes(f), func(n *Node) bool {
+				return ns.hasValue(f, n, speller.canonical(f, n, text)) == equal
+			})
 		}
 	}
 
@@ -83,6 +87,30 @@ func (c *compiler) textComparison(equal bool, left, right term) func(focus) bool
 			return len(others) > 1 || (len(others) == 1 && !found)
 		})
 	}
+}
+
+// A speller puts a string into the canonical form of the leaf with which it is compared.
+// It remembers the last answer, since a predicate asks the same of each entry. It is safe for concurrent use.
+type speller struct{ last atomic.Pointer[spelt] }
+
+type spelt struct {
+	leaf            *schema.Node
+	text, canonical string
+}
+
+func (s *speller) canonical(f focus, n *Node, text string) string {
+	if !n.Value.Exists() {
+		return text
+	}
+	last := s.last.Load()
+	if last == nil || last.leaf != n.Schema || last.text != text {
+		if !f.spend(len(text)) {
+			return text
+		}
+		last = &spelt{n.Schema, text, data.Canonical(n.Schema, text)}
+		s.last.Store(last)
+	}
+	return last.canonical
 }
 
 // hasValue compares an identity by what it is, because it has no canonical spelling (RFC 7950, 9.10.4).

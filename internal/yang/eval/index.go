@@ -73,7 +73,7 @@ func (f focus) keys(list *schema.Node, equalities []equality) (keys []data.Value
 			}
 			keys = append(keys, data.Text(f.stringValue(nodes[0])))
 		case operand.text != nil && !mayBe(key.Type, schema.Identityref):
-			keys = append(keys, data.Text(operand.text(f)))
+			keys = append(keys, data.Text(data.Canonical(key, operand.text(f))))
 		case operand.number != nil && !mayBe(key.Type, nonIntegers...) && math.Abs(operand.number(f)) < exactIntegers:
 			keys = append(keys, data.Text(formatNumber(operand.number(f))))
 		default:

@@ -66,6 +66,12 @@ func (b binder) relation(s *schema.Node, operator string, left, right xpath.Expr
 		return b.onLeaf(s, left, Condition{accepts: numberTest(operator, text)})
 	}
 
+	if path, ok := left.(*xpath.Path); ok {
+		if route, err := b.route(s, path); err == nil {
+			text = data.Canonical(endOf(s, route), text)
+		}
+	}
+
 	var identities []string
 	for _, identity := range eval.Identities(b.set, text) {
 		identities = append(identities, identity.String())

@@ -156,11 +156,7 @@ func nameless(holder *data.Node, member *schema.Node) bool {
 	if member.Kind != schema.LeafList {
 		return member.Kind == schema.List && len(member.Keys) == 0
 	}
-	distinct := map[data.Value]bool{}
-	for _, v := range holder.Values(member) {
-		distinct[v] = true
-	}
-	return len(distinct) < len(holder.Values(member))
+	return data.HasRepeats(holder.Values(member))
 }
 
 func differsNamelessly(before, after *data.Node, member *schema.Node) bool {

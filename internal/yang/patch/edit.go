@@ -48,6 +48,8 @@ type Edit struct {
 	Value *data.Node
 	// Reset has the leaves that the value tags as default, which the edit removes (RFC 6243, 4.5.2).
 	Reset []data.Path
+	// Emptied has the lists without keys that the value gives as []. Only state data has such lists.
+	Emptied []data.Path
 	// Where is empty for an edit that leaves an entry in its place, or adds it at the end.
 	Where Where
 	Point data.Path
@@ -74,9 +76,10 @@ func Apply(root *data.Node, edits []Edit) (*data.Node, error) {
 	return root, nil
 }
 
-// Decoder returns d, made to note in the edit what a value resets.
+// Decoder returns d, made to note in the edit what a value resets or empties.
 func (e *Edit) Decoder(d codec.Decoder) codec.Decoder {
 	d.Reset = func(path data.Path) { e.Reset = append(e.Reset, path) }
+	d.Emptied = func(path data.Path) { e.Emptied = append(e.Emptied, path) }
 	return d
 }
 

@@ -79,7 +79,7 @@ func Open(ctx context.Context, database *store.Store, set *schema.Set, limit int
 
 func (l *Log) lazily(event store.Event) Event {
 	return Event{event, sync.OnceValue(func() *data.Node {
-		tree, err := codec.Decoder{Set: l.set.Events()}.Unmarshal([]byte(event.Record), codec.JSON)
+		tree, err := codec.UnmarshalOwn(l.set.Events(), []byte(event.Record))
 		if err != nil {
 			return nil
 		}

@@ -1,0 +1,32 @@
+package datastore_test
+
+import (
+	"context"
+	"testing"
+
+	"github.com/linecast/linecast/internal/parent/datastore"
+	"github.com/linecast/linecast/internal/parent/door"
+	"github.com/linecast/linecast/internal/parent/parenttest"
+	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/yang/data"
+)
+
+func TestAnUnsetLeafOfADeviceShowsItsDefault(t *testing.T) {
+	device := parenttest.Tree(t,
+		`"ietf-interfaces:interfaces": {"interface": [{"name": "unset"}, {"name": "set", "enabled": false}]}`)
+	gather := func(_ context.Context, own *data.Node, path data.Path, _ *rights.Rights) (*data.Node, []string, error) {
+		if !device.Holds(path) {
+			return own, nil, nil
+		}
+		return data.Merge(own, device.Extract([]data.Path{path})), nil, nil
+	}
+	reader := datastore.Reader{Running: parenttest.NewBase(t).Running(), Gather: gather}
+
+	for name, want := range map[string]data.Value{"unset": data.Bool(true), "set": data.Bool(false), "absent": {}} {
+		path := parenttest.Path(t, "/ietf-interfaces:interfaces/interface="+name+"/enabled")
+		answer, err := reader.Read(t.Context(), door.Query{User: parenttest.Admin, Path: path, Defaults: door.ReportAll})
+		if got := answer.Holder.Value(path.Last().Node); got != want || (err == nil) != want.Exists() {
+			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+}
