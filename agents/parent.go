@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"crypto/tls"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -115,22 +114,12 @@ func (p *parentClient) openSession(ctx context.Context, messages io.Reader) (io.
 
 // schemaOtherThan returns nil if the parent's schema has the digest.
 func (p *parentClient) schemaOtherThan(ctx context.Context, digest string) (*link.Schema, error) {
-	reply, err := p.post(ctx, link.SchemaRoute+digest, nil)
+	reply, err := p.post(ctx, link.SchemaRoute+digest+"?"+link.ImageQuery, nil)
 	if err != nil {
 		return nil, err
 	}
 	defer reply.Close()
-
-	text, err := io.ReadAll(io.LimitReader(reply, link.MaxMessage))
-	if err != nil || len(text) == 0 {
-		return nil, err
-	}
-
-	var other link.Schema
-	if err := json.Unmarshal(text, &other); err != nil {
-		return nil, err
-	}
-	return &other, nil
+	return link.ReadSchema(reply)
 }
 
 func (p *parentClient) raise(ctx context.Context, events link.Events) error {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/link"
-	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 // An otherSchema ends an engine, because the parent has come back with this schema.
@@ -20,11 +19,11 @@ func (otherSchema) Error() string { return "the parent has another schema" }
 func (a *agent) followSchema(ctx context.Context) error {
 	next, err := a.awaitSchema(ctx)
 	for next != nil {
-		set, err := schema.Compile(next.Sources, next.Options)
+		set, err := next.Set()
 		if err != nil {
 			return fmt.Errorf("cannot compile the parent's schema; is the parent a later release? %w", err)
 		}
-		// Compiling leaves far more garbage than an agent makes in its steady state.
+		// Reading a schema leaves far more garbage than an agent makes in its steady state.
 		debug.FreeOSMemory()
 		for err = driver.ErrReopen; errors.Is(err, driver.ErrReopen); {
 			err = a.publish(ctx, set, next.Digest)

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"net/http"
 	"path/filepath"
 	"regexp"
@@ -65,4 +66,61 @@ func TestADevicesModulesShapeWhatTheBuiltInSourcesPublish(t *testing.T) {
 			yangDir(t, "module bad {\n namespace b; prefix b;\n leaf x { type none; }\n}")))
 	wantEqual(t, "the exit status", status, 1)
 	wantContains(t, p.stderr.String(), `bad.yang:3:11: type "none"`)
+}
+
+func TestAVendorsWholeSetLoadsAndItsDataIsPushed(t *testing.T) {
+	t.Parallel()
+	for set, c := range map[string]struct{ owns, data string }{
+		"openconfig": {
+			"/openconfig-interfaces:interfaces",
+			`{"openconfig-interfaces:interfaces":{"interface":[{"name":"port-7"}]}}`,
+		},
+		"huawei-ne8000": {
+			"/huawei-ifm:ifm",
+			`{"huawei-ifm:ifm":{"interfaces":{"interface":[{"name":"port-7"}]}}}`,
+		},
+		"broadband-forum": {
+			"/ietf-hardware:hardware",
+			`{"ietf-hardware:hardware":{"component":[{"name":"port-7"}]}}`,
+		},
+	} {
+		t.Run(set, func(t *testing.T) {
+			n := newNode(t, 0, "--yang-dir", testenv.VendorModules(t, set))
+			n.addFeed(1, "--owns", c.owns).send(c.data)
+			for _, filter := range []string{c.owns, "//name", "//name[.='port-7']"} {
+				wantContains(t, n.stream(n.establish(filter).URI).nextFrom(1).text, c.data)
+			}
+			n.rpc("establish-subscription", `"stream": "NETCONF", "stream-xpath-filter": "//name"`).want(http.StatusOK)
+		})
+	}
+}
+
+func TestADescendantFilterIsTakenOnASchemaOfARoutersSize(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, 0, "--yang-dir", testenv.Shared(t, "cases/large-schema"))
+	const deep = `"c1":{"c2":{"c3":{"c4":{"c5":{"a":1}}}}}`
+	n.addFeed(1, "--owns", "/wide:top").send(`{"wide:top":{"hits":5,` + deep + `}}`)
+
+	wantContains(t, n.stream(n.establish("//hits").URI).nextFrom(1).text, `{"wide:top":{"hits":5}}`)
+	wantContains(t, n.stream(n.establish("//a").URI).nextFrom(1).text, `{"wide:top":{`+deep+`}}`)
+}
+
+func TestModulesCheckListsErrorsAndWarnings(t *testing.T) {
+	t.Parallel()
+	const head = " { namespace urn:%[1]s; prefix p;\n"
+	dir := yangDir(t,
+		fmt.Sprintf("module %[1]s"+head+"leaf a { type nothing; }\nleaf b { type nowhere; } }", "bad"),
+		fmt.Sprintf("module %[1]s"+head+"leaf a { type int8; when '('; } }", "odd"))
+
+	p, status := run(t, linecast("modules", "check", dir))
+	wantEqual(t, "the status", status, 1)
+	wantContains(t, p.stdout.String(), "bad.yang:2:10: error: ", "bad.yang:3:10: error: ", "odd.yang:2:21: warning: ")
+	wantContains(t, p.stderr.String(), "errors: 2, warnings: 1")
+
+	p, status = run(t, linecast("modules", "check", dir, "--yang-exclude", "ba?"))
+	wantEqual(t, "the status without the bad module", status, 0)
+	wantContains(t, p.stderr.String(), "modules: 1, errors: 0, warnings: 1")
+
+	n := newNode(t, 0, "--yang-dir", dir, "--yang-exclude", "bad.yang")
+	n.parent.await(`WARN.*ignoring when, must.* count=1 .*odd.yang:2:21`)
 }

@@ -17,6 +17,7 @@ var commands = []command.Command{
 	credentialsIssueCommand,
 	credentialsRevokeCommand,
 	credentialsListCommand,
+	modulesCheckCommand,
 	backupCommand,
 	tokenCommand,
 	tokenRevokeCommand,

@@ -38,7 +38,7 @@ func options(t *testing.T) node.Options {
 	must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 
-	set, err := device.Load(dialect.Default, nil, nil)
+	set, _, err := device.Load(dialect.Default, device.Modules{})
 	must(t, err)
 
 	o := node.Defaults()

@@ -1,9 +1,10 @@
 package node
 
 import (
+	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 
@@ -21,7 +22,8 @@ func RunningSchema(ctx context.Context, dir datadir.Dir) (*schema.Set, error) {
 	client := http.Client{Transport: transport, Timeout: link.Patience}
 	defer client.CloseIdleConnections()
 
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://parent"+link.SchemaRoute, nil)
+	address := "http://parent" + link.SchemaRoute + "?" + link.ImageQuery
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -31,9 +33,9 @@ func RunningSchema(ctx context.Context, dir datadir.Dir) (*schema.Set, error) {
 	}
 	defer response.Body.Close()
 
-	var modules link.Schema
-	if err := json.NewDecoder(response.Body).Decode(&modules); err != nil {
-		return nil, fmt.Errorf("the parent answered %s: %w", response.Status, err)
+	modules, err := link.ReadSchema(response.Body)
+	if err != nil || modules == nil {
+		return nil, fmt.Errorf("the parent answered %s: %w", response.Status, cmp.Or(err, io.ErrUnexpectedEOF))
 	}
-	return schema.Compile(modules.Sources, modules.Options)
+	return modules.Set()
 }

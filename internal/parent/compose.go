@@ -16,18 +16,15 @@ import (
 	"github.com/linecast/linecast/internal/parent/subscription"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/eval"
-	"github.com/linecast/linecast/internal/yang/schema"
 	"github.com/linecast/linecast/store"
 )
 
 // New loads the database.
 func New(ctx context.Context, config Config) (*Parent, error) {
 	config.Limits = cmp.Or(config.Limits, limit.Defaults())
-	limited, err := withSteps(config.Schema, config.Limits.XPathSteps)
-	if err != nil {
-		return nil, err
+	if config.Limits.XPathSteps != eval.DefaultBudget {
+		config.Schema = config.Schema.WithXPathSteps(config.Limits.XPathSteps) // That is how it reaches the agents.
 	}
-	config.Schema = limited
 
 	events, err := eventlog.Open(ctx, config.Store, config.Schema, cmp.Or(config.ReplayEvents, eventlog.DefaultEvents))
 	if err != nil {
@@ -65,16 +62,6 @@ func New(ctx context.Context, config Config) (*Parent, error) {
 	p.reader = &datastore.Reader{Running: p.running, Providers: p.providers(), Gather: p.roster.Gather}
 	p.publisher = p.newPublisher()
 	return p, nil
-}
-
-// withSteps puts the limit on evaluation into the schema's options, which is how it reaches the agents.
-func withSteps(set *schema.Set, steps int) (*schema.Set, error) {
-	if steps == eval.DefaultBudget {
-		return set, nil
-	}
-	options := set.Options
-	options.XPathSteps = steps
-	return schema.Compile(set.Sources, options)
 }
 
 func (p *Parent) newRunning(stored datastore.Stored) *datastore.Running {

@@ -32,6 +32,9 @@ func counters(n *schema.Node) []*schema.Node {
 	if n.Type != nil && !n.IsKey() && slices.ContainsFunc(n.Type.Typedefs, isCounter) {
 		return []*schema.Node{n}
 	}
+	if n.Set.SearchTypedefs(counterTypes).Below(n) == 0 {
+		return nil
+	}
 	var found []*schema.Node
 	for _, member := range n.Members() {
 		found = append(found, counters(member)...)

@@ -26,6 +26,7 @@ type Command struct {
 	// Name has one word or two.
 	Name string
 	// Operands names the arguments that are not flags: at most two, in brackets if they may be left out.
+	// One alone may end in "...", and can then be repeated.
 	Operands string
 	// Suggestions are what completion offers for an operand, in the place of files.
 	Suggestions []string

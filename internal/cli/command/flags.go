@@ -4,6 +4,7 @@ import (
 	"errors"
 	"flag"
 	"io"
+	"math"
 	"os"
 	"strings"
 
@@ -42,6 +43,9 @@ func newFlags(c Command, version string) *Flags {
 
 // Require makes Load fail without these flags.
 func (f *Flags) Require(names ...string) { f.required = append(f.required, names...) }
+
+// Operands returns all the arguments that are not flags.
+func (f *Flags) Operands() []string { return f.operands }
 
 // Operand returns an argument that is not a flag, counted from 0, or "" if it was left out.
 func (f *Flags) Operand(i int) string {
@@ -86,6 +90,9 @@ func (f *Flags) Load(args []string) error {
 // fromArguments parses again after each operand, where package flag stops.
 func (f *Flags) fromArguments(args []string) error {
 	most := len(strings.Fields(f.command.Operands))
+	if strings.HasSuffix(f.command.Operands, "...") {
+		most = math.MaxInt
+	}
 	for {
 		if err := f.Parse(args); err != nil {
 			return f.explain(err)
@@ -124,7 +131,7 @@ func (f *Flags) checkOperands() error {
 	case surplus:
 		return Usagef("unexpected argument %q", f.Arg(0))
 	case len(names) == 1 && f.Operand(0) == "" && !strings.HasPrefix(names[0], "["):
-		return Usagef("%s is required", names[0])
+		return Usagef("%s is required", strings.TrimSuffix(names[0], "..."))
 	}
 	return nil
 }

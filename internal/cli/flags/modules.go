@@ -1,8 +1,12 @@
 package flags
 
 import (
+	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
+	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/linecast/linecast/internal/cli/command"
@@ -14,6 +18,7 @@ import (
 // Modules name a device's YANG modules, and choose among the built-in ones.
 type Modules struct {
 	dirs     []string
+	exclude  []string
 	features []string
 	dialect  string
 }
@@ -21,6 +26,13 @@ type Modules struct {
 // Define declares the flags.
 func (m *Modules) Define(f *command.Flags) {
 	f.Var(command.List(&m.dirs), "yang-dir", "load the device's YANG modules from `DIR` and below; may be repeated")
+	m.DefineChoices(f)
+}
+
+// DefineChoices declares all the flags but the directories.
+func (m *Modules) DefineChoices(f *command.Flags) {
+	f.Var(command.List(&m.exclude), "yang-exclude",
+		"leave out the modules whose name or file fits `GLOB`; may be repeated")
 	f.Var(command.List(&m.features), "feature",
 		"turn on `MODULE:FEATURE`, and off the module's features that are not given; "+
 			"MODULE: alone turns all off; may be repeated (default all on)")
@@ -28,26 +40,62 @@ func (m *Modules) Define(f *command.Flags) {
 		"the form of the draft to speak, by `NAME`: "+dialect.Names())
 }
 
-// Load compiles the modules.
-func (m *Modules) Load(log *slog.Logger) (*schema.Set, error) {
-	form, err := dialect.Named(m.dialect)
-	if err != nil {
-		return nil, command.Usagef("--dialect: %v", err)
-	}
+// ExcludeAdvice is the way around a module that does not compile.
+const ExcludeAdvice = "--yang-exclude leaves modules out"
 
-	features, err := m.featuresByModule()
-	if err != nil {
+// Load compiles the modules, and logs a warning for each kind of fault that it has let pass.
+func (m *Modules) Load(log *slog.Logger) (*schema.Set, error) {
+	set, warnings, err := m.Check(m.dirs)
+	if problems, ok := errors.AsType[schema.Problems](err); ok && len(problems) > 1 {
+		return nil, fmt.Errorf("%w\n%s", err, ExcludeAdvice)
+	} else if err != nil {
 		return nil, err
 	}
 
-	set, err := device.Load(form, m.dirs, features)
-	if err != nil {
-		return nil, fmt.Errorf("cannot load the YANG modules: %w", err)
-	}
-	if len(set.Ignored) > 0 {
-		log.Warn("ignoring augments and deviations of linecast's own nodes", "at", set.Ignored)
+	logWarnings(log, warnings)
+	if len(m.dirs) > 0 {
+		debug.FreeOSMemory() // Compiling leaves far more garbage than a process makes in its steady state.
 	}
 	return set, nil
+}
+
+// Check compiles the modules in some directories. It returns the warnings even beside an error.
+func (m *Modules) Check(dirs []string) (*schema.Set, schema.Problems, error) {
+	form, err := dialect.Named(m.dialect)
+	if err != nil {
+		return nil, nil, command.Usagef("--dialect: %v", err)
+	}
+	features, err := m.featuresByModule()
+	if err != nil {
+		return nil, nil, err
+	}
+
+	set, warnings, err := device.Load(form, device.Modules{Dirs: dirs, Exclude: m.exclude, Features: features})
+	if err != nil {
+		return nil, warnings, fmt.Errorf("cannot load the YANG modules: %w", err)
+	}
+	return set, warnings, nil
+}
+
+// logWarnings sums up those of one kind, with the first few places.
+func logWarnings(log *slog.Logger, warnings schema.Problems) {
+	const placesShown = 3
+
+	byKind := map[schema.Leniency]schema.Problems{}
+	for _, warning := range warnings {
+		byKind[warning.Leniency] = append(byKind[warning.Leniency], warning)
+	}
+	for _, kind := range slices.Sorted(maps.Keys(byKind)) {
+		all := byKind[kind]
+		var places []string
+		for _, warning := range all[:min(len(all), placesShown)] {
+			places = append(places, warning.Location)
+		}
+		log.Warn(string(kind), "count", len(all), "at", places, "first", all[0].Text)
+	}
+	if len(warnings) > len(byKind) {
+		log.Info(`"linecast modules check" lists each warning`)
+	}
 }
 
 func (m *Modules) featuresByModule() (map[string][]string, error) {

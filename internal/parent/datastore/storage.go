@@ -147,6 +147,9 @@ func configRows(tree *data.Node) map[string]string {
 	rows := map[string]string{}
 	list := tree.Schema.At(model.SubscriptionList)
 	for _, top := range tree.Schema.Members() {
+		if !Configures(top) {
+			continue
+		}
 		paths := []data.Path{data.PathOf(top)}
 		if top == list.Holder {
 			paths = pathsBeside(list)

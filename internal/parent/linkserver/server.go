@@ -4,7 +4,6 @@
 package linkserver
 
 import (
-	"encoding/json"
 	"errors"
 	"io"
 	"log/slog"
@@ -55,7 +54,7 @@ func (s *server) serveSchema(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusNoContent)
 		return
 	}
-	_ = json.NewEncoder(w).Encode(s.schema) // An agent that gets only a part asks again.
+	_ = s.schema.Write(w, r.URL.RawQuery) // An agent that gets only a part asks again.
 }
 
 // serveRelay passes an update to an event stream without looking into it.

@@ -24,7 +24,7 @@ func (t *Terms) Modules() []*schema.Module {
 		used.addSubtree(set.Root)
 	}
 	if t.Events != nil {
-		used.addNotifiers(set.Root)
+		used.add(set.Notifiers())
 	}
 	return slices.DeleteFunc(slices.Clone(set.Modules), func(m *schema.Module) bool { return !used[m] })
 }
@@ -33,16 +33,11 @@ type usedModules map[*schema.Module]bool
 
 func (u usedModules) addSubtree(n *schema.Node) {
 	u[n.Module] = true
-	for _, member := range n.Members() {
-		u.addSubtree(member)
-	}
+	u.add(n.ModulesBelow())
 }
 
-func (u usedModules) addNotifiers(n *schema.Node) {
-	for _, child := range n.Children() {
-		if child.Kind == schema.Notification {
-			u[child.Module] = true
-		}
-		u.addNotifiers(child)
+func (u usedModules) add(modules []*schema.Module) {
+	for _, m := range modules {
+		u[m] = true
 	}
 }

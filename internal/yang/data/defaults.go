@@ -28,7 +28,7 @@ func (d filler) fill(path Path, n *Node) *Node {
 	out := New(n.Schema)
 	copy(out.leaves, n.leaves)
 	for _, member := range n.Schema.Members() {
-		implied := !n.Has(member) && hasDefaults(member) && selects(n, member) && d.applies(path.With(member))
+		implied := !n.Has(member) && member.HasDefaults() && selects(n, member) && d.applies(path.With(member))
 		switch {
 		case member.Type == nil && implied:
 			if container := d.fill(path.With(member), New(member)); !container.Vacant() {
@@ -45,13 +45,6 @@ func (d filler) fill(path Path, n *Node) *Node {
 		}
 	}
 	return out
-}
-
-func hasDefaults(member *schema.Node) bool {
-	if member.Kind == schema.Container {
-		return !member.Presence && slices.ContainsFunc(member.Members(), hasDefaults)
-	}
-	return member.Type != nil && len(member.Defaults) > 0
 }
 
 func defaultsOf(leaf *schema.Node, mark bool) []Value {

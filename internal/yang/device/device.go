@@ -2,30 +2,68 @@
 package device
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/linecast/linecast/internal/yang/builtin"
 	"github.com/linecast/linecast/internal/yang/dialect"
+	"github.com/linecast/linecast/internal/yang/eval"
 	"github.com/linecast/linecast/internal/yang/schema"
 	"github.com/linecast/linecast/internal/yang/spelling"
 	"github.com/linecast/linecast/internal/yang/validate"
 )
 
-// Load returns the schema of the built-in modules, in a dialect, and of those in the directories.
-// features lists, by module, the only features that are on. A module without an entry has them all.
-func Load(d dialect.Dialect, dirs []string, features map[string][]string) (*schema.Set, error) {
-	if len(dirs)+len(features) == 0 && d == dialect.Default {
-		return builtin.Schema(), nil
+// Modules says where a device's modules are, and what is wanted of them.
+type Modules struct {
+	Dirs []string
+	// Exclude has patterns for the names of the modules and files to leave out.
+	Exclude []string
+	// Features lists, by module, the only features that are on. A module without an entry has them all.
+	Features map[string][]string
+}
+
+const unusedExclusion schema.Leniency = "ignoring exclusions that fit no module"
+
+// Load returns the schema of the built-in modules, in a dialect, and of a device's.
+// It returns the warnings even beside an error. The errors in modules come all at once, as schema.Problems.
+func Load(d dialect.Dialect, wanted Modules) (*schema.Set, schema.Problems, error) {
+	if len(wanted.Dirs)+len(wanted.Features) == 0 && d == dialect.Default {
+		return builtin.Schema(), nil, nil
 	}
-	found, err := readAll(dirs)
+	found, err := readAll(wanted.Dirs, wanted.Exclude)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
+	}
+	sources, options, err := found.beside(d, wanted.Features)
+	if err != nil {
+		return nil, nil, err
 	}
 
+	set, warnings, err := schema.CompileChecked(sources, options, eval.CheckStatement)
+	for _, pattern := range wanted.Exclude {
+		if !found.used[pattern] {
+			warnings = append(warnings, schema.Problem{
+				Location: pattern,
+				Text:     "it fits no module",
+				Leniency: unusedExclusion,
+			})
+		}
+	}
+	if problems, _ := errors.AsType[schema.Problems](err); err != nil || found.problems != nil {
+		return nil, warnings, append(found.problems, problems...)
+	}
+	return set, warnings, cmp.Or(checkFeatures(set, wanted.Features), validate.Prepare(set))
+}
+
+// beside returns what compiles the files together with the built-in modules.
+func (s *shelf) beside(d dialect.Dialect, features map[string][]string) ([]schema.Source, schema.Options, error) {
+	found := s.latest
 	names := slices.Sorted(maps.Keys(found))
 	builtins, options := builtin.Beside(d, names)
+
 	var sources []schema.Source
 	for _, name := range slices.Sorted(maps.Keys(builtins)) {
 		sources = append(sources, builtins[name])
@@ -43,21 +81,20 @@ func Load(d dialect.Dialect, dirs []string, features map[string][]string) (*sche
 
 	for _, name := range slices.Sorted(maps.Keys(features)) {
 		if _, fixed := builtins[name]; fixed {
-			return nil, fmt.Errorf("%s is built in, and its features cannot be chosen", name)
+			return nil, options, fmt.Errorf("%s is built in, and its features cannot be chosen", name)
 		} else if found[name].Module != name {
-			return nil, fmt.Errorf("cannot choose features of %s: no such module%s", name, spelling.Hint(name, names))
+			return nil, options, fmt.Errorf("cannot choose features of %s: no such module%s",
+				name, spelling.Hint(name, names))
 		}
 		options.Features[name] = features[name]
 	}
 
-	set, err := schema.Compile(sources, options)
-	if err != nil {
-		return nil, err
+	for _, f := range s.older {
+		if _, restated := builtins[f.Module]; !restated {
+			sources = append(sources, f.Source)
+		}
 	}
-	if err := checkFeatures(set, features); err != nil {
-		return nil, err
-	}
-	return set, validate.Prepare(set)
+	return append(sources, s.unparsed...), options, nil
 }
 
 func checkFeatures(set *schema.Set, features map[string][]string) error {

@@ -37,7 +37,7 @@ func module(body string) string {
 
 func load(t *testing.T, dirs ...string) *schema.Set {
 	t.Helper()
-	set, err := device.Load(dialect.Default, dirs, nil)
+	set, _, err := device.Load(dialect.Default, device.Modules{Dirs: dirs})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -132,13 +132,12 @@ func TestWhatDoesNotLoadIsNamedWithItsLine(t *testing.T) {
 		"description 'caf\xe9';":                       "m.yang:3: the text is not UTF-8",
 		"augment /m:none { leaf a { type string; } }":  `m.yang:3:1: augment "/m:none": no such node`,
 		"deviation /m:none { deviate not-supported; }": `m.yang:3:1: deviation "/m:none": no such node`,
-		"leaf a { type string; must 'nonsense(.)'; }":  "m.yang:3:23:",
 		"leaf a { type string { pattern '[a-'; } }":    "m.yang:3:24:",
 		"contaner a { leaf b { type string; } }": `m.yang:3:1: contaner "a": no such keyword; ` +
 			`did you mean container?`,
 		"leaf a { type uint8; config no; }": `m.yang:3:22: config "no": expected true or false`,
 	} {
-		_, err := device.Load(dialect.Default, []string{directory(t, "m.yang", module(body))}, nil)
+		_, _, err := device.Load(dialect.Default, device.Modules{Dirs: []string{directory(t, "m.yang", module(body))}})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", body, err, want)
 		}
@@ -153,7 +152,8 @@ func TestAChoiceOfFeaturesMustMakeSense(t *testing.T) {
 		"no such module":            {"n": nil},
 		"is built in":               {"ietf-interfaces": nil},
 	} {
-		if _, err := device.Load(dialect.Default, dirs, features); err == nil || !strings.Contains(err.Error(), want) {
+		_, _, err := device.Load(dialect.Default, device.Modules{Dirs: dirs, Features: features})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v: got %v, want %s", features, err, want)
 		}
 	}

@@ -2,10 +2,13 @@ package device
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -19,73 +22,148 @@ type file struct {
 	schema.Header
 }
 
-// readAll returns the latest revision of each module and submodule, by name. Among equals the first wins.
-func readAll(dirs []string) (map[string]file, error) {
-	found := map[string]file{}
+// A shelf is the files that have been found.
+type shelf struct {
+	exclude []string
+	// used tells of each pattern whether it has left anything out.
+	used map[string]bool
+	// entered has the real path of each directory, so that links cannot lead in a circle.
+	entered map[string]bool
+
+	// latest is by name. Among files of one revision the first wins.
+	latest map[string]file
+	older  []file
+	// unparsed have no header that could be read. Compiling them says why.
+	unparsed []schema.Source
+	problems schema.Problems
+}
+
+func readAll(dirs, exclude []string) (*shelf, error) {
+	for _, pattern := range exclude {
+		if _, err := path.Match(pattern, ""); err != nil {
+			return nil, fmt.Errorf("cannot exclude %q: %w", pattern, err)
+		}
+	}
+	s := &shelf{exclude: exclude, used: map[string]bool{}, latest: map[string]file{}}
 	for _, dir := range dirs {
-		paths, err := list(dir)
+		if info, err := os.Stat(dir); err != nil {
+			return nil, err
+		} else if !info.IsDir() {
+			return nil, fmt.Errorf("%s is not a directory; give the one that holds it", dir)
+		}
+
+		s.entered = map[string]bool{}
+		paths, err := s.list(dir)
 		if err != nil {
 			return nil, err
+		} else if paths == nil {
+			return nil, fmt.Errorf("%s has no file whose name ends in .yang", dir)
 		}
-		for _, path := range paths {
-			f, err := read(path)
+		for _, name := range paths {
+			s.read(dir, name)
+		}
+	}
+	return s, nil
+}
+
+// list follows links. It passes over hidden files and directories, which editors and archivers leave behind.
+func (s *shelf) list(dir string) (paths []string, _ error) {
+	resolved, err := filepath.EvalSymlinks(dir)
+	if err == nil {
+		resolved, err = filepath.Abs(resolved)
+	}
+	if err != nil || s.entered[resolved] {
+		return nil, err
+	}
+	s.entered[resolved] = true
+
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		name := filepath.Join(dir, entry.Name())
+		switch {
+		case strings.HasPrefix(entry.Name(), "."):
+		case entry.IsDir() || (entry.Type() == fs.ModeSymlink && isDir(name)):
+			below, err := s.list(name)
 			if err != nil {
 				return nil, err
 			}
-			if other, twice := found[f.Name]; !twice || f.Revision > other.Revision {
-				found[f.Name] = f
-			}
+			paths = append(paths, below...)
+		case strings.EqualFold(filepath.Ext(name), ".yang"):
+			paths = append(paths, name)
 		}
-	}
-	return found, nil
-}
-
-// list passes over hidden files and directories, which editors and archivers leave behind.
-func list(dir string) (paths []string, _ error) {
-	if info, err := os.Stat(dir); err != nil {
-		return nil, err
-	} else if !info.IsDir() {
-		return nil, fmt.Errorf("%s is not a directory; give the one that holds it", dir)
-	}
-
-	err := fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
-			return fmt.Errorf("%s: %w", dir, err)
-		case path != "." && strings.HasPrefix(entry.Name(), "."):
-			if entry.IsDir() {
-				return fs.SkipDir
-			}
-		case !entry.IsDir() && strings.EqualFold(filepath.Ext(path), ".yang"):
-			paths = append(paths, filepath.Join(dir, path))
-		}
-		return nil
-	})
-	if err == nil && paths == nil {
-		err = fmt.Errorf("%s has no file whose name ends in .yang", dir)
 	}
 	return paths, err
 }
 
-func read(path string) (file, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return file{}, err
-	}
+func isDir(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.IsDir()
+}
 
-	text, err = plaintext.Decode(text)
-	if err != nil {
-		return file{}, fmt.Errorf("%s: %w", path, err)
-	}
-
-	for i, line := range bytes.Split(text, []byte("\n")) {
-		// RFC 7950, 6.
-		if !utf8.Valid(line) {
-			return file{}, fmt.Errorf("%s:%d: the text is not UTF-8; save it as UTF-8", path, i+1)
+// excludes reports whether a pattern fits one of the names.
+func (s *shelf) excludes(names ...string) (excluded bool) {
+	for _, pattern := range s.exclude {
+		for _, name := range names {
+			if fits, _ := path.Match(pattern, name); fits { // The pattern has been checked.
+				s.used[pattern] = true
+				excluded = true
+			}
 		}
 	}
+	return excluded
+}
 
-	f := file{Source: schema.Source{File: path, Text: string(text), Servable: true, Device: true}}
-	f.Header, err = schema.Identify(f.Source)
-	return f, err
+func (s *shelf) read(dir, name string) {
+	relative, _ := filepath.Rel(dir, name) // It was made from dir.
+	base := filepath.Base(name)
+	stem, _, _ := strings.Cut(strings.TrimSuffix(base, filepath.Ext(base)), "@")
+	if s.excludes(filepath.ToSlash(relative), base, stem) {
+		return
+	}
+
+	text, problem := readText(name)
+	if problem != nil {
+		s.problems = append(s.problems, *problem)
+		return
+	}
+	source := schema.Source{File: name, Text: text, Servable: true, Device: true}
+	header, err := schema.Identify(source)
+	if err != nil {
+		s.unparsed = append(s.unparsed, source)
+	} else if !s.excludes(header.Name, header.Module) {
+		s.put(file{source, header})
+	}
+}
+
+func readText(name string) (string, *schema.Problem) {
+	text, err := os.ReadFile(name)
+	if unreadable, ok := errors.AsType[*fs.PathError](err); ok {
+		err = unreadable.Err
+	}
+	if err == nil {
+		text, err = plaintext.Decode(text)
+	}
+	if err != nil {
+		return "", &schema.Problem{Location: name, Text: err.Error()}
+	}
+
+	// RFC 7950, 6.
+	if !utf8.Valid(text) {
+		line := slices.IndexFunc(bytes.Split(text, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) })
+		const cause = "the text is not UTF-8; save it as UTF-8"
+		return "", &schema.Problem{Location: fmt.Sprintf("%s:%d", name, line+1), Text: cause}
+	}
+	return string(text), nil
+}
+
+func (s *shelf) put(f file) {
+	other, twice := s.latest[f.Name]
+	if !twice || f.Revision > other.Revision {
+		s.latest[f.Name] = f
+		f = other
+	}
+	if twice && f.Revision != s.latest[f.Name].Revision {
+		f.Older = true
+		s.older = append(s.older, f)
+	}
 }

@@ -71,6 +71,12 @@ func Statement(e *schema.Expression) (*Expr, error) {
 	return compiled, nil
 }
 
+// CheckStatement returns the error that Statement would give. It looks at no node of the schema.
+func CheckStatement(e *schema.Expression) error {
+	_, err := compile(e.Syntax, names{set: e.Context.Set, statement: e})
+	return err
+}
+
 // SelectsNodes reports whether the result is a node-set.
 func (e *Expr) SelectsNodes() bool { return e.term.nodes != nil }
 

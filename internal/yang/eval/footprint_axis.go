@@ -92,10 +92,15 @@ func (s surveyor) above(n *schema.Node) []*schema.Node {
 func (s surveyor) below(n *schema.Node) []*schema.Node {
 	var all []*schema.Node
 	for _, member := range s.members(n) {
-		all = append(append(all, member), s.below(member)...)
+		// An event record has nothing but its notification, and the keys on the way to that.
+		if !n.Set.IsForEvents() || isInEvent(n) || member.Notifies() || member.IsKey() {
+			all = append(append(all, member), s.below(member)...)
+		}
 	}
 	return all
 }
+
+func isInEvent(n *schema.Node) bool { return n != nil && (n.IsEvent || isInEvent(n.Holder)) }
 
 func (s surveyor) everything() []*schema.Node {
 	s.Top = s.set.Root

@@ -138,11 +138,14 @@ func (o *outliner) call(e *xpath.Call, context place, n *needs) []place {
 type miss struct {
 	step *xpath.Step
 	from []place
+	// anyDepth is set after //, when from has only the places that may lead to the name.
+	anyDepth bool
 }
 
 func (m miss) explain() error {
 	first := m.from[0].node
-	if m.step.Axis == "child" && !slices.ContainsFunc(m.from, func(p place) bool { return p.node.Name != first.Name }) {
+	if m.step.Axis == "child" && !m.anyDepth &&
+		!slices.ContainsFunc(m.from, func(p place) bool { return p.node.Name != first.Name }) {
 		return errors.New(first.ExplainMissing(m.step.Name))
 	}
 	return fmt.Errorf("no node %.100q can be there", m.step.Name)

@@ -10,7 +10,11 @@ import (
 
 func (o *outliner) follow(places []place, steps []xpath.Step) []place {
 	for i := 0; i < len(steps) && len(places) > 0; i++ {
+		misses := len(o.misses)
 		places = o.step(places, &steps[i], steps[i+1:])
+		if i > 0 && steps[i-1].Axis == "descendant-or-self" && len(o.misses) > misses {
+			o.misses[len(o.misses)-1].anyDepth = true
+		}
 	}
 	return places
 }
@@ -18,10 +22,11 @@ func (o *outliner) follow(places []place, steps []xpath.Step) []place {
 func (o *outliner) step(origins []place, step *xpath.Step, rest []xpath.Step) []place {
 	test, _ := o.test(*step) // The expression has compiled.
 	by := "the step " + xpath.Step{Axis: step.Axis, Prefix: step.Prefix, Name: step.Name}.String()
+	sought := Sought(*step, rest)
 	var next []place
 	for _, origin := range origins {
 		fails := func(p place) bool { return !test.passesPlace(p) }
-		found := slices.DeleteFunc(o.axis(step.Axis, origin.asContext()), fails)
+		found := slices.DeleteFunc(o.axis(step.Axis, origin.asContext(), sought), fails)
 		if test.isName() && len(found) > 1 {
 			o.checkMeaning(found, rest)
 		}
@@ -43,7 +48,7 @@ func (o *outliner) step(origins []place, step *xpath.Step, rest []xpath.Step) []
 		fitted, tried := o.fitted[step]
 		o.fitted[step] = fitted || next != nil
 		if !tried && next == nil {
-			o.misses = append(o.misses, miss{step, origins})
+			o.misses = append(o.misses, miss{step: step, from: origins})
 		}
 	}
 	return o.distinct(next)
@@ -56,7 +61,7 @@ func (t nodeTest) passesPlace(p place) bool {
 	return t.passesElement(p.node)
 }
 
-func (o *outliner) axis(name string, from place) []place {
+func (o *outliner) axis(name string, from place, sought string) []place {
 	if o.left < 0 {
 		return nil
 	}
@@ -67,9 +72,9 @@ func (o *outliner) axis(name string, from place) []place {
 	case "child":
 		found = from.children()
 	case "descendant":
-		found = from.descendants(nil)
+		found = o.descendants(nil, from, sought)
 	case "descendant-or-self":
-		found = from.descendants([]place{from})
+		found = o.descendants([]place{from}, from, sought)
 	case "parent":
 		found = from.ancestors()
 		found = found[:min(len(found), 1)]
@@ -82,7 +87,7 @@ func (o *outliner) axis(name string, from place) []place {
 			found = above[0].children()
 		}
 	case "following", "preceding":
-		found = place{node: o.set.Root}.descendants(nil)
+		found = o.descendants(nil, place{node: o.set.Root}, sought)
 	}
 	o.spend(1 + len(found))
 	return found
@@ -99,10 +104,39 @@ func (p place) children() []place {
 	return found
 }
 
-func (p place) descendants(found []place) []place {
-	for _, child := range p.children() {
-		found = child.descendants(append(found, child))
+// Sought returns the name that a step into all descendants is in search of, or "*".
+func Sought(step xpath.Step, rest []xpath.Step) string {
+	if step.Name == xpath.AnyNode && step.Predicates == nil && len(rest) > 0 && rest[0].Axis == "child" {
+		step = rest[0]
 	}
+	if strings.HasSuffix(step.Name, ")") {
+		return "*"
+	}
+	return step.Name
+}
+
+// descendants leaves out the subtrees in which no node has the name that is sought.
+// It gives up on more than the budget has left, before their nodes are made.
+func (o *outliner) descendants(found []place, of place, sought string) []place {
+	search := o.set.SearchName(sought)
+	if search.Below(of.node) > o.left {
+		o.left = -1
+		return nil
+	}
+
+	var visit func(place)
+	visit = func(p place) {
+		for _, child := range p.children() {
+			holds := sought == "*" || search.Below(child.node) > 0
+			if holds || child.node.Name == sought {
+				found = append(found, child)
+			}
+			if holds {
+				visit(child)
+			}
+		}
+	}
+	visit(of)
 	return found
 }
 
@@ -142,7 +176,7 @@ func (o *outliner) referents(references []place) []place {
 				targets = append(targets, place{node: t.Target()})
 			case t.Builtin == schema.InstanceIdentifier:
 				o.read(&all, root, true, by)
-				targets = append(targets, o.axis("descendant", root)...)
+				targets = append(targets, o.axis("descendant", root, "*")...)
 			}
 		}
 	}

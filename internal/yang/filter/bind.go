@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/linecast/linecast/internal/yang/eval"
 	"github.com/linecast/linecast/internal/yang/schema"
 	"github.com/linecast/linecast/internal/yang/xpath"
 )
@@ -67,13 +68,13 @@ func (b binder) branch(e xpath.Expr) ([]Path, error) {
 	}
 
 	paths := []Path{nil}
-	for _, step := range path.Steps {
+	for i, step := range path.Steps {
 		var err error
 		switch plain := step.Name == xpath.AnyNode && step.Predicates == nil; {
 		case step.Axis == "child":
 			paths, err = b.children(paths, step)
 		case step.Axis == "descendant-or-self" && plain:
-			paths = b.descendants(paths)
+			paths = b.descendants(paths, eval.Sought(step, path.Steps[i+1:]))
 		case step.Axis != "self" || !plain:
 			err = fmt.Errorf("the %s axis is not supported", step.Axis)
 		}
@@ -94,10 +95,16 @@ func (b binder) end(p Path) *schema.Node {
 	return p[len(p)-1].Node
 }
 
-func (b binder) descendants(paths []Path) []Path {
+// descendants leaves out those below which no node has the name that is sought.
+func (b binder) descendants(paths []Path, sought string) []Path {
+	search := b.set.SearchName(sought)
+	// A search knows nothing of operations and notifications.
+	takesAll := sought == "*" || b.operations
 	for i := 0; i < len(paths) && len(paths) <= maxPaths; i++ {
 		for _, member := range b.end(paths[i]).Members() {
-			paths = append(paths, append(slices.Clip(paths[i]), Step{Node: member}))
+			if takesAll || search.Below(member) > 0 {
+				paths = append(paths, append(slices.Clip(paths[i]), Step{Node: member}))
+			}
 		}
 	}
 	return paths

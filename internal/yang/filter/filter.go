@@ -22,6 +22,8 @@ type Filter struct {
 	paths   []Path
 	general []*eval.Expr
 	regions []region
+	// sweeps stand for the branches in general that have no regions.
+	sweeps []sweep
 	// ties come from the branches of both kinds.
 	ties []tie
 }
@@ -101,6 +103,15 @@ func (f *Filter) add(set *schema.Set, branch xpath.Expr) (eval.Outline, error) {
 		return eval.Outline{}, fmt.Errorf(
 			"%.200s gives a value, but a filter must select nodes; put a test in a predicate, as in /list[test]",
 			xpath.Format(branch))
+	}
+
+	if s := sweepOf(set, branch); s != nil {
+		doubt := s.doubt(set)
+		if doubt == nil {
+			f.general = append(f.general, compiled)
+			f.sweeps = append(f.sweeps, s)
+		}
+		return eval.Outline{Doubt: doubt, Cost: mostMatches}, nil
 	}
 
 	outline, err := compiled.Outline()

@@ -34,6 +34,11 @@ func tieOf(yield eval.Yield) tie {
 // what the filter selects of all their data, whatever the values. Each inner slice is the claims of one publisher.
 // The error names the part of the filter that is at fault and schema nodes, but no publisher and no key.
 func (f Filter) CheckSplit(claims [][]data.Path, mask *Mask) error {
+	for _, s := range f.sweeps {
+		if err := s.checkSplit(claims); err != nil {
+			return err
+		}
+	}
 	if len(f.ties) == 0 || len(claims) < 2 {
 		return nil
 	}
@@ -107,6 +112,11 @@ func (t tie) readOf(claim data.Path, rights Rights) *read {
 // SelfContained reports whether what the filter selects inside the list entry at path depends on
 // that entry alone, and what it selects elsewhere does not depend on it. Only containers lead to the entry.
 func (f Filter) SelfContained(entry data.Path) bool {
+	for _, s := range f.sweeps {
+		for range s.testedAbove(entry) {
+			return false
+		}
+	}
 	reaches := func(r region) bool { return r.path.meets(entry) && r.keys.Admit(entry) }
 	return !slices.ContainsFunc(f.ties, func(t tie) bool {
 		readReaches := func(r read) bool { return reaches(r.region) }

@@ -35,7 +35,8 @@ func (r region) touches(claim data.Path, rights Rights) bool {
 func (f Filter) Touches(claim data.Path, mask *Mask) bool {
 	rights := mask.Root()
 	return slices.ContainsFunc(f.paths, func(p Path) bool { return p.touches(claim, rights) }) ||
-		slices.ContainsFunc(f.regions, func(r region) bool { return r.touches(claim, rights) })
+		slices.ContainsFunc(f.regions, func(r region) bool { return r.touches(claim, rights) }) ||
+		slices.ContainsFunc(f.sweeps, func(s sweep) bool { return s.touches(claim, rights) })
 }
 
 // meets reports whether, by their schema nodes, the path leads into the claim, or to a node or key on the way to it.

@@ -21,6 +21,7 @@ func listed(set *schema.Set) []*schema.Module {
 			withText.Submodules = m.Copy.Submodules
 			all = append(all, &withText)
 		}
+		all = append(all, m.Older...)
 	}
 	return all
 }

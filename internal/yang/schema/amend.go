@@ -3,26 +3,30 @@ package schema
 import (
 	"slices"
 	"strings"
+
+	"github.com/linecast/linecast/internal/yang/schema/syntax"
 )
 
 // sealed reports whether an augment or deviation is a device's, and aims at a tree that is not open to it.
-func (c *compiler) sealed(s statement) bool {
+func (c *compiler) sealed(s *statement) bool {
 	first, _, _ := strings.Cut(strings.Trim(s.Argument, "/ \t\r\n"), "/")
-	target, _ := s.resolve(first)
-	return s.file.source.Device && target != nil && !target.module.Source.Device &&
+	target, _ := c.resolve(s, first)
+	return c.fileOf(s).source.Device && target != nil && !target.module.Source.Device &&
 		!slices.Contains(c.options.Amendable, target.module.Name)
 }
 
 // setAside notes the sealed amendments. A module that has nothing else to add is not implemented.
 func (c *compiler) setAside() {
-	for _, m := range c.set.Modules {
+	for _, m := range c.catalog.modules {
+		u := c.units[m.Name]
 		var ignored, adds bool
-		for _, top := range c.units[m.Name].files {
-			for _, s := range top.body() {
+		for _, f := range u.files {
+			for _, s := range f.top.Body {
 				amends := s.Keyword == "augment" || s.Keyword == "deviation"
 				if amends && c.sealed(s) {
 					ignored = true
-					c.set.Ignored = append(c.set.Ignored, s.Location())
+					u.dropsNodes = u.dropsNodes || s.Keyword == "augment"
+					c.warn(s, IgnoredOwn, "linecast's own nodes cannot be changed")
 				} else if amends || s.Keyword == "uses" || slices.Contains(nodeKinds, Kind(s.Keyword)) {
 					adds = true
 				}
@@ -32,34 +36,15 @@ func (c *compiler) setAside() {
 	}
 }
 
-func (c *compiler) amendments(keyword string) statements {
-	return slices.DeleteFunc(c.implemented().inside(keyword), c.sealed)
-}
-
-// checkUnplaced excuses a target below a node that a deviation removes, because that may be a stub.
-func (c *compiler) checkUnplaced() {
-	for _, s := range c.unplaced {
-		removed := false
-		for path := s.Argument; !removed && strings.Contains(path, "/"); {
-			path = path[:strings.LastIndex(path, "/")]
-			above := c.root.descendant(s, path, s.file.unit.module)
-			removed = above != nil && above.unsupported
-		}
-		if !removed {
-			c.fail(s, "no such node")
-		}
-	}
-}
-
 // applyAugments repeats until done, because one augment can target what another adds.
 func (c *compiler) applyAugments() {
-	pending := c.amendments("augment")
+	pending := slices.DeleteFunc(c.implemented("augment"), c.sealed)
 	for len(pending) > 0 {
-		var waiting statements
+		var waiting []*statement
 		for _, s := range pending {
-			module := s.file.unit.module
-			if target := c.root.descendant(s, s.Argument, module); target != nil {
-				inherit(c.addChildren(target, s, module, 0), s)
+			module := c.moduleOf(s)
+			if target := c.amend(c.root, s, module); target != nil {
+				c.inherit(c.addChildren(target, s, module, 0), s)
 			} else {
 				waiting = append(waiting, s)
 			}
@@ -73,44 +58,107 @@ func (c *compiler) applyAugments() {
 }
 
 func (c *compiler) applyDeviations() {
-	for _, deviation := range c.amendments("deviation") {
-		target := c.root.descendant(deviation, deviation.Argument, deviation.file.unit.module)
-		if target == nil {
-			c.unplaced = append(c.unplaced, deviation)
-			continue
-		}
-		if by := deviation.file.unit.module; by != target.module && !slices.Contains(target.module.DeviatedBy, by) {
-			target.module.DeviatedBy = append(target.module.DeviatedBy, by)
-		}
-
-		for _, deviate := range deviation.all("deviate") {
-			switch deviate.Argument {
-			case "not-supported":
-				target.unsupported = true
-			case "add":
-				target.properties = append(target.properties, deviate.body()...)
-			case "replace":
-				target.refine(deviate.body())
-			case "delete":
-				target.remove(deviate.body())
-			default:
-				c.fail(deviate, "expected not-supported, add, replace or delete")
+	for _, m := range c.catalog.modules {
+		for _, f := range c.units[m.Name].files {
+			for deviation := range f.top.All("deviation") {
+				if c.sealed(deviation) {
+					c.applyDenials(deviation)
+				} else if m.Implemented {
+					c.applyDeviation(deviation)
+				}
 			}
 		}
 	}
 }
 
-// refine replaces properties, except those that only accumulate (RFC 7950, 7.13.2).
-func (d *draft) refine(changes statements) {
-	d.properties = slices.DeleteFunc(d.properties, func(old statement) bool {
-		_, changed := changes.first(old.Keyword)
-		return changed && old.Keyword != "must" && old.Keyword != "if-feature"
-	})
-	d.properties = append(d.properties, changes...)
+// applyDenials takes the NACM extensions from a deviation that is otherwise ignored.
+func (c *compiler) applyDenials(deviation *statement) {
+	for deviate := range deviation.All("deviate") {
+		for _, s := range deviate.Body {
+			if deviate.Argument == "delete" || !c.isDenial(s) {
+				continue
+			}
+			if target := c.amend(c.root, deviation, c.moduleOf(deviation)); target != nil {
+				target.properties = append(slices.Clip(target.properties), s)
+			}
+		}
+	}
 }
 
-func (d *draft) remove(unwanted statements) {
-	d.properties = slices.DeleteFunc(d.properties, func(old statement) bool {
-		return slices.Contains(unwanted.args(old.Keyword), old.Argument)
+func (c *compiler) applyDeviation(deviation *statement) {
+	by := c.moduleOf(deviation)
+	target := c.amend(c.root, deviation, by)
+	if target == nil {
+		c.unplaced = append(c.unplaced, deviation)
+		return
+	}
+	if by != target.module && !slices.Contains(target.module.DeviatedBy, by) {
+		target.module.DeviatedBy = append(target.module.DeviatedBy, by)
+	}
+
+	for deviate := range deviation.All("deviate") {
+		switch deviate.Argument {
+		case "not-supported":
+			target.unsupported = true
+		case "add":
+			target.properties = slices.Concat(target.properties, deviate.Body)
+		case "replace":
+			target.refine(deviate.Body)
+		case "delete":
+			target.remove(deviate.Body)
+		default:
+			c.fail(deviate, "expected not-supported, add, replace or delete")
+		}
+	}
+}
+
+// checkUnplaced excuses a target that is missing because linecast has left it out.
+func (c *compiler) checkUnplaced() {
+	for _, s := range c.unplaced {
+		if s.Keyword == "augment" {
+			c.units[c.moduleOf(s).Name].dropsNodes = true
+		}
+	}
+
+	for _, s := range c.unplaced {
+		last, missing := c.descend(c.root, s, s.Argument, c.moduleOf(s))
+		u, _ := c.resolve(s, missing)
+		switch device := c.fileOf(s).source.Device; {
+		case !c.isLive(last) && !device: // What is removed may be a stub.
+		case !c.isLive(last), device && u != nil && c.lacksNodes(u.module, s):
+			c.warn(s, IgnoredAmendment, "linecast does not have "+missing)
+		default:
+			c.failOnPath(s)
+		}
+	}
+}
+
+// lacksNodes reports whether a module defines nodes that are not in the tree, apart from those of one statement.
+func (c *compiler) lacksNodes(m *Module, apartFrom *statement) bool {
+	if !m.Source.Device || !m.Implemented {
+		return true
+	}
+	if m != c.moduleOf(apartFrom) {
+		return c.units[m.Name].dropsNodes
+	}
+	dropped := func(s *statement) bool { return s != apartFrom && (c.sealed(s) || slices.Contains(c.unplaced, s)) }
+	return slices.ContainsFunc(c.units[m.Name].files, func(f *file) bool {
+		return slices.ContainsFunc(slices.Collect(f.top.All("augment")), dropped)
+	})
+}
+
+// refine replaces properties, except those that only accumulate (RFC 7950, 7.13.2).
+func (d *draft) refine(changes []*statement) {
+	kept := slices.DeleteFunc(slices.Clone(d.properties), func(old *statement) bool {
+		return syntax.First(changes, old.Keyword) != nil && old.Keyword != "must" && old.Keyword != "if-feature"
+	})
+	d.properties = append(kept, changes...)
+}
+
+func (d *draft) remove(unwanted []*statement) {
+	d.properties = slices.DeleteFunc(slices.Clone(d.properties), func(old *statement) bool {
+		return slices.ContainsFunc(unwanted, func(s *statement) bool {
+			return s.Keyword == old.Keyword && s.Argument == old.Argument
+		})
 	})
 }

@@ -1,10 +1,9 @@
 package schema
 
 import (
-	"fmt"
-	"sync"
+	"slices"
 
-	"github.com/linecast/linecast/internal/yang/pattern"
+	"github.com/linecast/linecast/internal/yang/schema/syntax"
 )
 
 // A Source is the text of one module or submodule.
@@ -17,6 +16,8 @@ type Source struct {
 	Device bool `json:"device,omitempty"`
 	// Copy marks a second text of a module. It lends the definitions that the first lacks, and nothing else.
 	Copy bool `json:"copy,omitempty"`
+	// Older marks a revision that is not the latest. It counts only where a revision-date asks for it.
+	Older bool `json:"older,omitempty"`
 }
 
 // Options select what Compile builds.
@@ -31,81 +32,69 @@ type Options struct {
 	XPathSteps int `json:"xpath-steps,omitempty"`
 }
 
-// Compile builds the schema of the sources. An error names the file and line at fault.
+// Compile builds the schema of the sources. An error is Problems.
 func Compile(sources []Source, options Options) (*Set, error) {
-	set, err := compile(sources, options, false)
-	if err == nil {
-		set.Sources = sources
-		set.Options = options
-		set.events = sync.OnceValue(func() *Set {
-			events, _ := compile(sources, options, true) // The same statements have just compiled.
-			events.Options = options
-			events.events = func() *Set { return events }
-			return events
-		})
-	}
+	set, _, err := CompileChecked(sources, options, nil)
 	return set, err
 }
 
-func compile(sources []Source, options Options, forEvents bool) (*Set, error) {
+// CompileChecked is Compile with a further check of each when and must, whose context node is only a stand-in.
+// It also returns the warnings, even beside an error.
+func CompileChecked(sources []Source, options Options, check func(*Expression) error) (*Set, Problems, error) {
 	c := &compiler{
-		forEvents: forEvents,
-		options:   options,
-		set:       &Set{byName: map[string]*Module{}, byNamespace: map[string]*Module{}},
-		units:     map[string]*unit{},
-		root:      &draft{kind: Root},
-		whens:     map[whenUse]*When{},
-		patterns:  map[string]*pattern.Pattern{},
+		problems: problems{seen: map[blame]bool{}},
+		options:  options,
+		check:    check,
+		catalog:  newCatalog(),
+		files:    map[*syntax.File]*file{},
+		units:    map[string]*unit{},
+		root:     &draft{kind: Root},
+		unmet:    map[*statement]bool{},
+		types:    map[*statement]*typeDraft{},
 	}
-	phases := []func(){
-		func() { c.load(sources) },
-		c.linkFiles,
-		c.setAside,
-		c.defineFeatures,
-		c.defineIdentities,
-		c.draftTree,
-		c.applyAugments,
-		c.applyDeviations,
-		c.checkUnplaced,
-		func() { c.set.Root = c.finish(c.root, nil) },
-		c.resolveLeafrefs,
+	c.load(sources)
+	c.setAside()
+	c.defineFeatures()
+	c.defineIdentities()
+	c.draftTree()
+	c.applyAugments()
+	c.applyDeviations()
+	c.checkUnplaced()
+	compiled := newEncoder(c).encode()
+	if c.errors != nil {
+		return nil, c.warnings, c.errors
 	}
-	for _, phase := range phases {
-		phase()
-		if c.err != nil {
-			return nil, c.err
-		}
-	}
-	return c.set, nil
+
+	c.catalog.read(compiled, false)
+	set := newSet(c.catalog, options)
+	set.Sources = slices.DeleteFunc(slices.Clone(sources), func(s Source) bool { return s.Older })
+	return set, c.warnings, nil
 }
 
-// A compiler keeps its first error and carries on to the end of the phase.
+// A compiler carries on after an error, so that it finds them all. Nothing of it outlasts the compilation
+// but the catalog: the tree goes into an image, from which nodes are made when they are first used.
 type compiler struct {
-	options  Options
-	set      *Set
-	units    map[string]*unit
-	root     *draft
-	patterns map[string]*pattern.Pattern
-	leafrefs []leafref
-	whens    map[whenUse]*When
+	problems
+	options Options
+	check   func(*Expression) error
+	catalog *catalog
+
+	files map[*syntax.File]*file
+	// linked has the files that are in use, and units the latest revision of each module.
+	linked []*file
+	units  map[string]*unit
+	// older are the other revisions, which no import has asked for yet or has.
+	older []*file
+
+	root *draft
+	// shadow has the nodes that are not in the schema because their module is only restated or imported.
+	shadow *draft
 	// unplaced are the augments and deviations whose target was not found.
-	unplaced statements
-	// forEvents makes a container of each notification.
-	forEvents bool
-	err       error
-}
+	unplaced []*statement
+	// endless is set once a grouping has been found to contain itself. Nothing more is expanded then.
+	endless bool
 
-// A unit is a module with the top-level statements of all its files.
-type unit struct {
-	module *Module
-	files  []statement
-	// copies are the files of the module's Copy.
-	copies []statement
-}
-
-// fail blames a statement, as in `a.yang:3:5: uses "x": no such grouping`.
-func (c *compiler) fail(at statement, problem string) {
-	if c.err == nil {
-		c.err = fmt.Errorf("%s: %s %q: %s", at.Location(), at.Keyword, at.Argument, problem)
-	}
+	// unmet tells of each if-feature whether it is false.
+	unmet map[*statement]bool
+	types map[*statement]*typeDraft
 }

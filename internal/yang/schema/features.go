@@ -3,6 +3,8 @@ package schema
 import (
 	"slices"
 	"strings"
+
+	"github.com/linecast/linecast/internal/yang/schema/syntax"
 )
 
 // maxNesting stops definitions that refer to themselves.
@@ -10,33 +12,43 @@ const maxNesting = 100
 
 func (c *compiler) defineFeatures() {
 	for _, feature := range c.definitions("feature") {
-		feature.file.unit.module.Features[feature.Argument] = c.featureOn(feature, 0)
+		m := c.moduleOf(feature)
+		if m.Features == nil {
+			m.Features = map[string]bool{}
+		}
+		m.Features[feature.Argument] = c.featureOn(feature, 0)
 	}
 }
 
-func (c *compiler) featureOn(feature statement, depth int) bool {
+func (c *compiler) featureOn(feature *statement, depth int) bool {
 	if depth > maxNesting {
 		c.fail(feature, "depends on itself")
 		return false
 	}
-	module := feature.file.unit.module
+	module := c.moduleOf(feature)
 	on, listed := c.options.Features[module.Name]
-	if !module.Implemented || feature.file.source.Copy || (listed && !slices.Contains(on, feature.Argument)) {
+	if !module.Implemented || c.fileOf(feature).source.Copy || (listed && !slices.Contains(on, feature.Argument)) {
 		return false
 	}
-	return c.unmetFeature(feature.body(), depth+1) == ""
+	return c.unmetFeature(feature.Body, depth+1) == ""
 }
 
+var parentheses = strings.NewReplacer("(", " ( ", ")", " ) ")
+
 // unmetFeature returns the first if-feature expression of the list that is false, or "".
-func (c *compiler) unmetFeature(list statements, depth int) string {
-	for _, condition := range list.all("if-feature") {
-		spaced := strings.NewReplacer("(", " ( ", ")", " ) ").Replace(condition.Argument)
-		e := featureExpr{c: c, at: condition, words: strings.Fields(spaced), depth: depth}
-		met := e.or()
-		if len(e.words) > 0 {
-			c.fail(condition, "unexpected "+e.words[0])
+func (c *compiler) unmetFeature(list []*statement, depth int) string {
+	for condition := range syntax.All(list, "if-feature") {
+		unmet, known := c.unmet[condition]
+		if !known {
+			words := strings.Fields(parentheses.Replace(condition.Argument))
+			e := featureExpr{c: c, at: condition, words: words, depth: depth}
+			unmet = !e.or()
+			if len(e.words) > 0 {
+				c.fail(condition, "unexpected "+e.words[0])
+			}
+			c.unmet[condition] = unmet
 		}
-		if !met {
+		if unmet {
 			return condition.Argument
 		}
 	}
@@ -46,7 +58,7 @@ func (c *compiler) unmetFeature(list statements, depth int) string {
 // A featureExpr evaluates the grammar of RFC 7950, 7.20.2.
 type featureExpr struct {
 	c     *compiler
-	at    statement
+	at    *statement
 	words []string
 	depth int
 }
@@ -89,11 +101,12 @@ func (e *featureExpr) factor() bool {
 		e.c.fail(e.at, "ends too early")
 		return false
 	}
+
 	name := e.words[0]
 	e.words = e.words[1:]
-	feature, ok := e.at.definition("feature", name)
-	if !ok {
-		e.c.fail(e.at, "no feature "+name)
+	feature := e.c.definition(e.at, "feature", name)
+	if feature == nil {
+		e.c.failOn(e.at, name, "no feature "+name)
 		return false
 	}
 	return e.c.featureOn(feature, e.depth)

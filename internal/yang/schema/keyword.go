@@ -4,8 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/openconfig/goyang/pkg/yang"
-
 	"github.com/linecast/linecast/internal/yang/spelling"
 )
 
@@ -18,19 +16,54 @@ var keywords = strings.Fields(`
 	range reference refine require-instance revision revision-date rpc status submodule type typedef unique units
 	uses value when yang-version yin-element`)
 
+const (
+	nacmModule = "ietf-netconf-acm"
+	denyAll    = "default-deny-all"
+	denyWrite  = "default-deny-write"
+)
+
 // checkKeywords keeps a misspelt statement from being passed over in silence.
 // What an extension holds is its own affair.
-func (c *compiler) checkKeywords(s *yang.Statement) {
-	switch {
-	case strings.Contains(s.Keyword, ":"):
+func (c *compiler) checkKeywords(s *statement) {
+	if strings.Contains(s.Keyword, ":") {
+		c.checkDenial(s)
 		return
-	case !slices.Contains(keywords, s.Keyword):
-		c.fail(statement{Statement: s}, "no such keyword"+spelling.Hint(s.Keyword, keywords))
-	case (s.Keyword == "config" || s.Keyword == "mandatory" || s.Keyword == "require-instance") &&
-		s.Argument != "true" && s.Argument != "false":
-		c.fail(statement{Statement: s}, "expected true or false")
 	}
-	for _, sub := range s.SubStatements() {
+	if _, known := slices.BinarySearch(keywords, s.Keyword); !known {
+		c.fail(s, "no such keyword"+spelling.Hint(s.Keyword, keywords))
+	}
+	isBoolean := s.Keyword == "config" || s.Keyword == "mandatory" || s.Keyword == "require-instance"
+	if isBoolean && s.Argument != "true" && s.Argument != "false" {
+		c.fail(s, "expected true or false")
+	}
+	for _, sub := range s.Body {
 		c.checkKeywords(sub)
 	}
+}
+
+// checkDenial refuses an extension that is meant to be NACM's and would have no effect: data would be shown to all.
+func (c *compiler) checkDenial(s *statement) {
+	u, name := c.resolve(s, s.Keyword)
+	denies := name == denyAll || name == denyWrite
+	switch {
+	case u == nil && (denies || strings.HasPrefix(s.Keyword, "nacm:")):
+		c.fail(s, "this needs an import of "+nacmModule+" with that prefix")
+	case u != nil && u.module.Name == nacmModule && !denies:
+		c.fail(s, nacmModule+" has only the extensions "+denyAll+" and "+denyWrite)
+	case u != nil && u.module.Name != nacmModule && denies && !definesExtension(u, name):
+		c.fail(s, u.module.Name+" has no such extension; it is in "+nacmModule)
+	}
+}
+
+func definesExtension(u *unit, name string) bool {
+	return slices.ContainsFunc(u.files, func(f *file) bool {
+		return slices.ContainsFunc(f.top.Body, func(s *statement) bool {
+			return s.Keyword == "extension" && s.Argument == name
+		})
+	})
+}
+
+func (c *compiler) isDenial(s *statement) bool {
+	_, ok := c.isExtension(s, nacmModule)
+	return ok
 }

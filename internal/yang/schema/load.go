@@ -1,12 +1,13 @@
 package schema
 
 import (
-	"fmt"
-	"maps"
+	"cmp"
+	"errors"
+	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/openconfig/goyang/pkg/yang"
+	"github.com/linecast/linecast/internal/yang/schema/syntax"
 )
 
 // A Header is what a source says of itself.
@@ -15,177 +16,163 @@ type Header struct {
 	Name, Module, Revision string
 }
 
-// Identify parses a source for its header.
+// Identify parses the start of a source for its header. An error is a *syntax.Error.
 func Identify(source Source) (Header, error) {
-	top, err := parse(source)
+	parsed, err := syntax.ParseHeader(source.File, source.Text)
 	if err != nil {
 		return Header{}, err
 	}
-	if top.Keyword == "submodule" {
-		return Header{top.Argument, top.arg("belongs-to"), latestRevision(top)}, nil
-	}
-	return Header{top.Argument, top.Argument, latestRevision(top)}, nil
+	top := parsed.Top
+	return Header{top.Argument, cmp.Or(top.Arg("belongs-to"), top.Argument), latestRevision(top)}, nil
 }
 
-func parse(source Source) (statement, error) {
-	parsed, err := yang.Parse(source.Text, source.File)
-	if err != nil {
-		// The errors after the first only follow from it.
-		first, _, _ := strings.Cut(err.Error(), "\n")
-		return statement{}, fmt.Errorf("%s:%s", source.File, strings.TrimPrefix(first, source.File+":"))
+func latestRevision(top *statement) (latest string) {
+	for s := range top.All("revision") {
+		latest = max(latest, s.Argument)
 	}
-	if len(parsed) != 1 || (parsed[0].Keyword != "module" && parsed[0].Keyword != "submodule") {
-		return statement{}, fmt.Errorf("%s: expected one module or submodule", source.File)
-	}
-	return statement{Statement: parsed[0], file: &file{source: source, imports: map[string]*unit{}}}, nil
+	return latest
 }
 
 func (c *compiler) load(sources []Source) {
-	var copies, submodules []statement
+	var modules, copies, submodules []*file
+	unreadable := map[string]bool{}
 	for _, source := range sources {
-		switch top, err := parse(source); {
-		case err != nil:
-			c.err = err
-			return
-		case top.Keyword == "submodule":
-			submodules = append(submodules, top)
+		switch f := c.parse(source); {
+		case f == nil:
+			name, _, _ := strings.Cut(strings.TrimSuffix(filepath.Base(source.File), ".yang"), "@")
+			unreadable[name] = true
+		case source.Older:
+			c.older = append(c.older, f)
+		case f.top.Keyword == "submodule":
+			submodules = append(submodules, f)
 		case source.Copy:
-			copies = append(copies, top)
+			copies = append(copies, f)
 		default:
-			c.addModule(top)
+			modules = append(modules, f)
 		}
 	}
 
-	for _, top := range copies {
-		c.addCopy(top)
+	slices.SortStableFunc(submodules, func(a, b *file) int { return strings.Compare(a.top.Argument, b.top.Argument) })
+	for _, f := range slices.Concat(modules, copies, submodules) {
+		c.add(f, unreadable)
 	}
-	slices.SortFunc(submodules, func(a, b statement) int { return strings.Compare(a.Argument, b.Argument) })
-	for _, top := range submodules {
-		c.addSubmodule(top)
-	}
+	slices.SortFunc(c.catalog.modules, func(a, b *Module) int { return strings.Compare(a.Name, b.Name) })
 
-	for _, name := range slices.Sorted(maps.Keys(c.units)) {
-		c.set.Modules = append(c.set.Modules, c.units[name].module)
+	// Linking an import may add the files of an older revision.
+	for i := 0; i < len(c.linked); i++ {
+		c.link(c.linked[i], unreadable)
 	}
 }
 
-func newModule(top statement) *Module {
+func (c *compiler) parse(source Source) *file {
+	parsed, err := syntax.Parse(source.File, source.Text)
+	if bad, ok := errors.AsType[*syntax.Error](err); ok {
+		c.errors = append(c.errors, Problem{Location: bad.Location, Text: bad.Problem})
+		return nil
+	}
+	f := &file{top: parsed.Top, source: source, imports: map[string]*unit{}}
+	c.files[parsed] = f
+	return f
+}
+
+func newModule(f *file) *Module {
 	return &Module{
-		Name: top.Argument, Namespace: top.arg("namespace"), Prefix: top.arg("prefix"),
-		Features: map[string]bool{}, Identities: map[string]*Identity{},
-		Revision: latestRevision(top), Source: top.file.source,
+		Name:      f.top.Argument,
+		Namespace: f.top.Arg("namespace"),
+		Prefix:    f.top.Arg("prefix"),
+		Revision:  latestRevision(f.top),
+		Source:    f.source,
 	}
 }
 
-func (c *compiler) addModule(top statement) {
-	m := newModule(top)
-	switch other := c.set.byNamespace[m.Namespace]; {
+func (c *compiler) add(f *file, unreadable map[string]bool) {
+	owner := cmp.Or(f.top.Arg("belongs-to"), f.top.Argument)
+	switch u := c.units[owner]; {
+	case f.top.Keyword == "module" && !f.source.Copy:
+		c.addModule(f)
+	case unreadable[owner]:
+	case f.top.Keyword == "module" && u == nil:
+		c.fail(f.top, "is a copy of no module")
+	case f.top.Keyword == "module":
+		u.module.Copy = newModule(f)
+		c.adopt(u, f, nil)
+	case u == nil, f.source.Copy && u.module.Copy == nil:
+		c.excuse(f.top, IgnoredSubmodule, "its module is missing")
+	case f.source.Copy:
+		c.adopt(u, f, u.module.Copy)
+	default:
+		c.adopt(u, c.includedRevision(u.files[0], f), u.module)
+	}
+}
+
+func (c *compiler) addModule(f *file) {
+	m := newModule(f)
+	switch other := c.catalog.byNamespace[m.Namespace]; {
 	case c.units[m.Name] != nil:
-		c.fail(top, "given twice")
+		c.fail(f.top, "given twice")
+		return
 	case m.Namespace == "" || m.Prefix == "":
-		c.fail(top, "needs a namespace and a prefix")
+		c.fail(f.top, "needs a namespace and a prefix")
 	case other != nil:
-		c.fail(top, "has the namespace of "+other.Name+" in "+other.Source.File)
+		c.fail(f.top, "has the namespace of "+other.Name+" in "+other.Source.File)
 	}
 
 	m.Implemented = c.options.Implement == nil || slices.Contains(c.options.Implement, m.Name)
-	u := &unit{module: m}
-	u.adopt(top, m.Prefix)
-	c.units[m.Name] = u
-	c.set.byName[m.Name] = m
-	c.set.byNamespace[m.Namespace] = m
+	c.catalog.add(m)
+	c.units[m.Name] = &unit{module: m}
+	c.adopt(c.units[m.Name], f, nil)
 }
 
-func (c *compiler) addCopy(top statement) {
-	u := c.units[top.Argument]
-	if u == nil {
-		c.fail(top, "is a copy of no module")
-		return
-	}
-	u.module.Copy = newModule(top)
-	u.adopt(top, u.module.Copy.Prefix)
-}
-
-func (c *compiler) addSubmodule(top statement) {
-	owner, _ := top.first("belongs-to")
-	u := c.units[top.arg("belongs-to")]
-	if u == nil || (top.file.source.Copy && u.module.Copy == nil) {
-		c.fail(top, "its module is missing")
-		return
-	}
-	u.adopt(top, owner.arg("prefix"))
-	m := u.module
-	if top.file.source.Copy {
-		m = m.Copy
-	}
-	m.Submodules = append(m.Submodules, Submodule{top.Argument, latestRevision(top), top.file.source})
-}
-
-func latestRevision(top statement) string {
-	return slices.Max(append(top.body().args("revision"), ""))
-}
-
-func (u *unit) adopt(top statement, prefix string) {
-	top.file.unit = u
-	top.file.imports[prefix] = u
-	if top.file.source.Copy {
-		u.copies = append(u.copies, top)
+// adopt adds a file to a unit. A submodule is listed in the revision of the module that is given.
+func (c *compiler) adopt(u *unit, f *file, listedIn *Module) {
+	f.unit = u
+	f.imports[cmp.Or(f.top.First("belongs-to"), f.top).Arg("prefix")] = u
+	c.linked = append(c.linked, f)
+	if f.source.Copy {
+		u.copies = append(u.copies, f)
 	} else {
-		u.files = append(u.files, top)
+		u.files = append(u.files, f)
 	}
-}
-
-func (c *compiler) linkFiles() {
-	for _, m := range c.set.Modules {
-		for _, top := range slices.Concat(c.units[m.Name].files, c.units[m.Name].copies) {
-			c.link(top)
-		}
+	if listedIn != nil {
+		listedIn.Submodules = append(listedIn.Submodules, Submodule{f.top.Argument, latestRevision(f.top), f.source})
 	}
 }
 
 // link lets a copy lack what it imports or includes. That matters only once a definition of the copy needs it.
-func (c *compiler) link(top statement) {
-	c.checkKeywords(top.Statement)
-	f := top.file
-	for _, s := range top.body().all("import", "include") {
-		isIncluded := func(sub Submodule) bool { return sub.Name == s.Argument }
-		switch u := c.units[s.Argument]; {
-		case s.Keyword == "import" && u != nil:
-			f.imports[s.arg("prefix")] = u
-		case f.source.Copy:
-		case s.Keyword == "import":
+func (c *compiler) link(f *file, unreadable map[string]bool) {
+	for s := range f.top.All("import") {
+		u := c.imported(s)
+		if u != nil || !f.source.Copy {
+			f.imports[s.Arg("prefix")] = u
+		}
+		if u == nil && !f.source.Copy && !unreadable[s.Argument] {
 			c.fail(s, "no such module")
-		case !slices.ContainsFunc(f.unit.module.Submodules, isIncluded):
+		}
+	}
+	for s := range f.top.All("include") {
+		isIncluded := func(sub *file) bool { return sub.top.Argument == s.Argument }
+		if f.source.Copy || slices.ContainsFunc(f.unit.files, isIncluded) {
+			continue
+		}
+		f.unit.incomplete = true
+		if !unreadable[s.Argument] {
 			c.fail(s, "no such submodule")
 		}
 	}
 
 	f.scope = Scope{"": f.unit.module}
 	for prefix, u := range f.imports {
-		f.scope[prefix] = u.module
-	}
-}
-
-// implemented returns the module and submodule statements whose nodes take effect.
-func (c *compiler) implemented() statements {
-	var files statements
-	for _, m := range c.set.Modules {
-		if m.Implemented {
-			files = append(files, c.units[m.Name].files...)
+		if u != nil {
+			f.scope[prefix] = u.module
 		}
 	}
-	return files
-}
+	f.posix = f.unit.files[0].posix || slices.ContainsFunc(f.top.Body, func(s *statement) bool {
+		name, ok := c.isExtension(s, "openconfig-extensions")
+		return ok && name == "regexp-posix"
+	})
 
-// definitions returns every module's features or identities, with those that only its copy has.
-func (c *compiler) definitions(keyword string) statements {
-	var found statements
-	for _, m := range c.set.Modules {
-		own := statements(c.units[m.Name].files).inside(keyword)
-		names := own.args(keyword)
-		defined := func(s statement) bool { return slices.Contains(names, s.Argument) }
-		lent := slices.DeleteFunc(statements(c.units[m.Name].copies).inside(keyword), defined)
-		found = append(append(found, own...), lent...)
+	c.checkKeywords(f.top)
+	for i := range f.top.File.OddEscapes {
+		c.warn(&f.top.File.OddEscapes[i], KeptEscape, `a backslash in double quotes may only come before n, t, " or \`)
 	}
-	return found
 }

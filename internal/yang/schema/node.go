@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
+
+	"github.com/linecast/linecast/internal/yang/schema/image"
 )
 
 // Kind is the keyword of the statement that defines a node.
@@ -34,18 +37,10 @@ type Node struct {
 	Module *Module // nil for the root
 	Set    *Set
 
-	// Parent and Children are the schema tree, with choices, cases and operations.
-	Parent   *Node
-	children []*Node
-	// Holder and Members are the data tree. A list's keys come first among its members.
-	Holder  *Node
-	members []*Node
+	// Parent is in the schema tree, with choices, cases and operations. Holder is the parent in the data tree.
+	Parent, Holder *Node
 	// Slot is the node's index among the leaves, or else among the other members, of its holder.
 	Slot int
-	// LeafSlots is how many of Members are leaves.
-	leafSlots int
-	// Omitted maps the name of a member that a feature or deviation removed to the reason.
-	Omitted map[string]string
 
 	Keys     []*Node
 	Type     *Type
@@ -53,10 +48,8 @@ type Node struct {
 	// DefaultScope resolves the prefixes in Defaults.
 	DefaultScope Scope
 	// When has the node's own condition, and those of the uses and augment statements that add it.
-	When []*When
-	Must []Must
-	// Unique has the leaves of each unique statement.
-	unique                   [][]*Node
+	When                     []*When
+	Must                     []Must
 	MinElements, MaxElements int // a maximum of 0 is unbounded
 
 	Config, Mandatory, Presence, OrderedByUser bool
@@ -66,11 +59,17 @@ type Node struct {
 	IsEvent bool
 	// DenyAll and DenyWrite are the extensions of RFC 8341, inherited from ancestors.
 	DenyAll, DenyWrite bool
+
+	ref    image.Ref
+	flags  flags
+	unique []image.Ref
+	// below is nil until it is first asked for.
+	below atomic.Pointer[contents]
 }
 
 // IsData reports whether the node has instances inside its holder.
 func (n *Node) IsData() bool {
-	return slices.Contains([]Kind{Container, List, Leaf, LeafList, Anydata, Anyxml}, n.Kind)
+	return n.Type != nil || n.Kind == Container || n.Kind == List
 }
 
 // OfDevice reports whether a device's module defines the node.
@@ -99,10 +98,10 @@ func (n *Node) Path() string {
 }
 
 // Member returns the data child with that module and name, or nil.
-func (n *Node) Member(module *Module, name string) *Node { return find(n.members, module, name) }
+func (n *Node) Member(module *Module, name string) *Node { return find(n.Members(), module, name) }
 
 // Child returns the schema child with that module and name, or nil.
-func (n *Node) Child(module *Module, name string) *Node { return find(n.children, module, name) }
+func (n *Node) Child(module *Module, name string) *Node { return find(n.Children(), module, name) }
 
 func find(nodes []*Node, module *Module, name string) *Node {
 	for _, n := range nodes {
@@ -147,13 +146,37 @@ func Rival(a, b *Node) *Node {
 }
 
 // Children returns the node's children in the schema tree, with choices, cases and operations.
-func (n *Node) Children() []*Node { return n.children }
+func (n *Node) Children() []*Node { return n.contents().children }
 
 // Members returns its children in the data tree. A list's keys come first.
-func (n *Node) Members() []*Node { return n.members }
+func (n *Node) Members() []*Node { return n.contents().members }
 
 // LeafSlots returns how many of the members are leaves.
-func (n *Node) LeafSlots() int { return n.leafSlots }
+func (n *Node) LeafSlots() int { return n.contents().leafSlots }
 
 // Unique returns the leaves of each unique statement.
-func (n *Node) Unique() [][]*Node { return n.unique }
+func (n *Node) Unique() (all [][]*Node) {
+	for _, ref := range n.unique {
+		var leaves []*Node
+		routes := n.Set.image.At(ref)
+		for route := range routes.Refs() {
+			leaves = append(leaves, n.along(route))
+		}
+		all = append(all, leaves)
+	}
+	return all
+}
+
+// HasDefaults reports whether the node is a leaf with a default, or a container without presence that leads to one.
+func (n *Node) HasDefaults() bool { return n.flags&hasDefaults != 0 }
+
+// Notifies reports whether the node is a notification, or has one below it.
+func (n *Node) Notifies() bool { return n.flags&notifies != 0 }
+
+// dataScope returns the node that holds the data of n's children.
+func (n *Node) dataScope() *Node {
+	if n.Kind == Choice || n.Kind == Case {
+		return n.Holder
+	}
+	return n
+}

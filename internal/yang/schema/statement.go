@@ -4,117 +4,122 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/openconfig/goyang/pkg/yang"
+	"github.com/linecast/linecast/internal/yang/schema/syntax"
 )
 
-// A file is the prefix scope of one module or submodule.
+type statement = syntax.Statement
+
+// A file is the prefix scope of one module or submodule. Prefixes, typedefs and groupings
+// resolve where a statement is written, and not where it is used (RFC 7950, 5.4).
 type file struct {
-	source  Source
-	unit    *unit
+	top    *statement
+	source Source
+	unit   *unit
+	// imports has nil for a module that is missing.
 	imports map[string]*unit
 	scope   Scope
+	// posix is set by oc-ext:regexp-posix.
+	posix bool
 }
 
-// A statement is a parsed statement that remembers where it was written, because
-// prefixes, typedefs and groupings resolve there and not where it is used (RFC 7950, 5.4).
-type statement struct {
-	*yang.Statement
-	file  *file
-	outer *statement
+// A unit is one revision of a module, with its files.
+type unit struct {
+	// module is the same for all revisions, as they share a namespace.
+	module *Module
+	files  []*file
+	// copies are the files of the module's Copy.
+	copies []*file
+	// definitions are the top-level ones.
+	definitions map[definitionKey]*statement
+	// incomplete is set if a submodule is missing. dropsNodes is set if an augment of the module is ignored.
+	incomplete, dropsNodes bool
 }
 
-// statements is a list of sibling statements.
-type statements []statement
+type definitionKey struct{ keyword, name string }
 
-func (s statement) body() statements {
-	subs := s.SubStatements()
-	body := make(statements, len(subs))
-	for i, sub := range subs {
-		body[i] = statement{Statement: sub, file: s.file, outer: &s}
-	}
-	return body
-}
+func (c *compiler) fileOf(s *statement) *file { return c.files[s.File] }
 
-func (s statement) all(keyword string) statements          { return s.body().all(keyword) }
-func (s statement) first(keyword string) (statement, bool) { return s.body().first(keyword) }
-func (s statement) arg(keyword string) string              { return s.body().arg(keyword) }
-
-func (list statements) all(keywords ...string) statements {
-	var found statements
-	for _, s := range list {
-		if slices.Contains(keywords, s.Keyword) {
-			found = append(found, s)
-		}
-	}
-	return found
-}
-
-// inside returns the substatements of the list that have the keyword.
-func (list statements) inside(keyword string) statements {
-	var found statements
-	for _, s := range list {
-		found = append(found, s.all(keyword)...)
-	}
-	return found
-}
-
-func (list statements) first(keyword string) (statement, bool) {
-	for _, s := range list {
-		if s.Keyword == keyword {
-			return s, true
-		}
-	}
-	return statement{}, false
-}
-
-func (list statements) arg(keyword string) string {
-	if s, ok := list.first(keyword); ok {
-		return s.Argument
-	}
-	return ""
-}
-
-func (list statements) args(keyword string) []string {
-	var args []string
-	for _, s := range list.all(keyword) {
-		args = append(args, s.Argument)
-	}
-	return args
-}
-
-// hasExtension reports whether the list uses the extension that module defines.
-func (list statements) hasExtension(module, name string) bool {
-	return slices.ContainsFunc(list, func(s statement) bool {
-		u, local := s.resolve(s.Keyword)
-		return local == name && u != nil && u.module.Name == module
-	})
-}
+func (c *compiler) moduleOf(s *statement) *Module { return c.fileOf(s).unit.module }
 
 // resolve splits a name that may have a prefix. The unit is nil if the prefix is not imported.
-func (s statement) resolve(reference string) (*unit, string) {
+func (c *compiler) resolve(at *statement, reference string) (*unit, string) {
 	prefix, name, prefixed := strings.Cut(reference, ":")
 	if !prefixed {
-		return s.file.unit, reference
+		return c.fileOf(at).unit, reference
 	}
-	return s.file.imports[prefix], name
+	return c.fileOf(at).imports[prefix], name
 }
 
-// definition finds the typedef, grouping, feature or identity that a reference in s names.
-func (s statement) definition(keyword, reference string) (statement, bool) {
-	u, name := s.resolve(reference)
+// definition finds the typedef, grouping, feature or identity that a reference in a statement names, or nil.
+func (c *compiler) definition(at *statement, keyword, reference string) *statement {
+	u, name := c.resolve(at, strings.TrimSpace(reference))
 	if u == nil {
-		return statement{}, false
+		return nil
 	}
-	var scopes []statement
-	for outer := s.outer; outer != nil && outer.outer != nil && u == s.file.unit; outer = outer.outer {
-		scopes = append(scopes, *outer)
-	}
-	for _, scope := range slices.Concat(scopes, u.files, u.copies) {
-		for _, sub := range scope.SubStatements() {
-			if sub.Keyword == keyword && sub.Argument == name {
-				return statement{Statement: sub, file: scope.file, outer: &scope}, true
+	if u == c.fileOf(at).unit {
+		for scope := at.Outer; scope != nil && scope.Outer != nil; scope = scope.Outer {
+			for s := range scope.All(keyword) {
+				if s.Argument == name {
+					return s
+				}
 			}
 		}
 	}
-	return statement{}, false
+	return u.index()[definitionKey{keyword, name}]
+}
+
+func (u *unit) index() map[definitionKey]*statement {
+	if u.definitions != nil {
+		return u.definitions
+	}
+	u.definitions = map[definitionKey]*statement{}
+	for _, f := range slices.Concat(u.files, u.copies) {
+		for _, s := range f.top.Body {
+			key := definitionKey{s.Keyword, s.Argument}
+			if slices.Contains(definingKeywords, s.Keyword) && u.definitions[key] == nil {
+				u.definitions[key] = s
+			}
+		}
+	}
+	return u.definitions
+}
+
+var definingKeywords = []string{"typedef", "grouping", "feature", "identity"}
+
+// isExtension reports whether a statement uses an extension of a module, and returns the extension's name.
+func (c *compiler) isExtension(s *statement, module string) (string, bool) {
+	if !strings.Contains(s.Keyword, ":") {
+		return "", false
+	}
+	u, name := c.resolve(s, s.Keyword)
+	return name, u != nil && u.module.Name == module
+}
+
+// implemented yields the top-level statements of the modules whose nodes take effect.
+func (c *compiler) implemented(keyword string) []*statement {
+	var found []*statement
+	for _, m := range c.catalog.modules {
+		for _, f := range c.units[m.Name].files {
+			if m.Implemented {
+				found = slices.AppendSeq(found, f.top.All(keyword))
+			}
+		}
+	}
+	return found
+}
+
+// definitions returns every module's features or identities, with those that only its copy has.
+func (c *compiler) definitions(keyword string) []*statement {
+	var found []*statement
+	for _, m := range c.catalog.modules {
+		u := c.units[m.Name]
+		for _, f := range slices.Concat(u.files, u.copies) {
+			for s := range f.top.All(keyword) {
+				if u.index()[definitionKey{keyword, s.Argument}] == s {
+					found = append(found, s)
+				}
+			}
+		}
+	}
+	return found
 }

@@ -168,7 +168,7 @@ func TestPrepareNamesTheLineOfABadExpression(t *testing.T) {
 		"q:a":    `imported with the prefix "q"`,
 	} {
 		err := validate.Prepare(testenv.Compile(t, module("\nmust '"+expression+"';")))
-		if err == nil || !strings.HasPrefix(err.Error(), t.Name()+":2:") || !strings.Contains(err.Error(), want) {
+		if err == nil || !strings.HasPrefix(err.Error(), "m.yang:2:") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", expression, err)
 		}
 	}

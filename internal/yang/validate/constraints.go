@@ -58,7 +58,9 @@ func (a *analysis) node(s *schema.Node) {
 		a.references(s)
 	}
 	for _, child := range s.Children() {
-		a.node(child)
+		if !child.OfDevice() { // Its expressions have been checked, and it has no configuration here.
+			a.node(child)
+		}
 	}
 }
 

@@ -1,0 +1,236 @@
+package filter
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/schema"
+	"github.com/linecast/linecast/internal/yang/xpath"
+)
+
+const (
+	// mostMatches is how many schema nodes a step may fit before its branch is a sweep.
+	mostMatches = 1000
+	// mostWildcards is how many * a branch may have before the same.
+	mostWildcards = 2
+)
+
+// A sweep is a branch, such as //name, that fits too much of a large schema to be written out as paths. It only goes
+// down, so it can be evaluated on the data, and held against each claim without making the schema's nodes.
+type sweep []stride
+
+// A stride is a named step, which may begin anywhere below the last.
+type stride struct {
+	xpath.Step
+	anyDepth bool
+	modules  []*schema.Module
+}
+
+// sweepOf returns nil for a branch that is of another shape, or narrow enough for paths.
+func sweepOf(set *schema.Set, branch xpath.Expr) sweep {
+	path, ok := branch.(*xpath.Path)
+	if !ok || !goesDown(path) {
+		return nil
+	}
+
+	var s sweep
+	anyDepth := false
+	for _, step := range path.Steps {
+		switch plain := step.Name == xpath.AnyNode && step.Predicates == nil; {
+		case plain && step.Axis == "descendant-or-self":
+			anyDepth = true
+		case plain && step.Axis == "self":
+		case step.Axis != "child" && step.Axis != "descendant", strings.HasSuffix(step.Name, ")"):
+			return nil
+		default:
+			s = append(s, stride{step, anyDepth || step.Axis == "descendant", set.ModulesCalled(step.Prefix)})
+			anyDepth = false
+		}
+	}
+	if !s.isWide(set) {
+		return nil
+	}
+	return s
+}
+
+// goesDown reports whether a path looks only at its own nodes and below them, and not at their positions.
+func goesDown(path *xpath.Path) bool {
+	if path.Start != nil {
+		return false
+	}
+	for _, step := range path.Steps {
+		down := step.Axis == "child" || step.Axis == "self" || strings.HasPrefix(step.Axis, "descendant")
+		if !down || slices.ContainsFunc(step.Predicates, func(p xpath.Expr) bool { return !isLocalTest(p) }) {
+			return false
+		}
+	}
+	return true
+}
+
+func isLocalTest(predicate xpath.Expr) bool {
+	local := true
+	switch e := predicate.(type) {
+	case *xpath.Path:
+	case *xpath.Binary:
+		local = slices.Contains([]string{"=", "!=", "<", "<=", ">", ">=", "and", "or", "|"}, e.Operator)
+	case *xpath.Call:
+		local = slices.Contains(truthFunctions, e.Function)
+	default:
+		return false
+	}
+
+	xpath.Walk(predicate, func(e xpath.Expr) {
+		switch e := e.(type) {
+		case *xpath.Path:
+			local = local && !e.Absolute && goesDown(e)
+		case *xpath.Call:
+			local = local && !slices.Contains([]string{"position", "last", "current", "deref"}, e.Function)
+		}
+	})
+	return local
+}
+
+// truthFunctions give no number, which in a predicate would be a position.
+var truthFunctions = []string{
+	"not", "boolean", "contains", "starts-with", "re-match", "derived-from", "derived-from-or-self", "bit-is-set",
+}
+
+func (s stride) isOpen() bool { return s.anyDepth || s.Name == "*" }
+
+func (s stride) fits(n *schema.Node) bool {
+	return (s.Name == "*" || s.Name == n.Name) && (s.Prefix == "" || slices.Contains(s.modules, n.Module))
+}
+
+// start returns the nodes to which the strides before the first open one lead, and the strides from that on.
+func (s sweep) start(set *schema.Set) (holders []*schema.Node, rest sweep) {
+	holders = []*schema.Node{set.Root}
+	for ; len(s) > 0 && !s[0].isOpen(); s = s[1:] {
+		var next []*schema.Node
+		for _, holder := range holders {
+			for _, member := range holder.Members() {
+				if s[0].fits(member) {
+					next = append(next, member)
+				}
+			}
+		}
+		holders = next
+	}
+	return holders, s
+}
+
+func countBelow(set *schema.Set, holders []*schema.Node, name string) (total int) {
+	for _, holder := range holders {
+		total += set.SearchName(name).Below(holder)
+	}
+	return total
+}
+
+func (s sweep) isWide(set *schema.Set) bool {
+	holders, rest := s.start(set)
+	if len(rest) == 0 || countBelow(set, holders, "*") <= maxPaths {
+		return false
+	}
+
+	wildcards := 0
+	for _, each := range rest {
+		if each.anyDepth && countBelow(set, holders, each.Name) > mostMatches {
+			return true
+		}
+		if each.Name == "*" {
+			wildcards++
+		}
+	}
+	return wildcards > mostWildcards
+}
+
+// doubt explains the first name that no node has.
+func (s sweep) doubt(set *schema.Set) error {
+	holders, rest := s.start(set)
+	for _, each := range rest {
+		if countBelow(set, holders, each.Name) == 0 {
+			return fmt.Errorf("no node %.100q can be there", each.Name)
+		}
+	}
+	return nil
+}
+
+// advance returns which strides may be the next after a node, given those that may be before it.
+// The index after the last stride stands for a node that is selected, or below one.
+func (s sweep) advance(before []bool, n *schema.Node) []bool {
+	after := make([]bool, len(before))
+	after[len(s)] = before[len(s)]
+	for i, each := range s {
+		after[i] = after[i] || (before[i] && each.anyDepth)
+		after[i+1] = after[i+1] || (before[i] && each.fits(n))
+	}
+	return after
+}
+
+func (s sweep) atRoot() []bool {
+	next := make([]bool, len(s)+1)
+	next[0] = true
+	return next
+}
+
+// touches goes by names alone. It counts the keys on the way to the claim, which its owner has as well.
+func (s sweep) touches(claim data.Path, rights Rights) bool {
+	if !Path(nil).touches(claim, rights) {
+		return false
+	}
+
+	next := s.atRoot()
+	for _, step := range claim {
+		next = s.advance(next, step.Node)
+		if next[len(s)] || (next[len(s)-1] && slices.ContainsFunc(step.Node.Keys, s[len(s)-1].fits)) {
+			return true
+		}
+	}
+
+	owned := claim.Last().Node
+	absent := func(each stride) bool { return owned.Set.SearchName(each.Name).Below(owned) == 0 }
+	for i := range s {
+		if next[i] && !slices.ContainsFunc(s[i:], absent) {
+			return true
+		}
+	}
+	return false
+}
+
+// checkSplit refuses a predicate on an instance of which several publishers have parts.
+func (s sweep) checkSplit(claims [][]data.Path) error {
+	if !slices.ContainsFunc(s, func(each stride) bool { return each.Predicates != nil }) {
+		return nil
+	}
+	firstOwner := map[string]int{}
+	for publisher, own := range claims {
+		for _, claim := range own {
+			for instance, by := range s.testedAbove(claim) {
+				if first, known := firstOwner[instance]; known && first != publisher {
+					return fmt.Errorf("the step %.200s needs the data of several publishers at once; "+
+						"give the path to it in place of // or *", by.String())
+				}
+				firstOwner[instance] = publisher
+			}
+		}
+	}
+	return nil
+}
+
+// testedAbove yields the ancestors of a claim on which a stride's predicates may be evaluated.
+func (s sweep) testedAbove(claim data.Path) iter.Seq2[string, stride] {
+	return func(yield func(string, stride) bool) {
+		next := s.atRoot()
+		for depth, step := range claim.Parent() {
+			for i, each := range s {
+				tested := next[i] && each.Predicates != nil && each.fits(step.Node)
+				if tested && !yield(claim[:depth+1].String(), each) {
+					return
+				}
+			}
+			next = s.advance(next, step.Node)
+		}
+	}
+}
