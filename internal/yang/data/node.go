@@ -29,7 +29,11 @@ type branch struct {
 
 // New returns an empty node.
 func New(s *schema.Node) *Node {
-	return &Node{Schema: s, leaves: make([]Value, s.LeafSlots()), branches: make([]branch, len(s.Members())-s.LeafSlots())}
+	return &Node{
+		Schema:   s,
+		leaves:   make([]Value, s.LeafSlots()),
+		branches: make([]branch, len(s.Members())-s.LeafSlots()),
+	}
 }
 
 // NewEntry returns a list entry with its keys set.

@@ -155,6 +155,21 @@ func TestAmendingOneUseOfAGroupingLeavesTheOthers(t *testing.T) {
 	}
 }
 
+func TestADeviceGetsThePublishedGroupingAndNotTheRestatedOne(t *testing.T) {
+	dirs := []string{directory(t,
+		"m.yang", module("import ietf-tls-client { prefix c; } container box { uses c:parameters; }"),
+		"copy.yang", `module ietf-tls-client { namespace urn:ietf:params:xml:ns:yang:ietf-tls-client; prefix c;
+			grouping parameters { leaf published { type int8; } } }`)}
+	roundTrip(t, load(t, dirs...), `{"m:box":{"published":1}}`)
+}
+
+func TestADeviationThatAddsWhatIsThereReplacesIt(t *testing.T) {
+	set := lenient(t, "", "m", `leaf x { type int8; default 1; } deviation /x { deviate add { default 2; } }`)
+	if got := set.Root.At("m:x").Defaults; !slices.Equal(got, []string{"2"}) {
+		t.Errorf("the defaults are %v", got)
+	}
+}
+
 func TestDataUnderAMountPointIsRefusedWithThatCause(t *testing.T) {
 	set, _, err := device.Load(dialect.Default, device.Modules{Dirs: []string{directory(t, "m.yang", module(
 		"import ietf-yang-schema-mount { prefix mnt; } container root { mnt:mount-point vrf; }"))}})

@@ -101,7 +101,7 @@ func (c *compiler) applyDeviation(deviation *statement) {
 		case "not-supported":
 			target.unsupported = true
 		case "add":
-			target.properties = slices.Concat(target.properties, deviate.Body)
+			target.add(deviate.Body)
 		case "replace":
 			target.refine(deviate.Body)
 		case "delete":
@@ -153,6 +153,15 @@ func (d *draft) refine(changes []*statement) {
 		return syntax.First(changes, old.Keyword) != nil && old.Keyword != "must" && old.Keyword != "if-feature"
 	})
 	d.properties = append(kept, changes...)
+}
+
+// add takes a property that a node can have only once, and has already, as a replacement.
+func (d *draft) add(more []*statement) {
+	kept := slices.DeleteFunc(slices.Clone(d.properties), func(old *statement) bool {
+		repeats := old.Keyword == "must" || old.Keyword == "unique" || (old.Keyword == "default" && d.kind == LeafList)
+		return !repeats && syntax.First(more, old.Keyword) != nil
+	})
+	d.properties = append(kept, more...)
 }
 
 func (d *draft) remove(unwanted []*statement) {

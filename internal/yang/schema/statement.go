@@ -65,7 +65,25 @@ func (c *compiler) definition(at *statement, keyword, reference string) *stateme
 			}
 		}
 	}
+	// A restatement's groupings are shorthands of its own. A device has been written against the published ones.
+	from := c.fileOf(at).source
+	if (keyword == "grouping" && from.Device) || (keyword == "typedef" && from.Copy) {
+		if published := u.inCopy(keyword, name); published != nil {
+			return published
+		}
+	}
 	return u.index()[definitionKey{keyword, name}]
+}
+
+func (u *unit) inCopy(keyword, name string) *statement {
+	for _, f := range u.copies {
+		for s := range f.top.All(keyword) {
+			if s.Argument == name {
+				return s
+			}
+		}
+	}
+	return nil
 }
 
 func (u *unit) index() map[definitionKey]*statement {

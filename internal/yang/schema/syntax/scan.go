@@ -210,7 +210,7 @@ func (s *scanner) closing(at int, quote byte) int {
 			return end
 		}
 		at += escape + 2
-		s.oddEscape = s.oddEscape || !strings.Contains(`nt"\`, s.text[at-1:at])
+		s.oddEscape = s.oddEscape || !strings.ContainsAny(s.text[at-1:at], `nt"\`)
 	}
 }
 
