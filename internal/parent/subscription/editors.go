@@ -2,7 +2,6 @@ package subscription
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -14,7 +13,6 @@ import (
 	"github.com/linecast/linecast/internal/parent/terms"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
-	"github.com/linecast/linecast/store"
 )
 
 // filterSetting is the content of a subscription's named filter.
@@ -111,25 +109,6 @@ func (s *subscription) inheritEditors(old *subscription) {
 		target, stays := after[e.Receiver]
 		return !stays || target != before[e.Receiver]
 	})
-}
-
-// recordEditors tells of each new limit, in the history and the log.
-func (r *Registry) recordEditors(old, sub *subscription) {
-	for _, e := range sub.Editors {
-		if old != nil && old.Editors.Has(e) {
-			continue
-		}
-		r.config.Log.Warn("a subscription now sends only what the user who changed one of its settings may read",
-			"subscription", sub.ID, "receiver", e.Receiver, "user", e.User.Name, "setting", e.Setting)
-		r.config.History.Record(store.Change{
-			Subscription: sub.ID,
-			Owner:        sub.Owner.Name,
-			Receiver:     e.Receiver,
-			Event:        "limited",
-			Detail: fmt.Sprintf("user %s changed the %s, so it sends only what they may read",
-				e.User.Name, e.Setting),
-		})
-	}
 }
 
 // AcceptEdits is the action that lifts the limits which other users' edits have put on a subscription.

@@ -59,12 +59,14 @@ func (r *Registry) Expire(ctx context.Context, id uint32, why string) {
 func (r *Registry) drop(
 	ctx context.Context, now datastore.Snapshot, id uint32, end ending,
 ) (datastore.Settling, error) {
-	owed := r.owed(now, r.subscriptions[id], end.reason, nil)
+	owed := r.terminations.owed(now, r.endpoints, r.subscriptions[id], end.reason, nil)
 	edit := store.Edit{Delete: []uint32{id}, AddTerminations: r.config.Running.TerminationRows(owed)}
 	if err := r.config.Running.Save(ctx, edit); err != nil {
 		return nil, err
 	}
-	return r.atOnce(func() datastore.Settling { return append(r.terminate(owed), r.uninstall(id, end)...) }), nil
+	return r.atOnce(func() datastore.Settling {
+		return append(r.terminations.send(owed), r.uninstall(id, end)...)
+	}), nil
 }
 
 // Resync is resync-subscription.

@@ -1,10 +1,10 @@
 package subscription
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"sync"
-	"time"
 
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/parent/datastore"
@@ -15,9 +15,6 @@ import (
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/parent/terms"
-	"github.com/linecast/linecast/internal/process/wake"
-	"github.com/linecast/linecast/internal/yang/data"
-	"github.com/linecast/linecast/store"
 )
 
 // Config is what a registry needs.
@@ -36,7 +33,8 @@ type Config struct {
 // A Registry is all subscriptions. Its exported methods are safe for concurrent use.
 type Registry struct {
 	config       Config
-	terminations terminations
+	recorder     recorder
+	terminations *terminations
 
 	// These are used only inside a change of the running datastore, of which there is one at a time.
 	endpoints instance.Endpoints
@@ -59,11 +57,12 @@ func Restore(config Config, stored datastore.Stored) (*Registry, error) {
 	r := &Registry{
 		config:        config,
 		endpoints:     endpoints,
-		terminations:  terminations{news: wake.New()},
+		recorder:      recorder{history: config.History, log: config.Log},
+		terminations:  newTerminations(config.Running, config.Flows),
 		lastID:        max(stored.LastID, model.FirstDynamicID-1),
 		subscriptions: map[uint32]*subscription{},
 	}
-	r.restoreTerminations(config.Running.Snapshot(), stored.Terminations)
+	r.terminations.restore(config.Running.Snapshot(), stored.Terminations)
 	for _, row := range stored.Subscriptions {
 		r.restore(config.Running.Snapshot(), row)
 	}
@@ -95,6 +94,9 @@ func (r *Registry) restore(now datastore.Snapshot, stored datastore.Subscription
 	}
 }
 
+// Run takes the terminations that are done with out of the database, until ctx ends.
+func (r *Registry) Run(ctx context.Context) { r.terminations.run(ctx) }
+
 // goal returns what a subscription wants for a receiver at an instance.
 func (r *Registry) goal(now datastore.Snapshot, sub *subscription, receiver, target string) flow.Goal {
 	limited := now.Rules.Of(sub.Owner).Within(sub.Editors.Of(receiver)...)
@@ -124,8 +126,8 @@ func (r *Registry) install(now datastore.Snapshot, sub *subscription) datastore.
 		}
 	}
 
-	r.recordTerms(old, sub)
-	r.recordEditors(old, sub)
+	r.recorder.recordTerms(old, sub)
+	r.recorder.recordEditors(old, sub)
 	r.record(sub.ID, sub)
 	if sub.invalid != nil {
 		return pending
@@ -151,7 +153,7 @@ func (r *Registry) uninstall(id uint32, end ending) datastore.Settling {
 	if sub == nil {
 		return nil
 	}
-	r.recordEnd(sub, end.why)
+	r.recorder.recordEnd(sub, end.why)
 
 	var pending datastore.Settling
 	for name := range sub.receivers() {
@@ -181,34 +183,4 @@ func (r *Registry) count(sub *subscription, sign int) {
 	if sub.terms.DSCP != 0 {
 		r.marked += sign
 	}
-}
-
-// recordTerms notes in the history that a subscription is new, or differs from old.
-func (r *Registry) recordTerms(old, sub *subscription) {
-	change := store.Change{Subscription: sub.ID, Owner: sub.Owner.Name}
-	switch {
-	case old == nil:
-		change.Event = "created"
-	case old.Entry != sub.Entry && !data.Equal(old.Entry, sub.Entry):
-		change.Event = "edited"
-	default:
-		return
-	}
-	r.config.History.Record(change)
-}
-
-func (r *Registry) recordEnd(sub *subscription, why string) {
-	change := store.Change{Subscription: sub.ID, Owner: sub.Owner.Name, Event: "ended", Detail: why}
-	if !sub.dynamic() {
-		r.config.History.Record(change)
-		return
-	}
-	r.config.History.Record(change, store.Ending{
-		Subscription: sub.ID,
-		Time:         time.Now(),
-		Owner:        sub.Owner.Name,
-		Reason:       why,
-		Filter:       sub.Entry.Get(model.XPathFilterLeaf).String(),
-		Stream:       sub.Entry.Get("stream").String(),
-	})
 }

@@ -213,7 +213,7 @@ func (v *revision) adopt(now datastore.Snapshot) datastore.Settling {
 	touchesAll := now.Rules != v.before.Rules || v.switchesEnvelope() || !maps.Equal(r.endpoints, v.endpoints)
 	r.endpoints = v.endpoints
 
-	pending := r.terminate(v.owed)
+	pending := r.terminations.send(v.owed)
 	for _, id := range v.deleted {
 		pending = append(pending, r.uninstall(id, ending{flow.Removed, "ended by an edit of the configuration"})...)
 	}

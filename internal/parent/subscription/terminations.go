@@ -8,6 +8,7 @@ import (
 	"github.com/linecast/linecast/internal/notif"
 	"github.com/linecast/linecast/internal/parent/datastore"
 	"github.com/linecast/linecast/internal/parent/flow"
+	"github.com/linecast/linecast/internal/parent/instance"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/terms"
 	"github.com/linecast/linecast/internal/process/wake"
@@ -18,6 +19,9 @@ import (
 // terminations are the subscription-terminated that are owed to receivers. Each is stored with the change that
 // causes it, so that a parent which dies before it has sent one leaves it to the next.
 type terminations struct {
+	running *datastore.Running
+	flows   *flow.Flows
+
 	// last is used only inside a change of the running datastore.
 	last int64
 	news wake.Signal
@@ -27,10 +31,15 @@ type terminations struct {
 	done []int64
 }
 
+func newTerminations(running *datastore.Running, flows *flow.Flows) *terminations {
+	return &terminations{running: running, flows: flows, news: wake.New()}
+}
+
 // owed returns a termination for each receiver that a subscription pushes to now, and will not after a change.
 // next is nil if the subscription ends.
-func (r *Registry) owed(
-	now datastore.Snapshot, old *subscription, reason string, next func(receiver string) *notif.Endpoint,
+func (ts *terminations) owed(
+	now datastore.Snapshot, endpoints instance.Endpoints, old *subscription, reason string,
+	next func(receiver string) *notif.Endpoint,
 ) []datastore.Termination {
 	if old == nil || old.relayed() || old.invalid != nil || reason == "" {
 		return nil
@@ -38,13 +47,13 @@ func (r *Registry) owed(
 
 	var owed []datastore.Termination
 	for name, target := range old.receivers() {
-		endpoint := old.terms.Toward(r.endpoints[target])
+		endpoint := old.terms.Toward(endpoints[target])
 		if next != nil && next(name) != nil && next(name).Destination() == endpoint.Destination() {
 			continue
 		}
-		r.terminations.last++
+		ts.last++
 		owed = append(owed, datastore.Termination{
-			Number:    r.terminations.last,
+			Number:    ts.last,
 			Key:       old.key(name),
 			Reason:    reason,
 			Endpoint:  endpoint,
@@ -58,11 +67,14 @@ func (r *Registry) owed(
 // findTerminations comes last, when the revision is complete.
 func (v *revision) findTerminations() error {
 	r := v.registry
+	owe := func(id uint32, reason string, next func(receiver string) *notif.Endpoint) {
+		v.owed = append(v.owed, r.terminations.owed(v.before, r.endpoints, r.subscriptions[id], reason, next)...)
+	}
 	for _, id := range v.deleted {
-		v.owed = append(v.owed, r.owed(v.before, r.subscriptions[id], flow.Removed, nil)...)
+		owe(id, flow.Removed, nil)
 	}
 	for _, id := range v.orphaned {
-		v.owed = append(v.owed, r.owed(v.before, r.subscriptions[id], flow.FilterUnavailable, nil)...)
+		owe(id, flow.FilterUnavailable, nil)
 	}
 
 	concerned := v.written
@@ -77,62 +89,61 @@ func (v *revision) findTerminations() error {
 			}
 			return nil
 		}
-		v.owed = append(v.owed, r.owed(v.before, r.subscriptions[sub.ID], flow.Removed, next)...)
+		owe(sub.ID, flow.Removed, next)
 	}
 	return nil
 }
 
-// terminate ends the flows of terminations that have been stored.
-func (r *Registry) terminate(owed []datastore.Termination) datastore.Settling {
+// send ends the flows of terminations that have been stored.
+func (ts *terminations) send(owed []datastore.Termination) datastore.Settling {
 	var pending datastore.Settling
 	for _, t := range owed {
-		done := func() { r.terminations.finish(t.Number) }
-		pending = append(pending, r.config.Flows.Terminate(t.Key, t.Reason, done)...)
+		done := func() { ts.finish(t.Number) }
+		pending = append(pending, ts.flows.Terminate(t.Key, t.Reason, done)...)
 	}
 	return pending
 }
 
-// restoreTerminations comes before the subscriptions, whose flows may have the same keys and must speak after them.
-func (r *Registry) restoreTerminations(now datastore.Snapshot, owed []datastore.Termination) {
+// restore comes before the subscriptions, whose flows may have the same keys and must speak after them.
+func (ts *terminations) restore(now datastore.Snapshot, owed []datastore.Termination) {
 	list := now.Tree.Schema.At(model.SubscriptionList)
 	for _, t := range owed {
-		r.terminations.last = max(r.terminations.last, t.Number)
-		r.config.Flows.Restore(t.Key, flow.Goal{
+		ts.last = max(ts.last, t.Number)
+		ts.flows.Restore(t.Key, flow.Goal{
 			Terms:     &terms.Terms{Entry: data.NewEntry(list, data.Uint32(t.Key.Subscription)), Encoding: t.Encoding},
 			Rights:    now.Rules.Public(),
 			Endpoint:  t.Endpoint,
 			Enveloped: t.Enveloped,
 		})
-		r.terminate([]datastore.Termination{t})
+		ts.send([]datastore.Termination{t})
 	}
 }
 
-func (t *terminations) finish(number int64) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.done = append(t.done, number)
-	t.news.Raise()
+func (ts *terminations) finish(number int64) {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	ts.done = append(ts.done, number)
+	ts.news.Raise()
 }
 
-func (t *terminations) takeDone() []int64 {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	done := t.done
-	t.done = nil
+func (ts *terminations) takeDone() []int64 {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	done := ts.done
+	ts.done = nil
 	return done
 }
 
-// Run takes the terminations that are done with out of the database, until ctx ends.
-func (r *Registry) Run(ctx context.Context) {
+func (ts *terminations) run(ctx context.Context) {
 	for running := true; running; {
 		select {
 		case <-ctx.Done():
 			running = false
-		case <-r.terminations.news:
+		case <-ts.news:
 		}
-		if done := r.terminations.takeDone(); len(done) > 0 {
+		if done := ts.takeDone(); len(done) > 0 {
 			// A failure has been logged, and costs only a repeated notification after a restart.
-			_ = r.config.Running.Save(ctx, store.Edit{RemoveTerminations: done})
+			_ = ts.running.Save(ctx, store.Edit{RemoveTerminations: done})
 		}
 	}
 }
