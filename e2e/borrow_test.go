@@ -217,6 +217,28 @@ func TestWhatAReceiverQuotesIsShownOnlyToThoseWhoMayReadIt(t *testing.T) {
 	wantLacks(t, own.until("an error", func(e event) bool { return strings.Contains(e.text, "500") }).text, "xe-1/0/1")
 }
 
+func TestTakingOverASubscriptionDoesNotShowWhatItsReceiverQuoted(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, 1)
+	s := newStation(t)
+	s.follow(func(w http.ResponseWriter, v visit) bool {
+		if v.event.kind == update {
+			http.Error(w, "cannot store xe-1/0/1", http.StatusInternalServerError)
+		}
+		return v.event.kind == update
+	})
+	s.listen()
+	n.useStation(s, instance{})
+	eve := n.editor("/ietf-subscribed-notifications:subscriptions")
+	n.configure(1, allInterfaces)
+	n.awaitLastError(1, "cannot store xe-1/0/1")
+
+	const purpose = `{"ietf-subscribed-notifications:subscriptions": {"subscription": [{"id": 1, "purpose": "mine"}]}}`
+	eve.patch(subscriptionsPath, purpose).want(http.StatusNoContent)
+	eve.awaitLastError(1, "the receiver answered 500")
+	wantLacks(t, eve.get(subscriptionsPath).want(http.StatusOK, `"eve"`).body, "xe-1/0/1")
+}
+
 func TestNoNotificationCarriesASecret(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0)

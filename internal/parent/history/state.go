@@ -45,7 +45,7 @@ func (h *History) AddChanges(
 			}
 		}
 		if past.Visible() {
-			change.Detail = reader.CauseOfAny(change.Detail)
+			change.Detail = reader.Cause(change.Detail)
 			addChange(entry, change, past)
 		}
 	}

@@ -74,7 +74,7 @@ func (p *Publisher) addComponents(n *data.Node, reader *rights.Rights) {
 	for _, key := range slices.SortedFunc(maps.Keys(all), compareKeys) {
 		component := n.Add("component", data.Uint32(key.Subscription), data.Text(key.Receiver))
 		progress := all[key]
-		progress.Problem = reader.CauseOfAny(progress.Problem)
+		progress.Problem = reader.Cause(progress.Problem)
 		component.Set("sent-event-records", data.Uint64(progress.Counts.Acknowledged+progress.Counts.Rejected))
 		progress.AddTo(component)
 	}

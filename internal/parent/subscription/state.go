@@ -114,7 +114,7 @@ func (s *subscription) describeReceiver(n *data.Node, status flow.Status, reader
 		total.Problem = cmp.Or(total.Problem, share.Problem)
 		total.Queued += share.Queued
 	}
-	total.Problem = reader.Cause(total.Problem, s.Owner)
+	total.Problem = reader.Cause(total.Problem)
 
 	var editors []string
 	for _, user := range s.Editors.Of(name) {
