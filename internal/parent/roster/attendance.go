@@ -33,10 +33,9 @@ type attendance struct {
 }
 
 func newAttendance(stored []store.Attendee) *attendance {
-	a := &attendance{agents: map[uint32]store.Attendee{}, unsaved: map[uint32]bool{}, due: wake.New()}
+	a := &attendance{agents: map[uint32]store.Attendee{}, unsaved: map[uint32]bool{}, due: wake.New(), starting: true}
 	for _, agent := range stored {
 		a.agents[agent.ID] = agent
-		a.starting = a.starting || !isMissing(agent)
 	}
 	return a
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
+	"github.com/linecast/linecast/store"
 )
 
 var (
@@ -116,6 +117,27 @@ func TestAReadNamesTheAgentThatDoesNotAnswer(t *testing.T) {
 			if refusal := parenttest.Refusal(t, err, fault.OperationFailed); !strings.Contains(refusal.Message, name) {
 				t.Errorf("%s is told %q", user.Name, refusal.Message)
 			}
+		}
+	})
+}
+
+// A database of the first release knows its agents, but has no attendance.
+func TestAnAgentThatLeavesWhileTheParentStartsIsMissingOnlyIfItStaysAway(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		base := parenttest.NewBase(t)
+		parenttest.Check(t, base.Store.Commit(t.Context(), store.Edit{AddAgents: []uint32{1, 2}}))
+		r := base.Roster()
+
+		r.CutOff(parenttest.Join(t, r, 1, eth0))
+		r.CutOff(parenttest.Join(t, r, 2, eth1))
+		if missing := r.Census().MissingAgents; missing != 0 {
+			t.Errorf("%d agents are missing before the parent has waited for them", missing)
+		}
+
+		parenttest.Join(t, r, 1, eth0)
+		r.AwaitKnown(t.Context())
+		if missing := r.Census().MissingAgents; missing != 1 {
+			t.Errorf("%d agents are missing, want the one that stayed away", missing)
 		}
 	})
 }
