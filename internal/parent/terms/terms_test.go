@@ -39,7 +39,6 @@ func TestARefusalNamesTheNodeAndTheReason(t *testing.T) {
 	}{
 		{`"stream": "syslog"`, "stream", fault.InvalidValue, model.SN + "stream-unavailable"},
 		{netconf + `, "stream-filter-name": "x"`, "filter-name", fault.InvalidValue, model.SN + "filter-unsupported"},
-		{netconf + `, "stop-time": "2026-02-30T00:00:00Z"`, "stop-time", fault.InvalidValue, ""},
 		{operational, "periodic", fault.MissingElement, ""},
 		{
 			`"ietf-yang-push:datastore": "ietf-datastores:candidate"`,
@@ -83,4 +82,15 @@ func TestAStopTimeMustBeAhead(t *testing.T) {
 
 	parenttest.Check(t, wanted.CheckTimes(stop.Add(-time.Second), where))
 	parenttest.Refusal(t, wanted.CheckTimes(stop, where), fault.InvalidValue)
+}
+
+// An edit cannot write such a day, but a database of the first release may have it.
+func TestAStopTimeThatIsNotInTheCalendarIsRefused(t *testing.T) {
+	entry := parenttest.Entry(t, netconf)
+	entry.Set("stop-time", data.Text("2026-02-30T00:00:00Z"))
+
+	_, err := terms.Compile(entry, parenttest.Tree(t, ""), model.Place(data.PathTo(entry)))
+	if refusal := parenttest.Refusal(t, err, fault.InvalidValue); !strings.HasSuffix(refusal.Path, "stop-time") {
+		t.Errorf("%#v", refusal)
+	}
 }
