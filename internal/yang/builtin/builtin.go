@@ -39,18 +39,18 @@ var featuresOn = map[string][]string{
 	"ietf-yang-push":                {"on-change"},
 }
 
-// importOnly lists the modules of which linecast implements nothing, but which those that it implements import.
+// importOnly lists the modules of which linecast implements nothing, but which others import.
 var importOnly = []string{
 	"iana-tls-cipher-suite-algs", "ietf-inet-types", "ietf-netconf", "ietf-network-instance",
 	"ietf-tcp-client", "ietf-tcp-common", "ietf-yang-schema-mount", "ietf-yang-types",
-	"ietf-yang-revisions", "ietf-yang-semver", "ietf-yang-structure-ext", "ietf-udp-client",
+	"ietf-yang-revisions", "ietf-yang-semver", "ietf-yang-structure-ext", "ietf-udp-client", "ietf-yang-metadata",
 }
 
 // replaceable lists the modules that give way to a device's own, since no other built-in one needs them.
 // Each has the built-in modules that go with it.
 var replaceable = map[string][]string{
 	"iana-tls-cipher-suite-algs": nil, "ietf-network-instance": nil, "ietf-tcp-common": nil,
-	"ietf-yang-schema-mount": nil, "ietf-yang-structure-ext": nil,
+	"ietf-yang-schema-mount": nil, "ietf-yang-structure-ext": nil, "ietf-yang-metadata": nil,
 	"ietf-ip": {"linecast-ip-deviations"},
 }
 
