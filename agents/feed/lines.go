@@ -9,18 +9,12 @@ import (
 	"io"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/linecast/linecast/agents/internal/tree"
+	"github.com/linecast/linecast/internal/files/plaintext"
 )
 
-const (
-	// padding may stand around a line. It has the byte-order mark, for files that were joined.
-	padding = " \t\r\n\uFEFF"
-	// longestCause keeps a refusal short, whatever of the line it quotes.
-	longestCause = 2000
-)
+// longestCause keeps a refusal short, whatever of the line it quotes.
+const longestCause = 2000
 
 // A refusal is the answer to a bad line. Lines count from 1 in each input, blank ones too.
 type refusal struct {
@@ -30,15 +24,22 @@ type refusal struct {
 
 // read takes lines until the input ends.
 func (f feed) read(ctx context.Context, input io.Reader, answer func(refusal)) error {
-	lines := bufio.NewReader(transform.NewReader(input, unicode.BOMOverride(transform.Nop)))
+	narrowed, err := plaintext.NarrowStream(input)
+	if err != nil {
+		return err
+	}
+
+	var shape layout
+	lines := bufio.NewReader(narrowed)
 	for number := 1; ; number++ {
-		line, fits, readErr := readLine(lines, f.maxLine)
+		raw, fits, readErr := readLine(lines, f.maxLine)
+		line := bytes.TrimFunc(raw, plaintext.IsSpace)
+
 		var err error
-		line = bytes.Trim(line, padding)
 		if !fits {
 			err = fmt.Errorf("the line is longer than the limit of %d bytes (--max-line)", f.maxLine)
-		} else if len(line) > 0 {
-			err = f.tree.Take(ctx, tree.Any, line)
+		} else if len(line) > 0 && !isComment(line) {
+			err = shape.explain(number, raw, f.tree.Take(ctx, tree.Any, line))
 		}
 		if ctx.Err() != nil {
 			return ctx.Err()

@@ -7,8 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"golang.org/x/text/encoding/unicode"
-
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/testenv"
 )
@@ -49,18 +47,6 @@ func wantFlags(t *testing.T, want map[string]string, args ...string) {
 }
 
 func TestAFileIsReadAsEditorsSaveIt(t *testing.T) {
-	windows := strings.ReplaceAll(agentConfig, "\n", "\r\n")
-	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(windows)
-	if err != nil {
-		t.Fatal(err)
-	}
-
-	files := map[string]string{
-		"plain":           agentConfig,
-		"no last newline": strings.TrimSpace(agentConfig),
-		"BOM and CRLF":    "\ufeff" + windows,
-		"UTF-16":          wide,
-	}
 	want := map[string]string{
 		"parent":     `C:\node`,
 		"id":         "1000",
@@ -70,7 +56,7 @@ func TestAFileIsReadAsEditorsSaveIt(t *testing.T) {
 		"hold":       "1m30s",
 	}
 
-	for name, text := range files {
+	for name, text := range testenv.Saved(t, agentConfig) {
 		t.Run(name, func(t *testing.T) {
 			wantFlags(t, want, "agent", "--config", configFile(t, text))
 		})
@@ -104,7 +90,13 @@ func TestAMistakeInAFileIsNamed(t *testing.T) {
 		{"id = 1\nsource = linux", `a.toml:2: key "source": `},
 		{"id = 1\nhold = 5s", `a.toml:2: key "hold": `},
 		{"source = “sim”", "straight quotes"},
-		{"id = 1\n# caf\xe9", "a.toml:2: "},
+		{"id = 1\n# caf\xe9", "a.toml:2: the text is not UTF-8"},
+		{"id = 1\nhold\u00a0= '5s'", "a.toml:2: the line has a no-break space (U+00A0)"},
+		{"hold =\u00a0'5s'", "a.toml:1: the line has a no-break space"},
+		{"id = 1\u00a0\n", "a.toml:1: the line has a no-break space"},
+		{"interfaces = [\n\u00a0 'a']", "a.toml:2: the line has a no-break space"},
+		{"\u200bid = 1", "a.toml:1: the line has an invisible character (U+200B)"},
+		{"hold = 5s # a\u00a0b", "straight quotes"},
 		{"interfaces = [\n", "a.toml:"},
 		{"id: 1", "a.toml:1: "},
 		{"\n[agent]\nid = 1", `a.toml:2: the file has no tables`},

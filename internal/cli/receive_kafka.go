@@ -88,7 +88,7 @@ func (o *kafkaFlags) open(to *receiver.Config, lost func(error)) (closeKafka fun
 	config.Log = to.Log
 
 	if o.passwordFile != "" {
-		config.Password, err = plaintext.ReadTrimmed(o.passwordFile)
+		config.Password, err = plaintext.ReadLine(o.passwordFile)
 		if err != nil {
 			return nil, fmt.Errorf("--kafka-password-file: %w", err)
 		}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/linecast/linecast/internal/auth/token"
@@ -108,7 +107,12 @@ func revokeToken(ctx context.Context, tokens *token.Authority, operand string) (
 		return "", err
 	}
 
-	owner, err := tokens.Revoke(strings.TrimSpace(text))
+	text, err = token.FromText(text)
+	if err != nil {
+		return "", fmt.Errorf("cannot read the token: %w", err)
+	}
+
+	owner, err := tokens.Revoke(text)
 	return fmt.Sprintf("Revoked a token of %q.", owner), err
 }
 

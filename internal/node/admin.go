@@ -3,7 +3,6 @@ package node
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/linecast/linecast/internal/auth/token"
 	"github.com/linecast/linecast/internal/files/datadir"
@@ -39,12 +38,12 @@ func (n *Node) SignInLink() (string, error) {
 		return "", err
 	}
 
-	text, err := dir.Read(datadir.AdminToken)
+	text, err := token.ReadFile(dir.Path(datadir.AdminToken))
 	if err != nil {
 		return "", err
 	}
 
-	admin, err := tokens.Verify(strings.TrimSpace(string(text)))
+	admin, err := tokens.Verify(text)
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", dir.Path(datadir.AdminToken), err)
 	}

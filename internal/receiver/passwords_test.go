@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 func FuzzPasswords(f *testing.F) {
@@ -12,8 +14,36 @@ func FuzzPasswords(f *testing.F) {
 		request := &http.Request{Header: http.Header{}}
 		request.SetBasicAuth(user, password)
 		p, err := ParsePasswords(text)
-		if err == nil && p.admit(request) && !strings.Contains(text, user+":"+password) {
+		listed := strings.Contains(norm.NFD.String(text), norm.NFD.String(user+":"+password))
+		if err == nil && p.admit(request) && !listed {
 			t.Fatal("a stranger is admitted")
 		}
 	})
+}
+
+func TestAPasswordFileAdmitsWhomItShows(t *testing.T) {
+	p, err := ParsePasswords("# Senders\n#old:gone\n\u00A0node:cafe\u0301 noir\u00A0\n")
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	for credentials, want := range map[[2]string]bool{{"node", "café noir"}: true, {"#old", "gone"}: false} {
+		request := &http.Request{Header: http.Header{}}
+		request.SetBasicAuth(credentials[0], credentials[1])
+		if p.admit(request) != want {
+			t.Errorf("%q is admitted: %t", credentials, !want)
+		}
+	}
+}
+
+func TestALineThatWouldRefuseTheRightPasswordIsNamed(t *testing.T) {
+	for text, cause := range map[string]string{
+		"\nnode: pass":    "line 2 has a space beside the colon",
+		"node\u00A0:pass": "line 1 has a space beside the colon",
+		"node:$apr1$12345678$abcdefghijklmnopqrstuv": "line 1 has a hash",
+	} {
+		if _, err := ParsePasswords(text); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%q: got %v, want %s", text, err, cause)
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package issuer
 
 import (
+	"bytes"
 	"crypto"
 	"crypto/ecdsa"
 	"crypto/ed25519"
@@ -12,6 +13,8 @@ import (
 	"strings"
 
 	"github.com/go-jose/go-jose/v4"
+
+	"github.com/linecast/linecast/internal/files/plaintext"
 )
 
 const fewestRSABits = 2048
@@ -35,7 +38,14 @@ type keySet struct {
 }
 
 // parseKeySet ignores the keys that it cannot use, as RFC 7517, 5 asks.
-func parseKeySet(text []byte) (*keySet, error) {
+func parseKeySet(raw []byte) (*keySet, error) {
+	text, err := plaintext.Decode(raw)
+	if err != nil {
+		return nil, err
+	}
+	// A set that is copied from a web page is indented with no-break spaces.
+	text = bytes.Map(plaintext.PlainSpace, text)
+
 	var document struct {
 		Keys []json.RawMessage `json:"keys"`
 		URI  string            `json:"jwks_uri"`

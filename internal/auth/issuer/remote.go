@@ -15,7 +15,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/linecast/linecast/internal/files/plaintext"
 	"github.com/linecast/linecast/internal/process/wake"
 )
 
@@ -173,5 +172,5 @@ func (r *remote) fetch(ctx context.Context) ([]byte, error) {
 	if len(body) > largestKeySet {
 		return nil, fmt.Errorf("the answer is longer than %d bytes", largestKeySet)
 	}
-	return plaintext.Decode(body)
+	return body, nil
 }

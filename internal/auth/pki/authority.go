@@ -114,7 +114,15 @@ func lasts(c *x509.Certificate, margin time.Duration) bool {
 }
 
 func load(dir datadir.Dir, name string) (tls.Certificate, error) {
-	return tls.LoadX509KeyPair(dir.Path(name+".pem"), dir.Path(name+".key"))
+	certificate, err := dir.Read(name + ".pem")
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	key, err := dir.Read(name + ".key")
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	return parseKeyPair(dir.Path(name+".pem"), certificate, dir.Path(name+".key"), key)
 }
 
 func serves(server, authority *x509.Certificate, hosts []string) bool {

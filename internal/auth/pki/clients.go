@@ -27,16 +27,16 @@ type Clients struct {
 	groups GroupField
 }
 
-// OpenClients trusts the CAs in a PEM file.
+// OpenClients trusts the CAs in a file.
 func OpenClients(caFile string, name username.Field, groups GroupField) (*Clients, error) {
 	authorities, err := ReadCAs(caFile)
 	return &Clients{authorities, name, groups}, err
 }
 
-// ReadCAs reads the certificates in a PEM file.
+// ReadCAs reads the certificates in a PEM or DER file.
 func ReadCAs(file string) (*reload.Files[x509.CertPool], error) {
 	return reload.Open(func(texts [][]byte, _ *x509.CertPool) (*x509.CertPool, error) {
-		certificates, err := parsePEM(texts[0])
+		certificates, err := parseCertificates(texts[0])
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", file, err)
 		}

@@ -1,11 +1,8 @@
 package pki
 
 import (
-	"bytes"
 	"crypto/x509"
 	"encoding/asn1"
-	"encoding/pem"
-	"errors"
 	"fmt"
 )
 
@@ -27,36 +24,29 @@ type contentInfo struct {
 	} `asn1:"explicit,tag:0"`
 }
 
-// ParseCertData reads a cert-data leaf: CMS as ietf-crypto-types says, or a plain certificate.
-func ParseCertData(der []byte) ([]*x509.Certificate, error) {
-	var info contentInfo
-	if _, err := asn1.Unmarshal(der, &info); err == nil && info.Type.Equal(oidSignedData) {
-		der = info.Content.Certificates.Bytes
-	} else if bytes.Contains(der, []byte("-----BEGIN")) {
-		// What "base64 ca.pem" gives.
-		der = certificatesInPEM(der)
-	}
-
-	certificates, err := x509.ParseCertificates(der)
+// ParseCertData reads a cert-data leaf: CMS as ietf-crypto-types says, or any file of certificates.
+// It takes what it can, since a stored leaf must still open. CheckCertData is for a new one.
+func ParseCertData(raw []byte) ([]*x509.Certificate, error) {
+	b, err := readBundle(raw)
 	if err != nil {
-		return nil, fmt.Errorf("neither a CMS structure nor an X.509 certificate: %w", err)
+		return nil, err
 	}
-	if len(certificates) == 0 {
-		return nil, errors.New("it holds no certificate")
-	}
-	return certificates, nil
+	return b.certificates()
 }
 
-// certificatesInPEM returns nil for a file with anything else in it, so that no private key is stored.
-func certificatesInPEM(text []byte) []byte {
-	var der []byte
-	for block, rest := pem.Decode(text); block != nil; block, rest = pem.Decode(rest) {
-		if block.Type != "CERTIFICATE" {
-			return nil
-		}
-		der = append(der, block.Bytes...)
+// CheckCertData refuses a leaf with anything but whole certificates, so that no private key is stored in clear.
+func CheckCertData(raw []byte) error {
+	if _, err := parseCertificates(raw); err != nil {
+		return err
 	}
-	return der
+
+	b, _ := readBundle(raw) // It has just been read.
+	for _, block := range b.blocks {
+		if !holdsCertificates(block) {
+			return fmt.Errorf("it also has a block %.40q; give only the certificates", block.Type)
+		}
+	}
+	return nil
 }
 
 // CertData wraps a certificate in CMS, as a cert-data leaf holds it.

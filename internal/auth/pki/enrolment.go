@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/files/datadir"
-	"github.com/linecast/linecast/internal/files/plaintext"
 )
 
 const (
@@ -170,11 +169,7 @@ func AgentConfig(path string) (*tls.Config, error) {
 		return nil, err
 	}
 
-	var own tls.Certificate
-	text, err = plaintext.Decode(text)
-	if err == nil {
-		own, err = tls.X509KeyPair(text, text)
-	}
+	own, err := parseKeyPair(path, text, path, text)
 	if err != nil || len(own.Certificate) != 2 {
 		return nil, fmt.Errorf(
 			`%s is not the whole output of "linecast credentials issue", which is a key and two certificates`, path)

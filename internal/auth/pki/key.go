@@ -4,12 +4,12 @@ import (
 	"bytes"
 	"crypto"
 	"crypto/x509"
-	"encoding/pem"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 )
+
+const notAKey = "not an unencrypted private key in RSA (PKCS #1), EC (SEC 1) or PKCS #8 form"
 
 // A KeyFormat is the name of a private-key-format identity of ietf-crypto-types.
 type KeyFormat string
@@ -27,12 +27,12 @@ type Key struct {
 }
 
 // ParseKey reads a cleartext-private-key leaf: DER, or a PEM file. Its errors quote nothing of the key.
-func ParseKey(format KeyFormat, der []byte) (Key, error) {
-	for block, rest := pem.Decode(der); block != nil; block, rest = pem.Decode(rest) {
-		if strings.HasSuffix(block.Type, "PRIVATE KEY") {
-			der = block.Bytes
-		}
+func ParseKey(format KeyFormat, raw []byte) (Key, error) {
+	keys, err := parsePrivateKeys(raw)
+	if err != nil {
+		return Key{}, fmt.Errorf("%s: %w", notAKey, err)
 	}
+	der := keys[len(keys)-1]
 
 	for actual, parse := range keyParsers {
 		private, err := parse(der)
@@ -44,7 +44,7 @@ func ParseKey(format KeyFormat, der []byte) (Key, error) {
 		}
 		return newKey(private)
 	}
-	return Key{}, errors.New("not an unencrypted private key in RSA (PKCS #1), EC (SEC 1) or PKCS #8 form")
+	return Key{}, errors.New(notAKey)
 }
 
 func newKey(private crypto.PrivateKey) (key Key, err error) {

@@ -51,7 +51,7 @@ func TestCertDataIsTheCMSThatOpenSSLWrites(t *testing.T) {
 			t.Errorf("%s: got %d certificates, %v", form, len(found), err)
 		}
 	}
-	if _, err := pki.ParseCertData([]byte(asPEM + testenv.Read(t, dir.Path("ca.key")))); err == nil {
+	if err := pki.CheckCertData([]byte(asPEM + testenv.Read(t, dir.Path("ca.key")))); err == nil {
 		t.Error("a file with a private key was taken")
 	}
 }

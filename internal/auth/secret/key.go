@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/linecast/linecast/internal/files/plaintext"
@@ -11,6 +12,9 @@ import (
 
 // shortestKey is 128 bits in hexadecimal.
 const shortestKey = 32
+
+// encoded is base64 or hexadecimal. Only that is unwrapped, lest a heading or a second key become part of the key.
+var encoded = regexp.MustCompile(`^[A-Za-z0-9+/]+=*$`)
 
 // A Key is a line of random text.
 type Key string
@@ -27,6 +31,10 @@ func ReadKey(path string) (Key, error) {
 	text, err := plaintext.ReadTrimmed(path)
 	if err != nil {
 		return "", err
+	}
+
+	if word := plaintext.Unwrap(text); encoded.MatchString(word) {
+		text = word
 	}
 
 	foreign := func(r rune) bool { return r <= ' ' || r > '~' }

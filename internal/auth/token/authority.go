@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/linecast/linecast/internal/files/datadir"
@@ -113,8 +112,8 @@ func (a *Authority) RenewAdminToken() (renewed bool, err error) {
 		return false, err
 	}
 
-	old, _ := a.dir.Read(datadir.AdminToken) // One that cannot be read is replaced.
-	t, err := state.open(strings.TrimSpace(string(old)))
+	old, _ := ReadFile(a.dir.Path(datadir.AdminToken)) // One that cannot be read is replaced.
+	t, err := state.open(old)
 	if err == nil && state.honour(t) == nil && t.key.ID == state.current().ID {
 		return false, nil
 	}

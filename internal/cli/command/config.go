@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -78,6 +79,10 @@ func readConfig(path string) ([]byte, error) {
 
 // checkSyntax also finds a key that is given twice.
 func checkSyntax(path string, text []byte) error {
+	if encoding, ok := errors.AsType[*plaintext.EncodingError](plaintext.CheckUTF8(text)); ok {
+		return Usagef("%s:%d: %s", path, encoding.Line, plaintext.NotUTF8)
+	}
+
 	err := toml.Unmarshal(text, &struct{}{})
 	if err == nil {
 		return nil
@@ -89,13 +94,30 @@ func checkSyntax(path string, text []byte) error {
 		place += ":" + strconv.Itoa(line)
 
 		lines := strings.Split(string(text), "\n")
-		if key, _, found := strings.Cut(lines[min(line, len(lines))-1], "="); found {
+		faulty := lines[min(line, len(lines))-1]
+		if space, found := strayOddSpace(faulty); found {
+			return Usagef("%s: the line has %s; type a plain space, or none", place, plaintext.DescribeSpace(space))
+		}
+		if key, _, found := strings.Cut(faulty, "="); found {
 			place += fmt.Sprintf(": key %q", strings.TrimSpace(key))
 		}
 	}
 
 	const advice = `the file is TOML in UTF-8, with each key once and text in straight quotes, as in drain = "5s"`
 	return Usagef("%s: %s; %s", place, strings.TrimPrefix(err.Error(), "toml: "), advice)
+}
+
+// freeText matches the strings and the comment of a line.
+var freeText = regexp.MustCompile(`"(\\.|[^"\\])*"|'[^']*'|#.*`)
+
+// strayOddSpace finds a character that looks like a space, where TOML takes only a plain one.
+func strayOddSpace(line string) (rune, bool) {
+	for _, r := range freeText.ReplaceAllString(line, "") {
+		if plaintext.IsOddSpace(r) {
+			return r, true
+		}
+	}
+	return 0, false
 }
 
 func keyOf(entry *unstable.Node) (key string, start unstable.Range) {

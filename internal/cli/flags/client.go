@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/auth/token"
 	"github.com/linecast/linecast/internal/cli/client"
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/files/datadir"
@@ -43,7 +44,7 @@ func (c *Client) Connect() (*client.Client, error) {
 		return nil, err
 	}
 
-	token, err := c.bearerToken()
+	bearer, err := c.bearerToken()
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +53,7 @@ func (c *Client) Connect() (*client.Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return client.New(address, token, roots), nil
+	return client.New(address, bearer, roots), nil
 }
 
 func (c *Client) address() (string, error) {
@@ -86,24 +87,22 @@ func (c *Client) givenURL() (string, error) {
 	return text, err
 }
 
-func (c *Client) bearerToken() (string, error) {
+func (c *Client) bearerToken() (bearer string, err error) {
 	switch {
 	case c.tokenFile != "":
-		return readToken(c.tokenFile)
+		bearer, err = token.ReadFile(c.tokenFile)
 	case c.token != "":
-		return strings.TrimSpace(c.token), nil
+		bearer, err = token.FromText(c.token)
 	case c.dir != "":
-		return readToken(c.dir.Path(datadir.AdminToken))
+		bearer, err = token.ReadFile(c.dir.Path(datadir.AdminToken))
+	default:
+		return "", command.UsageError("--token-file, --token or --dir is required")
 	}
-	return "", command.UsageError("--token-file, --token or --dir is required")
-}
 
-func readToken(file string) (string, error) {
-	token, err := plaintext.ReadTrimmed(file)
 	if err != nil {
 		return "", fmt.Errorf("cannot read the token: %w", err)
 	}
-	return token, nil
+	return bearer, nil
 }
 
 // roots returns nil for the system's.

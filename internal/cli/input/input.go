@@ -60,6 +60,9 @@ func Text(ctx context.Context) (string, error) {
 	}
 
 	text, err := plaintext.Decode(raw)
+	if err == nil {
+		err = plaintext.CheckUTF8(text)
+	}
 	if err != nil {
 		return "", fmt.Errorf("standard input: %w", err)
 	}

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io/fs"
 	"sync"
+
+	"github.com/linecast/linecast/internal/files/plaintext"
 )
 
 const recordVersion = 1
@@ -54,7 +56,9 @@ func (r *Record[T]) Load() (content T, err error) {
 	return r.parsed, nil
 }
 
-func (r *Record[T]) parse(text []byte) (T, error) {
+func (r *Record[T]) parse(raw []byte) (T, error) {
+	text, _ := plaintext.Decode(raw) // What is not text is damaged.
+
 	var stored envelope[T]
 	switch err := json.Unmarshal(text, &stored); {
 	case stored.Version > recordVersion:

@@ -4,19 +4,16 @@ package reload
 import (
 	"bytes"
 	"context"
-	"fmt"
 	"log/slog"
 	"os"
 	"slices"
 	"sync/atomic"
 	"time"
-
-	"github.com/linecast/linecast/internal/files/plaintext"
 )
 
 const interval = time.Second
 
-// A Parser gets the text of each file, and the value in use, which is nil at the start.
+// A Parser gets the bytes of each file, and the value in use, which is nil at the start.
 type Parser[T any] func(texts [][]byte, inUse *T) (*T, error)
 
 // Files hold the last good value.
@@ -69,10 +66,6 @@ func (f *Files[T]) load() (changed bool, err error) {
 		texts[i], err = os.ReadFile(path)
 		if err != nil {
 			return false, err
-		}
-		texts[i], err = plaintext.Decode(texts[i])
-		if err != nil {
-			return false, fmt.Errorf("%s: %w", path, err)
 		}
 	}
 

@@ -125,6 +125,10 @@ func (r *Running) replace(
 		return nil, err
 	}
 
+	if next.Rules != before.Rules {
+		rights.WarnOfIdleRules(r.config.Log, before.Tree, after)
+	}
+
 	r.now.Store(&next)
 	defer r.config.Changed()
 	return consequence.Adopt(next), nil

@@ -55,6 +55,8 @@ type Snapshot struct {
 
 // NewRunning starts from a stored configuration.
 func NewRunning(config Config, stored Stored) *Running {
+	rights.WarnOfIdleRules(config.Log, nil, stored.Tree)
+
 	for _, problem := range stored.Tolerated {
 		config.Log.Warn("the stored configuration has a value that an edit could not write; it is kept", "cause", problem)
 	}

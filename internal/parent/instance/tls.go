@@ -115,7 +115,7 @@ func checkCertificates(before, after *data.Node) error {
 		if leaf.Name != "cert-data" || change.Operation == data.Delete {
 			continue
 		}
-		if _, err := parseCertData(after.Find(change.Path.Parent()).Value(leaf)); err != nil {
+		if err := pki.CheckCertData(octets(after.Find(change.Path.Parent()).Value(leaf))); err != nil {
 			return fault.New(fault.InvalidValue, change.Path.String(), "cert-data: "+err.Error())
 		}
 	}

@@ -20,7 +20,7 @@ func readPasswords(file string) (*receiver.Passwords, error) {
 		return nil, nil
 	}
 
-	text, err := plaintext.ReadTrimmed(file)
+	text, err := plaintext.Read(file)
 	if err != nil {
 		return nil, err
 	}
