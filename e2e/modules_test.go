@@ -124,3 +124,40 @@ func TestModulesCheckListsErrorsAndWarnings(t *testing.T) {
 	n := newNode(t, 0, "--yang-dir", dir, "--yang-exclude", "bad.yang")
 	n.parent.await(`WARN.*ignoring when, must.* count=1 .*odd.yang:2:21`)
 }
+
+func TestAFeedOwnsTheDeprecatedStateTreeBesideACard(t *testing.T) {
+	t.Parallel()
+	const augmenting = `module optics {
+	  yang-version 1.1; namespace "urn:example:optics"; prefix o;
+	  import ietf-interfaces { prefix if; }
+	  import ietf-yang-metadata { prefix md; }
+	  md:annotation note { type string; }
+	  augment /if:interfaces-state/if:interface { leaf rx-power { type int32; } }
+	}`
+	const state = `{"ietf-interfaces:interfaces-state": {"interface": [
+	  {"name": "pon0", "ietf-ip:ipv4": {"mtu": 1500}, "optics:rx-power": -7}]}}`
+
+	n := newNode(t, 1, "--yang-dir", yangDir(t, augmenting))
+	n.addFeed(2, "--owns", "/ietf-interfaces:interfaces-state").send(state)
+	n.wantData(statePath, state)
+
+	for _, filter := range []string{"/interfaces/interface", "//interface[oper-status]", "/*/interface/statistics"} {
+		wantEqual(t, filter, n.stream(n.establish(filter).URI).nextFrom(1).interfaces, []string{"xe-1/0/0", "xe-1/0/1"})
+	}
+}
+
+func TestADevicesOwnStateTreeKeepsItsNameWithoutAPrefix(t *testing.T) {
+	t.Parallel()
+	const vendor = `module vendor {
+	  namespace "urn:example:vendor"; prefix v;
+	  container interfaces-state { config false; list interface { key name; leaf name { type string; } } }
+	}`
+	const state = `{"vendor:interfaces-state":{"interface":[{"name":"a"}]}}`
+
+	n := newNode(t, 0, "--yang-dir", yangDir(t, vendor))
+	n.addFeed(1, "--owns", "/interfaces-state").send(state)
+	for _, predicate := range []string{"", "[string-length(name)=1]"} {
+		filter := "/interfaces-state/interface" + predicate
+		wantContains(t, n.stream(n.establish(filter).URI).nextFrom(1).text, state)
+	}
+}

@@ -99,5 +99,10 @@ func findRPC(set *schema.Set, name string) (*schema.Node, error) {
 		}
 		all = append(all, rpc.Qualified())
 	}
+
+	_, local := schema.SplitName(name)
+	if omission := set.Root.ExplainOmitted(local); omission != "" {
+		return nil, fault.Missing("", omission)
+	}
 	return nil, fault.Missing("", "no such operation; there are "+strings.Join(all, ", "))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/filter"
 	"github.com/linecast/linecast/internal/yang/schema"
+	"github.com/linecast/linecast/internal/yang/xpath"
 )
 
 // A filterKind has the names of the nodes for one kind of filter.
@@ -169,6 +170,10 @@ func compileEventFilter(holder *data.Node, where model.Place) (*eval.Expr, error
 
 // ParseEventFilter compiles an XPath filter for a stream.
 func ParseEventFilter(set *schema.Set, text string) (*eval.Expr, error) {
+	return xpath.BlameQuotes(text, func(text string) (*eval.Expr, error) { return parseEventFilter(set, text) })
+}
+
+func parseEventFilter(set *schema.Set, text string) (*eval.Expr, error) {
 	test, err := eval.Compile(set.Events(), text)
 	if err != nil {
 		return nil, err

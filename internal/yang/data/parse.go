@@ -105,7 +105,7 @@ func (p parser) parse(t *schema.Type) (Value, error) {
 	case schema.Bits:
 		return p.bits(t)
 	case schema.Enumeration:
-		return Text(p.Text), p.oneOf(p.Text, t.Names)
+		return Text(p.Text), p.named(p.Text, t)
 	case schema.Boolean:
 		return Bool(p.Text == "true"), p.oneOf(p.Text, []string{"true", "false"})
 	case schema.Empty:
@@ -160,6 +160,14 @@ func typeName(t *schema.Type) string {
 	}
 	_, name, _ := strings.Cut(t.Typedefs[len(t.Typedefs)-1], ":")
 	return name
+}
+
+// named checks an enum or a bit.
+func (p parser) named(word string, t *schema.Type) error {
+	if omission := t.Omitted.Explain(word); omission != "" {
+		return errors.New(omission)
+	}
+	return p.oneOf(word, t.Names)
 }
 
 func (parser) oneOf(word string, names []string) error {
@@ -260,7 +268,7 @@ func (p parser) bits(t *schema.Type) (Value, error) {
 	given := map[string]bool{}
 	for word := range strings.FieldsSeq(p.Text) {
 		given[word] = true
-		if err := p.oneOf(word, t.Names); err != nil {
+		if err := p.named(word, t); err != nil {
 			return Value{}, err
 		}
 	}

@@ -75,6 +75,10 @@ func (p parser) unionHint(t *schema.Type) string {
 		example string
 	)
 	for _, member := range t.Alternatives() {
+		if omission := p.omission(member); omission != "" {
+			return "; " + omission
+		}
+
 		example = cmp.Or(example, exampleOf(member))
 		names = append(names, member.Names...)
 		if p.Form == Untyped || p.Form == FormEmpty || member.Builtin == schema.Empty {
@@ -91,6 +95,19 @@ func (p parser) unionHint(t *schema.Type) string {
 		}
 	}
 	return example
+}
+
+// omission says why the literal is left out of a type, if a feature that is off is the reason.
+func (p parser) omission(t *schema.Type) string {
+	if t.Builtin != schema.Identityref {
+		return t.Omitted.Explain(p.Text)
+	}
+
+	prefix, name := schema.SplitName(p.Text)
+	if m := p.module(prefix); m != nil {
+		return m.OmittedIdentities.Explain(name)
+	}
+	return ""
 }
 
 func notOneOf(word string, names []string) error {

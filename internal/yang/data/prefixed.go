@@ -1,6 +1,7 @@
 package data
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -31,15 +32,15 @@ func (p parser) identity(t *schema.Type) (Value, error) {
 		unrelated := func(base *schema.Identity) bool { return !i.DerivedFrom(base) }
 		return i != nil && !slices.ContainsFunc(t.Bases, unrelated)
 	}
-	prefix, name, qualified := strings.Cut(p.Text, ":")
-	if !qualified {
-		prefix = ""
-		name = p.Text
-	}
 
+	prefix, name := schema.SplitName(p.Text)
 	if m := p.module(prefix); m != nil && fits(m.Identities[name]) {
 		return Identity(m.Identities[name].String()), nil
 	}
+	if omission := p.omission(t); omission != "" {
+		return Value{}, errors.New(omission)
+	}
+
 	var fitting []*schema.Identity
 	for _, m := range p.leaf.Set.Modules {
 		for _, identity := range m.Identities {

@@ -183,7 +183,7 @@ func (s surveyor) doubt(step xpath.Step, from, found []*schema.Node) {
 	case len(found) == 0 && step.Axis == "child" && len(from) == 1:
 		s.Doubt = errors.New(from[0].ExplainMissing(step.Name))
 	case len(found) == 0:
-		s.Doubt = fmt.Errorf("no node %q can be there", step.Name)
+		s.Doubt = errors.New(s.set.ExplainAbsent(step.Name))
 	case len(found) > 1 && step.Axis == "child" && len(from) == 1:
 		var spellings []string
 		for _, n := range found {

@@ -47,7 +47,7 @@ func derivedFrom(orSelf bool) func(call) term {
 		// A module may name an identity that a feature removes. In a filter it is a mistake.
 		literal, ok := c.written[1].(xpath.Literal)
 		if ok && ns.statement == nil && ns.identities(string(literal)) == nil {
-			return c.fail(fmt.Errorf("there is no identity %q", literal))
+			return c.fail(ns.unknownIdentity(string(literal)))
 		}
 		return term{boolean: func(f focus) bool {
 			bases := ns.identities(reference(f))

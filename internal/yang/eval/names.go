@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -38,12 +39,7 @@ func (ns names) unknownPrefix(prefix string) error {
 
 // identities returns the identities that a string may mean (RFC 7950, 10.4.1).
 func (ns names) identities(reference string) []*schema.Identity {
-	prefix, name, prefixed := strings.Cut(reference, ":")
-	if !prefixed {
-		prefix = ""
-		name = reference
-	}
-
+	prefix, name := schema.SplitName(reference)
 	modules := ns.modules(prefix)
 	if m := ns.set.Module(prefix); modules == nil && m != nil {
 		// The string value of an identityref has its module's name.
@@ -57,6 +53,17 @@ func (ns names) identities(reference string) []*schema.Identity {
 		}
 	}
 	return found
+}
+
+// unknownIdentity is the error for a string that means none.
+func (ns names) unknownIdentity(reference string) error {
+	prefix, name := schema.SplitName(reference)
+	for _, m := range ns.modules(prefix) {
+		if omission := m.OmittedIdentities.Explain(name); omission != "" {
+			return errors.New("the identity " + omission)
+		}
+	}
+	return fmt.Errorf("there is no identity %q", reference)
 }
 
 // Identities returns the identities that a string in a filter may mean.
@@ -110,6 +117,8 @@ func (t nodeTest) passesElement(s *schema.Node) bool {
 	case t.name == xpath.AnyNode:
 		return true
 	case s.Kind == schema.Root || (t.name != "*" && t.name != s.Name):
+		return false
+	case t.modules == nil && t.name != "*" && s.GivesWay():
 		return false
 	case t.modules == nil:
 		return t.name == "*" || s.Module == s.Holder.Module || s.Holder.Member(s.Holder.Module, s.Name) == nil

@@ -142,13 +142,37 @@ type miss struct {
 	anyDepth bool
 }
 
+// omitter returns a node from which a feature or a deviation has removed what the step names, or nil.
+func (m miss) omitter() *schema.Node {
+	for _, p := range m.from {
+		if m.step.Axis == "child" && p.node.ExplainOmitted(m.step.Name) != "" {
+			return p.node
+		}
+	}
+	return nil
+}
+
+// noteOmission lets a later miss of a step replace its first, if it shows that the name is no slip.
+func (o *outliner) noteOmission(later miss) {
+	if later.omitter() == nil {
+		return
+	}
+	if i := slices.IndexFunc(o.misses, func(m miss) bool { return m.step == later.step }); i >= 0 {
+		o.misses[i] = later
+	}
+}
+
 func (m miss) explain() error {
+	if holder := m.omitter(); holder != nil {
+		return errors.New(holder.ExplainMissing(m.step.Name))
+	}
+
 	first := m.from[0].node
 	if m.step.Axis == "child" && !m.anyDepth &&
 		!slices.ContainsFunc(m.from, func(p place) bool { return p.node.Name != first.Name }) {
 		return errors.New(first.ExplainMissing(m.step.Name))
 	}
-	return fmt.Errorf("no node %.100q can be there", m.step.Name)
+	return errors.New(first.Set.ExplainAbsent(m.step.Name))
 }
 
 // checkMeaning looks for namesakes in one holder, of which the rest of the path fits more than one.

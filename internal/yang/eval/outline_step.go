@@ -49,6 +49,8 @@ func (o *outliner) step(origins []place, step *xpath.Step, rest []xpath.Step) []
 		o.fitted[step] = fitted || next != nil
 		if !tried && next == nil {
 			o.misses = append(o.misses, miss{step: step, from: origins})
+		} else if !fitted && next == nil {
+			o.noteOmission(miss{step: step, from: origins})
 		}
 	}
 	return o.distinct(next)

@@ -41,7 +41,9 @@ func unknownPrefix(prefix string) error {
 	return fmt.Errorf("%q is neither the name nor the prefix of a module of this server", prefix)
 }
 
-func (b binder) parse(text string) ([]Path, error) {
+func (b binder) parse(text string) ([]Path, error) { return xpath.BlameQuotes(text, b.union) }
+
+func (b binder) union(text string) ([]Path, error) {
 	e, err := xpath.Parse(text)
 	if err != nil {
 		return nil, fmt.Errorf("not valid XPath: %w", err)
@@ -152,7 +154,10 @@ func (b binder) members(holder *schema.Node, step xpath.Step) ([]*schema.Node, e
 
 	wildcard := step.Name == "*" || step.Name == xpath.AnyNode
 	found := slices.DeleteFunc(b.candidates(holder), func(m *schema.Node) bool {
-		return (!wildcard && m.Name != step.Name) || (step.Prefix != "" && !slices.Contains(modules, m.Module))
+		if step.Prefix == "" {
+			return !wildcard && (m.Name != step.Name || m.GivesWay())
+		}
+		return (!wildcard && m.Name != step.Name) || !slices.Contains(modules, m.Module)
 	})
 	own := slices.IndexFunc(found, func(m *schema.Node) bool { return m.Module == holder.Module })
 	switch {

@@ -40,6 +40,10 @@ type Step struct {
 // Parse binds an XPath 1.0 expression whose result is a node-set to the data nodes of a schema.
 // A name that fits no node selects nothing, but if each branch of the union has one, that is an error.
 func Parse(set *schema.Set, text string) (Filter, error) {
+	return xpath.BlameQuotes(text, func(text string) (Filter, error) { return parse(set, text) })
+}
+
+func parse(set *schema.Set, text string) (Filter, error) {
 	e, err := xpath.Parse(text)
 	if err != nil {
 		return Filter{}, fmt.Errorf("not valid XPath: %w", err)

@@ -77,7 +77,7 @@ func TestABadFilterIsRefusedWithTheReason(t *testing.T) {
 		"/c:top":             `"c" is neither the name nor the prefix`,
 		"/a:top/l[not(c:k)]": `"c" is neither the name nor the prefix`,
 		"/a:top/x | /c:top":  `unknown node "x"`,
-		"/a:top/l[k = eth0]": `unknown node "eth0"`,
+		"/a:top/l[k = eth0]": `a value needs quotes; write [k = 'eth0']`,
 		"//nowhere":          `no node "nowhere"`,
 		strings.Repeat("/a:top//*[//*[//*[//*[//*[//*]]]]] | ", 100) + "/a:top": "too costly",
 

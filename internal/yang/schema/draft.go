@@ -227,7 +227,7 @@ func (c *compiler) failOnPath(s *statement) {
 // removal says why a feature or a deviation leaves a node out, if one does.
 func (c *compiler) removal(d *draft) string {
 	if feature := c.unmetFeature(d.properties, 0); feature != "" {
-		return "it needs the feature " + feature
+		return needsFeature(feature)
 	}
 	if d.unsupported {
 		return "a deviation removes it"

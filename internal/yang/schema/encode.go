@@ -75,6 +75,7 @@ func (e *encoder) appendModule(r image.Record, m *Module) image.Record {
 	for _, name := range slices.Sorted(maps.Keys(m.Features)) {
 		r = r.Ref(e.Text(name)).Bool(m.Features[name])
 	}
+	r = e.appendOmissions(r, m.OmittedIdentities)
 	return r.Ref(e.Texts(slices.Sorted(maps.Keys(m.Identities))))
 }
 

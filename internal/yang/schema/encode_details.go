@@ -214,5 +214,6 @@ func (e *encoder) appendRestrictions(r image.Record, t *typeDraft) image.Record 
 	for _, name := range t.Names {
 		r = r.Uint(uint64(t.Numbers[name]))
 	}
+	r = e.appendOmissions(r, t.Omitted)
 	return e.appendIdentities(r, t.Bases)
 }

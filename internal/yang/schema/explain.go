@@ -22,19 +22,21 @@ func (n *Node) ExplainMissing(name string) string {
 		}
 	}
 
-	reason := n.Set.omission(n.ref, name)
+	omission := n.ExplainOmitted(name)
 	unknown := fmt.Sprintf("unknown node %.100q", name)
 	group := n.choiceOrCase(name)
 	hint := spelling.Hint(name, all)
 	switch {
-	case n.flags&mountPoint != 0 && len(alike) == 0 && reason == "":
+	case omission != "" && len(alike) > 0:
+		return omission + "; for its namesake in another module, write " + strings.Join(alike, " or ")
+	case omission != "":
+		return omission
+	case n.flags&mountPoint != 0 && len(alike) == 0:
 		return unknown + "; " + n.Name + " is a mount point, and linecast does not support schema mount (RFC 8528)"
 	case len(alike) > 0 && n.Kind == Root:
 		return fmt.Sprintf("%s needs the name of its module; write %s", name, strings.Join(alike, " or "))
 	case len(alike) > 0:
 		return fmt.Sprintf("%s is in another module; write %s", name, strings.Join(alike, " or "))
-	case reason != "":
-		return fmt.Sprintf("%s is not supported here: %s", name, reason)
 	case len(holders) > 0:
 		return unknown + "; it belongs inside " + strings.Join(holders, " or ")
 	case group != nil:

@@ -3,10 +3,12 @@ package schema
 func (c *compiler) defineIdentities() {
 	var defined []*statement
 	for _, s := range c.definitions("identity") {
-		if c.unmetFeature(s.Body, 0) == "" {
-			c.moduleOf(s).addIdentity(s.Argument)
-			defined = append(defined, s)
+		if feature := c.unmetFeature(s.Body, 0); feature != "" {
+			c.moduleOf(s).OmittedIdentities.add(s.Argument, needsFeature(feature))
+			continue
 		}
+		c.moduleOf(s).addIdentity(s.Argument)
+		defined = append(defined, s)
 	}
 
 	for _, s := range defined {

@@ -264,6 +264,7 @@ func (m *maker) setRestrictions(t *Type, r *image.Reader) {
 	for _, name := range t.Names {
 		t.Numbers[name] = int64(r.Uint())
 	}
+	t.Omitted = readOmissions(r)
 	t.Bases = m.readIdentities(r)
 }
 

@@ -1,6 +1,9 @@
 package schema
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // A Module is a YANG module together with its submodules.
 type Module struct {
@@ -8,6 +11,8 @@ type Module struct {
 	// Features tells for each feature that the module defines whether it is on.
 	Features   map[string]bool
 	Identities map[string]*Identity
+	// OmittedIdentities need a feature that is off.
+	OmittedIdentities Omissions
 	// Implemented is false for a module that only lends its definitions to others (RFC 7950, 5.6.5).
 	Implemented bool
 	Source      Source
@@ -26,6 +31,14 @@ func (m *Module) addIdentity(name string) *Identity {
 	}
 	m.Identities[name] = &Identity{Module: m, Name: name}
 	return m.Identities[name]
+}
+
+// SplitName divides "prefix:name". The prefix may be missing.
+func SplitName(reference string) (prefix, name string) {
+	if prefix, name, prefixed := strings.Cut(reference, ":"); prefixed {
+		return prefix, name
+	}
+	return "", reference
 }
 
 // A Submodule is a further file of a module.

@@ -78,6 +78,15 @@ func (n *Node) OfDevice() bool { return n.Module != nil && n.Module.Source.Devic
 // IsKey reports whether the node is a key of its list.
 func (n *Node) IsKey() bool { return n.Holder != nil && slices.Contains(n.Holder.Keys, n) }
 
+// GivesWay reports whether the node's name, without a prefix, means a namesake in another module and never this node.
+// The first release lacked this node, so filters, rules and claims that were stored then must not become ambiguous.
+func (n *Node) GivesWay() bool {
+	if n.Name != "interfaces-state" || n.Module.Name != "ietf-interfaces" {
+		return false
+	}
+	return slices.ContainsFunc(n.Holder.Members(), func(m *Node) bool { return m != n && m.Name == n.Name })
+}
+
 // Qualified returns "module:name".
 func (n *Node) Qualified() string { return n.Module.Name + ":" + n.Name }
 

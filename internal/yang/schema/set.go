@@ -82,6 +82,7 @@ func (c *catalog) read(from image.Image, withModules bool) {
 			name := r.Text()
 			m.Features[name] = r.Bool()
 		}
+		m.OmittedIdentities = readOmissions(&r)
 		for _, name := range r.Texts() {
 			identities = append(identities, m.addIdentity(name))
 		}

@@ -48,6 +48,8 @@ type Type struct {
 	// Names are the enums, or the bits in order of position. Numbers has the value or position of each.
 	Names   []string
 	Numbers map[string]int64
+	// Omitted are the enums or bits that need a feature that is off.
+	Omitted Omissions
 	Bases   []*Identity
 	Members []*Type
 	// target is nil, like Path, unless this is a leafref.

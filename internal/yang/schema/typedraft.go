@@ -166,8 +166,11 @@ func (c *compiler) setNames(t *Type, items []*statement) {
 		t.Numbers = c.number(items)
 	}
 	t.Names = nil
+	t.Omitted = nil
 	for _, item := range items {
-		if c.unmetFeature(item.Body, 0) == "" {
+		if feature := c.unmetFeature(item.Body, 0); feature != "" {
+			t.Omitted.add(item.Argument, needsFeature(feature))
+		} else {
 			t.Names = append(t.Names, item.Argument)
 		}
 	}
