@@ -28,6 +28,7 @@ var measures = []measure{
 	{"edit", measureEdits},
 	{"scale", measureScale},
 	{"memory", measureAgentMemory},
+	{"schema", measureSchema},
 	{"wire", measureWire},
 }
 

@@ -32,7 +32,7 @@ type node struct {
 	agents           []*exec.Cmd
 }
 
-func newNode(r *rig) *node {
+func newNode(r *rig, parentArgs ...string) *node {
 	n := &node{sink: newSink(r), rig: r, binary: r.path("linecast"), dir: must(os.MkdirTemp(r.dir, ""))}
 	if _, err := os.Stat(n.binary); err != nil {
 		output(exec.Command("go", "build", "-o", n.binary, "./cmd/linecast"))
@@ -40,6 +40,7 @@ func newNode(r *rig) *node {
 	address := fmt.Sprint("127.0.0.1:", freePort())
 	n.url = "https://" + address
 	n.args = []string{"parent", "--dir", n.dir, "--listen", address, "--source-port", fmt.Sprint(freePort())}
+	n.args = append(n.args, parentArgs...)
 	n.startParent()
 	n.request(http.MethodPatch, subscriptionsPath, fmt.Sprintf(`{"ietf-subscribed-notifications:subscriptions": {
 		"ietf-subscribed-notif-receivers:receiver-instances": {"receiver-instance": [{"name": "sink",
@@ -83,9 +84,12 @@ func (n *node) request(method, path, body string) []byte {
 
 // addCard starts the next simulated card.
 func (n *node) addCard(ports int, args ...string) (stop func()) {
+	return n.addAgent(append([]string{"--source", "sim", "--ports", fmt.Sprint(ports)}, args...)...)
+}
+
+func (n *node) addAgent(args ...string) (stop func()) {
 	agent, stop := n.rig.start(n.binary, append([]string{
 		"agent", "--parent", n.dir, "--id", fmt.Sprint(len(n.agents) + 1), "--source-port", fmt.Sprint(freePort()),
-		"--source", "sim", "--ports", fmt.Sprint(ports),
 	}, args...)...)
 	n.agents = append(n.agents, agent)
 	return stop
@@ -95,6 +99,10 @@ func (n *node) addCards(count, ports int, args ...string) {
 	for range count {
 		n.addCard(ports, args...)
 	}
+	n.awaitClaims()
+}
+
+func (n *node) awaitClaims() {
 	await("the agents have claims", func() bool {
 		return bytes.Count(n.request(http.MethodGet, "/restconf/data/linecast:publishers?fields=publisher/claim", ""),
 			[]byte(`"claim"`)) == len(n.agents)+1

@@ -45,7 +45,7 @@ func measureEdits(r *rig) (rows []row) {
 			n.configure(50, 50, func(int) string { return terms(allInterfaces+"[name='xe-1/0/0']", period) })
 		}},
 		{"an establish-subscription", func(n *node) {
-			n.request(http.MethodPost, "/restconf/operations/ietf-subscribed-notifications:establish-subscription",
+			n.request(http.MethodPost, establishPath,
 				`{"ietf-subscribed-notifications:input": {`+onePort(2)(1)+"}}")
 		}},
 	} {
