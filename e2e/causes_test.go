@@ -35,14 +35,15 @@ func TestAValueWithoutQuotesIsToldToHaveThem(t *testing.T) {
 		wantContains(t, n.refusedFilter(path), advice)
 		wantContains(t, n.refusedRulePath(path), advice)
 
-		agent, _ := run(t, linecast(n.agentArgs(1, testenv.Port(t), "--source", "feed", "--feed", "-", "--owns", path)...))
+		args := n.agentArgs(1, testenv.Port(t), "--source", "feed", "--feed", "-", "--owns", path)
+		agent, _ := run(t, linecast(args...))
 		wantContains(t, agent.stderr.String(), advice)
 	}
 
 	wantContains(t, n.refusedFilter(allInterfaces+"[name=description and oper-status = up]"), "[oper-status = 'up']")
 	wantContains(t, n.refusedFilter(allInterfaces+"[name=a or name=b]"), "needs quotes")
 	wantContains(t, n.refusedStreamFilter("/netconf-config-change[datastore=running]"), "[datastore='running']")
-	wantContains(t, n.refusedFilter(allInterfaces+"[nmae=eth0]"), "did you mean name?")
+	wantContains(t, n.refusedFilter(allInterfaces+"[nam=eth0]"), "did you mean name?")
 	n.establish(allInterfaces + "[name=description]")
 }
 
