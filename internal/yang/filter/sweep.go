@@ -14,6 +14,9 @@ import (
 const (
 	// mostMatches is how many schema nodes a step may fit before its branch is a sweep.
 	mostMatches = 1000
+	// mostPlainMatches is the same for a branch without predicates, which can always be split as a sweep.
+	// Each path costs every agent the nodes beside it.
+	mostPlainMatches = 100
 	// mostWildcards is how many * a branch may have before the same.
 	mostWildcards = 2
 )
@@ -128,15 +131,24 @@ func countBelow(set *schema.Set, holders []*schema.Node, name string) (total int
 	return total
 }
 
+func (s sweep) hasPredicates() bool {
+	return slices.ContainsFunc(s, func(each stride) bool { return each.Predicates != nil })
+}
+
 func (s sweep) isWide(set *schema.Set) bool {
 	holders, rest := s.start(set)
 	if len(rest) == 0 || countBelow(set, holders, "*") <= maxPaths {
 		return false
 	}
 
+	most := mostPlainMatches
+	if s.hasPredicates() {
+		most = mostMatches
+	}
+
 	wildcards := 0
 	for _, each := range rest {
-		if each.anyDepth && countBelow(set, holders, each.Name) > mostMatches {
+		if each.anyDepth && countBelow(set, holders, each.Name) > most {
 			return true
 		}
 		if each.Name == "*" {
@@ -201,7 +213,7 @@ func (s sweep) touches(claim data.Path, rights Rights) bool {
 
 // checkSplit refuses a predicate on an instance of which several publishers have parts.
 func (s sweep) checkSplit(claims [][]data.Path) error {
-	if !slices.ContainsFunc(s, func(each stride) bool { return each.Predicates != nil }) {
+	if !s.hasPredicates() {
 		return nil
 	}
 	firstOwner := map[string]int{}

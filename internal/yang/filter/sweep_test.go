@@ -57,6 +57,14 @@ func TestASweepTouchesTheClaimsThatHaveItsNames(t *testing.T) {
 	}
 }
 
+func TestANameThatFitsHundredsOfNodesMakesNoneOfThem(t *testing.T) {
+	set := testenv.Compile(t, strings.Replace(wideModule(), "grouping g3 {", "grouping g3 { leaf few { type int8; } "+
+		"container more { leaf few { type int8; } }", 1))
+	if _, err := Parse(set, "//few"); err != nil || set.Made() > 50 {
+		t.Errorf("it made %d nodes, %v", set.Made(), err)
+	}
+}
+
 func TestASweepSelectsFromTheDataAndIsSplitOnlyWhereItCanBe(t *testing.T) {
 	set := testenv.Compile(t, wideModule())
 	mask := Policy{Default: true}.Bind(set)
