@@ -33,6 +33,7 @@ func TestMatch(t *testing.T) {
 		{pattern: `[\i-[:]][\c-[:]]*`, fit: texts{"_a-1.é"}, misfit: texts{"1a", "a:b"}},
 		{pattern: `\I\C[\W][^\S]\D`, fit: texts{"1 _\ta"}, misfit: texts{"a _\ta", "1 +\ta", "1 _\fa"}},
 		{pattern: `\w\d.`, fit: texts{"+٣é"}, misfit: texts{"_1a", "a1\n", "a1\r"}},
+		{pattern: `\p{Alpha}\p{XDigit}\P{Alnum}`, fit: texts{"zF-"}, misfit: texts{"1F-", "zG-", "zF1"}},
 		{pattern: `^a$`, fit: texts{"^a$"}, misfit: texts{"a"}},
 		{pattern: `^a$|^[[:digit:]$^]+$`, posix: true, fit: texts{"a", "1$^"}, misfit: texts{"^a$", "ab"}},
 		{pattern: `a|b`, posix: true, fit: texts{"a"}, misfit: texts{"ab"}},

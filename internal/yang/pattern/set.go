@@ -89,6 +89,10 @@ var properties = sync.OnceValue(func() map[string]set {
 		"assigned": not(in(unicode.Cn)),
 		"l&":       in(unicode.LC),
 	}
+	// Java and PCRE also take the names of POSIX's classes.
+	for _, name := range []string{"alnum", "alpha", "blank", "graph", "lower", "print", "space", "upper", "xdigit"} {
+		all[name] = posixClasses[name]
+	}
 	for name, table := range unicode.Scripts {
 		all[loosely(name)] = in(table)
 	}

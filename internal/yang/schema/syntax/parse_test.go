@@ -48,6 +48,9 @@ func TestStrings(t *testing.T) {
 	for written, want := range map[string]string{
 		`plain/word`:                   "plain/word",
 		`"a\t\"b\"\\n" + 'c\n'`:        "a\t\"b\"\\nc\\n",
+		`word/* a */`:                  "word",
+		"word// a\n":                   "word",
+		`http://example.com//a`:        "http://example.com//a",
 		`"odd \/ \d"`:                  `odd \/ \d`,
 		"\"one  \r\n     two\"":        "one\n  two",
 		`"a" /* b */ + // c` + "\n'd'": "ad",

@@ -142,6 +142,8 @@ func (s *scanner) word() string {
 		switch c := s.text[s.at]; {
 		case c <= ' ', c == ';', c == '{', c == '}', c == '"', c == '\'':
 			return s.text[start:s.at]
+		case c == '/' && s.atComment(s.text[start:s.at]):
+			return s.text[start:s.at]
 		case c >= utf8.RuneSelf:
 			if r, _ := utf8.DecodeRuneInString(s.text[s.at:]); isOddSpace(r) {
 				s.failOnOddSpace(r)
@@ -150,6 +152,13 @@ func (s *scanner) word() string {
 		}
 	}
 	return s.text[start:]
+}
+
+// atComment reports whether a comment ends a word (RFC 7950, 6.1.3). The slashes of a URL without quotes do not.
+func (s *scanner) atComment(word string) bool {
+	rest := s.text[s.at:]
+	inPath := strings.HasSuffix(word, ":") || strings.Contains(word, "/")
+	return !inPath && (strings.HasPrefix(rest, "//") || strings.HasPrefix(rest, "/*"))
 }
 
 // argument reads a word, or quoted strings that are joined with +, and the space after it.
