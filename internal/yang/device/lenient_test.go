@@ -108,6 +108,38 @@ func TestANACMExtensionIsNeverPassedOver(t *testing.T) {
 	}
 }
 
+func TestANACMExtensionInATypeCountsForItsLeaves(t *testing.T) {
+	set := lenient(t, "", "m", `import ietf-netconf-acm { prefix nacm; }
+		typedef secret { type string; nacm:default-deny-all; } typedef short { type secret { length 1..8; } }
+		leaf derived { type short; } leaf member { type union { type int8; type secret; } }
+		leaf inline { type string { nacm:default-deny-all; } } leaf open { type string; }`)
+	for name, want := range map[string]bool{"derived": true, "member": true, "inline": true, "open": false} {
+		if set.Root.At("m:"+name).DenyAll != want {
+			t.Errorf("%s is denied by default: %t", name, !want)
+		}
+	}
+}
+
+func TestASubmoduleCountsOnlyWhereItIsIncluded(t *testing.T) {
+	submodule := func(name, body string) string {
+		return fmt.Sprintf("submodule %s { belongs-to m { prefix m; } %s }", name, body)
+	}
+	dir := directory(t,
+		"m.yang", module("include near; revision 2024-01-01;"),
+		"near.yang", submodule("near", "include far;"),
+		"far.yang", submodule("far", "leaf x { type int8; }"),
+		"stray.yang", submodule("stray", "import gone { prefix g; } leaf x { type string; }"),
+		"old/m.yang", module("include former; revision 2020-01-01;"),
+		"old/former.yang", submodule("former", "leaf x { type string; } grouping g { leaf y { type int8; } }"),
+		"n.yang", "module n { namespace urn:n; prefix n; import m { prefix m; revision-date 2020-01-01; } uses m:g; }")
+
+	set, warnings, err := device.Load(dialect.Default, device.Modules{Dirs: []string{dir}})
+	if err != nil || len(warnings) != 1 || warnings[0].Text != `submodule "stray": m does not include it` {
+		t.Fatal(warnings, err)
+	}
+	roundTrip(t, set, `{"m:x":7,"n:y":8}`)
+}
+
 func TestAllErrorsComeAtOnceAndWithoutTheirConsequences(t *testing.T) {
 	_, _, err := check(t,
 		"a", "leaf x { type nothing; }\ncontainer c { uses nothing; }",

@@ -85,6 +85,8 @@ type compiler struct {
 	units  map[string]*unit
 	// older are the other revisions, which no import has asked for yet or has.
 	older []*file
+	// unincluded are the submodules that are no part of their module's latest revision.
+	unincluded []*file
 
 	root *draft
 	// shadow has the nodes that are not in the schema because their module is only restated or imported.

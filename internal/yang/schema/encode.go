@@ -142,6 +142,7 @@ func (e *encoder) addNode(to *subtree, d *draft) {
 		e.fail(d.at, "has no type")
 	} else {
 		r.typ = e.encodeType(t, d)
+		r.flags |= e.extensionFlags(t.denials)
 		below.refers = t.refers
 		if defaults == nil && r.flags&mandatory == 0 && least == 0 {
 			defaults = t.defaults
@@ -174,13 +175,17 @@ func (e *encoder) flagsOf(d *draft) (f flags) {
 	set(mandatory, syntax.Arg(d.properties, "mandatory") == "true")
 	set(orderedByUser, syntax.Arg(d.properties, "ordered-by") == "user")
 	set(presence, syntax.First(d.properties, "presence") != nil)
+	return f | e.extensionFlags(d.properties)
+}
 
-	for _, s := range d.properties {
-		if name, ok := e.isExtension(s, nacmModule); ok {
-			set(deniesAll, name == denyAll)
-			set(deniesWrite, name == denyWrite)
-		} else if name, ok := e.isExtension(s, "ietf-yang-schema-mount"); ok {
-			set(mountPoint, name == "mount-point")
+func (e *encoder) extensionFlags(list []*statement) (f flags) {
+	for _, s := range list {
+		if name, ok := e.isExtension(s, nacmModule); ok && name == denyAll {
+			f |= deniesAll
+		} else if ok && name == denyWrite {
+			f |= deniesWrite
+		} else if name, ok := e.isExtension(s, "ietf-yang-schema-mount"); ok && name == "mount-point" {
+			f |= mountPoint
 		}
 	}
 	return f

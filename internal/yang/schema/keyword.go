@@ -67,3 +67,12 @@ func (c *compiler) isDenial(s *statement) bool {
 	_, ok := c.isExtension(s, nacmModule)
 	return ok
 }
+
+func (c *compiler) denialsIn(s *statement) (denials []*statement) {
+	for _, sub := range s.Body {
+		if c.isDenial(sub) {
+			denials = append(denials, sub)
+		}
+	}
+	return denials
+}

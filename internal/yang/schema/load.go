@@ -53,8 +53,9 @@ func (c *compiler) load(sources []Source) {
 	}
 
 	slices.SortStableFunc(submodules, func(a, b *file) int { return strings.Compare(a.top.Argument, b.top.Argument) })
+	included := c.included(modules, submodules)
 	for _, f := range slices.Concat(modules, copies, submodules) {
-		c.add(f, unreadable)
+		c.add(f, included, unreadable)
 	}
 	slices.SortFunc(c.catalog.modules, func(a, b *Module) int { return strings.Compare(a.Name, b.Name) })
 
@@ -62,6 +63,37 @@ func (c *compiler) load(sources []Source) {
 	for i := 0; i < len(c.linked); i++ {
 		c.link(c.linked[i], unreadable)
 	}
+	c.excuseUnincluded()
+}
+
+// excuseUnincluded passes over the submodules of an incomplete module, since a missing one may include them.
+func (c *compiler) excuseUnincluded() {
+	for _, f := range c.unincluded {
+		owner := f.top.Arg("belongs-to")
+		isUsed := slices.ContainsFunc(c.linked, func(used *file) bool { return used.source.File == f.source.File })
+		if !isUsed && !c.units[owner].incomplete {
+			c.excuse(f.top, IgnoredSubmodule, owner+" does not include it")
+		}
+	}
+}
+
+// included returns the names of the submodules that the modules include, in YANG 1.0 also by way of one another.
+func (c *compiler) included(modules, submodules []*file) map[string]bool {
+	latest := map[string]*file{}
+	for _, f := range submodules {
+		latest[f.top.Argument] = f
+	}
+
+	names := map[string]bool{}
+	for reached := slices.Clone(modules); len(reached) > 0; reached = reached[1:] {
+		for s := range reached[0].top.All("include") {
+			if f := cmp.Or(c.olderFile(s), latest[s.Argument]); f != nil && !names[s.Argument] {
+				names[s.Argument] = true
+				reached = append(reached, f)
+			}
+		}
+	}
+	return names
 }
 
 func (c *compiler) parse(source Source) *file {
@@ -85,7 +117,7 @@ func newModule(f *file) *Module {
 	}
 }
 
-func (c *compiler) add(f *file, unreadable map[string]bool) {
+func (c *compiler) add(f *file, included, unreadable map[string]bool) {
 	owner := cmp.Or(f.top.Arg("belongs-to"), f.top.Argument)
 	switch u := c.units[owner]; {
 	case f.top.Keyword == "module" && !f.source.Copy:
@@ -100,6 +132,8 @@ func (c *compiler) add(f *file, unreadable map[string]bool) {
 		c.excuse(f.top, IgnoredSubmodule, "its module is missing")
 	case f.source.Copy:
 		c.adopt(u, f, u.module.Copy)
+	case !included[f.top.Argument]:
+		c.unincluded = append(c.unincluded, f)
 	default:
 		c.adopt(u, c.includedRevision(u.files[0], f), u.module)
 	}

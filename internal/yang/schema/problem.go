@@ -39,7 +39,7 @@ const (
 	IgnoredAmendment  Leniency = "ignoring augments and deviations of nodes that linecast does not have"
 	IgnoredConstraint Leniency = "ignoring when, must and unique statements that are not valid"
 	IgnoredPattern    Leniency = "ignoring patterns that are not XML Schema's"
-	IgnoredSubmodule  Leniency = "ignoring submodules whose module is missing"
+	IgnoredSubmodule  Leniency = "ignoring submodules that no module includes"
 	KeptEscape        Leniency = "keeping both characters of escapes that only YANG 1.0 allows"
 	KeptKey           Leniency = "keeping list keys that a deviation or a feature removes"
 	RemovedTarget     Leniency = "giving leafrefs the type of a target that has been removed"

@@ -51,12 +51,13 @@ func (c *compiler) addOlder(f *file, latest *unit) *unit {
 	latest.module.Older = append(latest.module.Older, revision)
 	c.adopt(u, f, nil)
 
+	submodules := slices.Concat(latest.files, c.unincluded)
 	for i := 0; i < len(u.files); i++ {
 		for s := range u.files[i].top.All("include") {
 			named := func(sub *file) bool { return sub.top.Argument == s.Argument }
 			found := c.olderFile(s)
-			if at := slices.IndexFunc(latest.files, named); found == nil && at >= 0 {
-				found = latest.files[at]
+			if at := slices.IndexFunc(submodules, named); found == nil && at >= 0 {
+				found = submodules[at]
 			}
 			if found != nil && !slices.ContainsFunc(u.files, named) {
 				c.adopt(u, c.parse(found.source), revision) // Parsed anew, as a statement belongs to one unit.

@@ -19,6 +19,8 @@ type typeDraft struct {
 	patterns []*statement
 	path     *statement
 	defaults []*statement
+	// denials are the NACM extensions in it and in its typedefs, which count for each leaf that has it.
+	denials []*statement
 	// refers is set if it is, or has among its members, a leafref. Such a type differs from leaf to leaf.
 	refers bool
 }
@@ -83,6 +85,7 @@ func (c *compiler) baseType(s *statement, depth int) *typeDraft {
 	if defaults := slices.Collect(typedef.All("default")); defaults != nil {
 		t.defaults = defaults
 	}
+	t.denials = slices.Concat(t.denials, c.denialsIn(typedef))
 	if !c.quiet {
 		c.types[typedef] = &t
 	}
@@ -123,6 +126,7 @@ func (c *compiler) restrict(t typeDraft, s *statement, depth int) *typeDraft {
 			member := c.compileType(sub, depth+1)
 			t.members = append(slices.Clip(t.members), member)
 			t.refers = t.refers || member.refers
+			t.denials = slices.Concat(t.denials, member.denials)
 		case "path":
 			t.path = sub
 			t.refers = true
@@ -134,6 +138,7 @@ func (c *compiler) restrict(t typeDraft, s *statement, depth int) *typeDraft {
 		c.setNames(&t.Type, items)
 	}
 	t.Bases = slices.Concat(t.Bases, c.bases(s))
+	t.denials = slices.Concat(t.denials, c.denialsIn(s))
 	return &t
 }
 
