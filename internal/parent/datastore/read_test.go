@@ -24,7 +24,8 @@ func TestAnUnsetLeafOfADeviceShowsItsDefault(t *testing.T) {
 
 	for name, want := range map[string]data.Value{"unset": data.Bool(true), "set": data.Bool(false), "absent": {}} {
 		path := parenttest.Path(t, "/ietf-interfaces:interfaces/interface="+name+"/enabled")
-		answer, err := reader.Read(t.Context(), door.Query{User: parenttest.Admin, Path: path, Defaults: door.ReportAll})
+		query := door.Query{User: parenttest.Admin, Path: path, Defaults: door.ReportAll}
+		answer, err := reader.Read(t.Context(), query)
 		if got := answer.Holder.Value(path.Last().Node); got != want || (err == nil) != want.Exists() {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}

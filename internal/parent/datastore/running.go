@@ -58,7 +58,7 @@ func NewRunning(config Config, stored Stored) *Running {
 	rights.WarnOfIdleRules(config.Log, nil, stored.Tree)
 
 	for _, problem := range stored.Tolerated {
-		config.Log.Warn("the stored configuration has a value that an edit could not write; it is kept", "cause", problem)
+		config.Log.Warn("keeping a stored value that an edit could not write", "cause", problem)
 	}
 
 	r := &Running{config: config}

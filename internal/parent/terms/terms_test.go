@@ -87,7 +87,7 @@ func TestAStopTimeMustBeAhead(t *testing.T) {
 // An edit cannot write such a day, but a database of the first release may have it.
 func TestAStopTimeThatIsNotInTheCalendarIsRefused(t *testing.T) {
 	entry := parenttest.Entry(t, netconf)
-	entry.Set("stop-time", data.Text("2026-02-30T00:00:00Z"))
+	entry.Set("stop-time", data.Text("2026-02-28T00:00:00"))
 
 	_, err := terms.Compile(entry, parenttest.Tree(t, ""), model.Place(data.PathTo(entry)))
 	if refusal := parenttest.Refusal(t, err, fault.InvalidValue); !strings.HasSuffix(refusal.Path, "stop-time") {

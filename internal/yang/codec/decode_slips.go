@@ -62,7 +62,8 @@ func (d Decoder) unknown(holder *schema.Node, path data.Path, e *Element) error 
 	case i >= 0 && e.encoding == XML && e.Space == "":
 		message = fmt.Sprintf("%s has no namespace; write xmlns=%q", e.Name, holder.Members()[i].Module.Namespace)
 	case i >= 0 && e.encoding == XML:
-		message = fmt.Sprintf("%s is in another namespace; write xmlns=%q", e.Name, holder.Members()[i].Module.Namespace)
+		message = fmt.Sprintf("%s is in another namespace; write xmlns=%q",
+			e.Name, holder.Members()[i].Module.Namespace)
 	case i < 0 && holder.Kind == schema.Root && (e.Name == "data" || e.Name == "config"):
 		message = `the wrapper of a whole datastore is {"ietf-restconf:data": …}, ` +
 			`or <data xmlns="urn:ietf:params:xml:ns:yang:ietf-restconf">`

@@ -121,7 +121,7 @@ func parseAddress(text string) (netip.Addr, error) {
 	return address, nil
 }
 
-var errNoAddress = errors.New("expected eight groups of hexadecimal digits, or fewer and one ::")
+var errNoAddress = errors.New("expected eight groups of hexadecimal digits, or fewer with one :: among them")
 
 func parsePrefix(text string) (netip.Prefix, error) {
 	written, length, _ := strings.Cut(text, "/")

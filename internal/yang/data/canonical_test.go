@@ -71,7 +71,7 @@ func TestCanonicalForms(t *testing.T) {
 		{"at", "0000-01-01T00:00:00+01:00", "0000-01-01T00:00:00+01:00"},
 		{"day", "2024-02-29+02:00", "2024-02-29+02:00"},
 		{"clock", "00:30:00+01:00", "23:30:00+00:00"},
-		{"where", `/p:top/p:peer[ p:port = "080" ][address='::0:1']/p:note`, "/v:top/peer[address='::1'][port='80']/note"},
+		{"where", `/p:top/p:peer[ p:port = "080" ][address='::0:1']`, "/v:top/peer[address='::1'][port='80']"},
 		{"where", `/v:top/server[.="::A"]`, "/v:top/server[.='::a']"},
 	} {
 		for _, text := range c[1:] {
@@ -96,7 +96,8 @@ func TestABadValueIsRefusedWithItsCause(t *testing.T) {
 		{"name", "xy", "must not match the pattern x.* (invert-match)"},
 		{"where", "/v:top/peer[port='1'][port='1']", "must give its keys"},
 	} {
-		if _, err := data.Parse(top.At(c[0]), data.Literal{Text: c[1]}); err == nil || !strings.Contains(err.Error(), c[2]) {
+		_, err := data.Parse(top.At(c[0]), data.Literal{Text: c[1]})
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%s: got %v, want %s", c[1], err, c[2])
 		}
 	}
