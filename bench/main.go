@@ -18,6 +18,7 @@ type measure struct {
 }
 
 var measures = []measure{
+	{"feed", measureFeed},
 	{"encode", measureEncoding},
 	{"allocations", measureAllocations},
 	{"parent", measureParentCPU},

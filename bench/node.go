@@ -72,14 +72,18 @@ func (n *node) startParent() {
 }
 
 func (n *node) request(method, path, body string) []byte {
+	status, reply := n.try(method, path, body)
+	require(status < http.StatusMultipleChoices, fmt.Sprintf("%s succeeds: %.500s", method, reply))
+	return reply
+}
+
+func (n *node) try(method, path, body string) (status int, reply []byte) {
 	request := must(http.NewRequest(method, n.url+path, strings.NewReader(body)))
 	request.Header = http.Header{"Authorization": {"Bearer " + n.token}, "Content-Type": {"application/yang-data+json"}}
 	response, err := n.client.Do(request)
 	check(err)
 	defer response.Body.Close()
-	reply := must(io.ReadAll(response.Body))
-	require(response.StatusCode < http.StatusMultipleChoices, fmt.Sprintf("%s succeeds: %.500s", method, reply))
-	return reply
+	return response.StatusCode, must(io.ReadAll(response.Body))
 }
 
 // addCard starts the next simulated card.

@@ -53,13 +53,18 @@ func (r *rig) path(name string) string { return filepath.Join(r.dir, name) }
 // start runs a process until the measure ends, or stop is called.
 func (r *rig) start(name string, args ...string) (cmd *exec.Cmd, stop func()) {
 	cmd = exec.Command(name, args...)
+	return cmd, r.launch(cmd)
+}
+
+// launch is start for a command that is already made.
+func (r *rig) launch(cmd *exec.Cmd) (stop func()) {
 	check(cmd.Start())
 	stop = sync.OnceFunc(func() {
 		_ = cmd.Process.Signal(syscall.SIGTERM)
 		_ = cmd.Wait() // It was told to end.
 	})
 	r.later(stop)
-	return cmd, stop
+	return stop
 }
 
 // output runs a command to its end.

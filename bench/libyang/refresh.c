@@ -1,37 +1,14 @@
 // Updates the counters of the ietf-interfaces tree on standard input and prints it, again and again, with libyang.
 // Usage: refresh MODULE-DIR json|xml ROUNDS. Prints the CPU seconds of one round, then the last output.
-#include <libyang/libyang.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <time.h>
-
-static void require(int holds, const char *what) {
-	if (!holds) {
-		fprintf(stderr, "refresh: cannot %s\n", what);
-		exit(1);
-	}
-}
-
-static double cpu_seconds(void) {
-	struct timespec now;
-	clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
-	return now.tv_sec + now.tv_nsec / 1e9;
-}
+#include "bench.h"
 
 int main(int argc, char **argv) {
 	require(argc == 4, "run without three arguments");
-	const char *features[] = {"if-mib", NULL};
-	struct ly_ctx *context;
-	require(!ly_ctx_new(argv[1], LY_CTX_NO_YANGLIBRARY, &context), "make a context");
-	require(ly_ctx_load_module(context, "ietf-interfaces", NULL, features) &&
-		ly_ctx_load_module(context, "iana-if-type", NULL, NULL), "load the modules");
+	struct ly_ctx *context = interfaces_context(argv[1]);
 
 	static char input[4 << 20];
 	require(fread(input, 1, sizeof input - 1, stdin) > 0, "read the tree");
-	struct lyd_node *tree;
-	require(!lyd_parse_data_mem(context, input, LYD_JSON, LYD_PARSE_ONLY | LYD_PARSE_STRICT, 0, &tree),
-		"parse the tree");
+	struct lyd_node *tree = parse_json(context, input);
 	struct ly_set *counters;
 	require(!lyd_find_xpath(tree,
 		"/ietf-interfaces:interfaces/interface/statistics/*[local-name() != 'discontinuity-time']", &counters),

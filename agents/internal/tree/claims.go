@@ -66,7 +66,7 @@ func newClaims(paths []data.Path) *claims {
 // find returns the level of the claim that path is in, or else that of path if it leads to a claim, or nil.
 func (c *claims) find(path data.Path) *level {
 	at := &c.top
-	for _, e := range path.Edges() {
+	for e := range path.EachEdge {
 		at = at.below[e]
 		if at == nil || at.claimed {
 			break

@@ -24,6 +24,14 @@ func (e *editor) note(path data.Path) {
 	}
 }
 
+// noteLeavesOf records that leaves of the nodes at these paths have new values.
+func (e *editor) noteLeavesOf(holders []data.Path) {
+	e.Changed = holders
+	if slices.ContainsFunc(holders, func(path data.Path) bool { return !e.owned.cover(path) }) {
+		e.Shape++
+	}
+}
+
 func (e *editor) claim(next *claims) {
 	e.Operational = e.Operational.Extract(next.paths)
 	e.Claims = next.paths

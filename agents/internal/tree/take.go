@@ -32,6 +32,13 @@ func (t *Tree) Take(ctx context.Context, expected Kind, text []byte) error {
 	} else if !utf8.Valid(text) {
 		return errors.New("the text is not UTF-8")
 	}
+	if expected == Any || expected == Data {
+		err := t.submit(ctx, func(listener engine.Listener) error { return t.refreshLeaves(listener, text) })
+		if !errors.Is(err, errNoRefresh) {
+			return err
+		}
+	}
+
 	document, err := codec.Read(text, codec.JSON)
 	if err != nil {
 		return err
@@ -40,13 +47,29 @@ func (t *Tree) Take(ctx context.Context, expected Kind, text []byte) error {
 		if err := t.act(listener, expected, document); err != nil {
 			return err
 		}
-
-		t.lastTaken = time.Now()
-		if t.problem != nil {
-			t.setProblem(listener, nil)
-		}
+		t.noteTaken(listener)
 		return nil
 	})
+}
+
+var errNoRefresh = errors.New("the document does more than give leaves new values")
+
+// refreshLeaves need not check the claims, since the tree has nothing outside them.
+// It leaves data that expires alone, since each leaf of that needs a stamp.
+func (t *Tree) refreshLeaves(listener engine.Listener, text []byte) error {
+	if t.ledger != nil || !t.refresh.Read(t.snapshot.Operational, text) {
+		return errNoRefresh
+	}
+	t.commit(listener, func(e *editor) { e.noteLeavesOf(t.refresh.Apply()) })
+	t.noteTaken(listener)
+	return nil
+}
+
+func (t *Tree) noteTaken(listener engine.Listener) {
+	t.lastTaken = time.Now()
+	if t.problem != nil {
+		t.setProblem(listener, nil)
+	}
 }
 
 func (t *Tree) act(listener engine.Listener, expected Kind, document *codec.Element) error {

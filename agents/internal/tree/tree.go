@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/linecast/linecast/agents/internal/refresh"
 	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/link"
@@ -45,6 +46,7 @@ type Tree struct {
 	// ledger is nil unless data expires.
 	ledger    *ledger
 	lastTaken time.Time
+	refresh   refresh.Refresh
 
 	mu       sync.Mutex
 	pending  func(*editor)
