@@ -41,7 +41,7 @@ func feedLines(portsPerLine, value int) (text []byte) {
 
 func measureFeed(r *rig) (rows []row) {
 	output(exec.Command("cc", "-O2", "-o", r.path("parse"), "bench/libyang/parse.c", "-lyang"))
-	card := newNode(r).addFeed()
+	card := newNode(r).addFedCard()
 	value := 1_000_000_000
 	card.take(feedLines(1000, value), value)
 
@@ -79,7 +79,7 @@ type fedCard struct {
 	input io.Writer
 }
 
-func (n *node) addFeed() fedCard {
+func (n *node) addFedCard() fedCard {
 	agent := exec.Command(n.binary, "agent", "--parent", n.dir, "--id", "1", "--source-port", fmt.Sprint(freePort()),
 		"--source", "feed", "--feed", "-", "--simulated", "--owns", allInterfaces)
 	input := must(agent.StdinPipe())
