@@ -1,10 +1,6 @@
 package schema
 
-import (
-	"slices"
-
-	"github.com/linecast/linecast/internal/yang/schema/syntax"
-)
+import "slices"
 
 // A Source is the text of one module or submodule.
 type Source struct {
@@ -42,15 +38,11 @@ func Compile(sources []Source, options Options) (*Set, error) {
 // It also returns the warnings, even beside an error.
 func CompileChecked(sources []Source, options Options, check func(*Expression) error) (*Set, Problems, error) {
 	c := &compiler{
-		problems: problems{seen: map[blame]bool{}},
-		options:  options,
-		check:    check,
-		catalog:  newCatalog(),
-		files:    map[*syntax.File]*file{},
-		units:    map[string]*unit{},
-		root:     &draft{kind: Root},
-		unmet:    map[*statement]bool{},
-		types:    map[*statement]*typeDraft{},
+		loader: newLoader(options),
+		check:  check,
+		root:   &draft{kind: Root},
+		unmet:  map[*statement]bool{},
+		types:  map[*statement]*typeDraft{},
 	}
 	c.load(sources)
 	c.setAside()
@@ -74,19 +66,8 @@ func CompileChecked(sources []Source, options Options, check func(*Expression) e
 // A compiler carries on after an error, so that it finds them all. Nothing of it outlasts the compilation
 // but the catalog: the tree goes into an image, from which nodes are made when they are first used.
 type compiler struct {
-	problems
-	options Options
-	check   func(*Expression) error
-	catalog *catalog
-
-	files map[*syntax.File]*file
-	// linked has the files that are in use, and units the latest revision of each module.
-	linked []*file
-	units  map[string]*unit
-	// older are the other revisions, which no import has asked for yet or has.
-	older []*file
-	// unincluded are the submodules that are no part of their module's latest revision.
-	unincluded []*file
+	*loader
+	check func(*Expression) error
 
 	root *draft
 	// shadow has the nodes that are not in the schema because their module is only restated or imported.

@@ -24,34 +24,34 @@ const (
 
 // checkKeywords keeps a misspelt statement from being passed over in silence.
 // What an extension holds is its own affair.
-func (c *compiler) checkKeywords(s *statement) {
+func (l *loader) checkKeywords(s *statement) {
 	if strings.Contains(s.Keyword, ":") {
-		c.checkDenial(s)
+		l.checkDenial(s)
 		return
 	}
 	if _, known := slices.BinarySearch(keywords, s.Keyword); !known {
-		c.fail(s, "no such keyword"+spelling.Hint(s.Keyword, keywords))
+		l.fail(s, "no such keyword"+spelling.Hint(s.Keyword, keywords))
 	}
 	isBoolean := s.Keyword == "config" || s.Keyword == "mandatory" || s.Keyword == "require-instance"
 	if isBoolean && s.Argument != "true" && s.Argument != "false" {
-		c.fail(s, "expected true or false")
+		l.fail(s, "expected true or false")
 	}
 	for _, sub := range s.Body {
-		c.checkKeywords(sub)
+		l.checkKeywords(sub)
 	}
 }
 
 // checkDenial refuses an extension that is meant to be NACM's and would have no effect: data would be shown to all.
-func (c *compiler) checkDenial(s *statement) {
-	u, name := c.resolve(s, s.Keyword)
+func (l *loader) checkDenial(s *statement) {
+	u, name := l.resolve(s, s.Keyword)
 	denies := name == denyAll || name == denyWrite
 	switch {
 	case u == nil && (denies || strings.HasPrefix(s.Keyword, "nacm:")):
-		c.fail(s, "this needs an import of "+nacmModule+" with that prefix")
+		l.fail(s, "this needs an import of "+nacmModule+" with that prefix")
 	case u != nil && u.module.Name == nacmModule && !denies:
-		c.fail(s, nacmModule+" has only the extensions "+denyAll+" and "+denyWrite)
+		l.fail(s, nacmModule+" has only the extensions "+denyAll+" and "+denyWrite)
 	case u != nil && u.module.Name != nacmModule && denies && !definesExtension(u, name):
-		c.fail(s, u.module.Name+" has no such extension; it is in "+nacmModule)
+		l.fail(s, u.module.Name+" has no such extension; it is in "+nacmModule)
 	}
 }
 
@@ -63,14 +63,14 @@ func definesExtension(u *unit, name string) bool {
 	})
 }
 
-func (c *compiler) isDenial(s *statement) bool {
-	_, ok := c.isExtension(s, nacmModule)
+func (l *loader) isDenial(s *statement) bool {
+	_, ok := l.isExtension(s, nacmModule)
 	return ok
 }
 
-func (c *compiler) denialsIn(s *statement) (denials []*statement) {
+func (l *loader) denialsIn(s *statement) (denials []*statement) {
 	for _, sub := range s.Body {
-		if c.isDenial(sub) {
+		if l.isDenial(sub) {
 			denials = append(denials, sub)
 		}
 	}

@@ -33,16 +33,42 @@ func latestRevision(top *statement) (latest string) {
 	return latest
 }
 
-func (c *compiler) load(sources []Source) {
+// A loader parses the sources, joins modules with their submodules and imports, and finds what a name refers to.
+type loader struct {
+	problems
+	options Options
+	catalog *catalog
+
+	files map[*syntax.File]*file
+	// linked has the files that are in use, and units the latest revision of each module.
+	linked []*file
+	units  map[string]*unit
+	// older are the other revisions, which no import has asked for yet or has.
+	older []*file
+	// unincluded are the submodules that are no part of their module's latest revision.
+	unincluded []*file
+}
+
+func newLoader(options Options) *loader {
+	return &loader{
+		problems: problems{seen: map[blame]bool{}},
+		options:  options,
+		catalog:  newCatalog(),
+		files:    map[*syntax.File]*file{},
+		units:    map[string]*unit{},
+	}
+}
+
+func (l *loader) load(sources []Source) {
 	var modules, copies, submodules []*file
 	unreadable := map[string]bool{}
 	for _, source := range sources {
-		switch f := c.parse(source); {
+		switch f := l.parse(source); {
 		case f == nil:
 			name, _, _ := strings.Cut(strings.TrimSuffix(filepath.Base(source.File), ".yang"), "@")
 			unreadable[name] = true
 		case source.Older:
-			c.older = append(c.older, f)
+			l.older = append(l.older, f)
 		case f.top.Keyword == "submodule":
 			submodules = append(submodules, f)
 		case source.Copy:
@@ -53,32 +79,32 @@ func (c *compiler) load(sources []Source) {
 	}
 
 	slices.SortStableFunc(submodules, func(a, b *file) int { return strings.Compare(a.top.Argument, b.top.Argument) })
-	included := c.included(modules, submodules)
+	included := l.included(modules, submodules)
 	for _, f := range slices.Concat(modules, copies, submodules) {
-		c.add(f, included, unreadable)
+		l.add(f, included, unreadable)
 	}
-	slices.SortFunc(c.catalog.modules, func(a, b *Module) int { return strings.Compare(a.Name, b.Name) })
+	slices.SortFunc(l.catalog.modules, func(a, b *Module) int { return strings.Compare(a.Name, b.Name) })
 
 	// Linking an import may add the files of an older revision.
-	for i := 0; i < len(c.linked); i++ {
-		c.link(c.linked[i], unreadable)
+	for i := 0; i < len(l.linked); i++ {
+		l.link(l.linked[i], unreadable)
 	}
-	c.excuseUnincluded()
+	l.excuseUnincluded()
 }
 
 // excuseUnincluded passes over the submodules of an incomplete module, since a missing one may include them.
-func (c *compiler) excuseUnincluded() {
-	for _, f := range c.unincluded {
+func (l *loader) excuseUnincluded() {
+	for _, f := range l.unincluded {
 		owner := f.top.Arg("belongs-to")
-		isUsed := slices.ContainsFunc(c.linked, func(used *file) bool { return used.source.File == f.source.File })
-		if !isUsed && !c.units[owner].incomplete {
-			c.excuse(f.top, IgnoredSubmodule, owner+" does not include it")
+		isUsed := slices.ContainsFunc(l.linked, func(used *file) bool { return used.source.File == f.source.File })
+		if !isUsed && !l.units[owner].incomplete {
+			l.excuse(f.top, IgnoredSubmodule, owner+" does not include it")
 		}
 	}
 }
 
 // included returns the names of the submodules that the modules include, in YANG 1.0 also by way of one another.
-func (c *compiler) included(modules, submodules []*file) map[string]bool {
+func (l *loader) included(modules, submodules []*file) map[string]bool {
 	latest := map[string]*file{}
 	for _, f := range submodules {
 		latest[f.top.Argument] = f
@@ -87,7 +113,7 @@ func (c *compiler) included(modules, submodules []*file) map[string]bool {
 	names := map[string]bool{}
 	for reached := slices.Clone(modules); len(reached) > 0; reached = reached[1:] {
 		for s := range reached[0].top.All("include") {
-			if f := cmp.Or(c.olderFile(s), latest[s.Argument]); f != nil && !names[s.Argument] {
+			if f := cmp.Or(l.olderFile(s), latest[s.Argument]); f != nil && !names[s.Argument] {
 				names[s.Argument] = true
 				reached = append(reached, f)
 			}
@@ -96,14 +122,14 @@ func (c *compiler) included(modules, submodules []*file) map[string]bool {
 	return names
 }
 
-func (c *compiler) parse(source Source) *file {
+func (l *loader) parse(source Source) *file {
 	parsed, err := syntax.Parse(source.File, source.Text)
 	if bad, ok := errors.AsType[*syntax.Error](err); ok {
-		c.errors = append(c.errors, Problem{Location: bad.Location, Text: bad.Problem})
+		l.errors = append(l.errors, Problem{Location: bad.Location, Text: bad.Problem})
 		return nil
 	}
 	f := &file{top: parsed.Top, source: source, imports: map[string]*unit{}}
-	c.files[parsed] = f
+	l.files[parsed] = f
 	return f
 }
 
@@ -117,51 +143,51 @@ func newModule(f *file) *Module {
 	}
 }
 
-func (c *compiler) add(f *file, included, unreadable map[string]bool) {
+func (l *loader) add(f *file, included, unreadable map[string]bool) {
 	owner := cmp.Or(f.top.Arg("belongs-to"), f.top.Argument)
-	switch u := c.units[owner]; {
+	switch u := l.units[owner]; {
 	case f.top.Keyword == "module" && !f.source.Copy:
-		c.addModule(f)
+		l.addModule(f)
 	case unreadable[owner]:
 	case f.top.Keyword == "module" && u == nil:
-		c.fail(f.top, "is a copy of no module")
+		l.fail(f.top, "is a copy of no module")
 	case f.top.Keyword == "module":
 		u.module.Copy = newModule(f)
-		c.adopt(u, f, nil)
+		l.adopt(u, f, nil)
 	case u == nil, f.source.Copy && u.module.Copy == nil:
-		c.excuse(f.top, IgnoredSubmodule, "its module is missing")
+		l.excuse(f.top, IgnoredSubmodule, "its module is missing")
 	case f.source.Copy:
-		c.adopt(u, f, u.module.Copy)
+		l.adopt(u, f, u.module.Copy)
 	case !included[f.top.Argument]:
-		c.unincluded = append(c.unincluded, f)
+		l.unincluded = append(l.unincluded, f)
 	default:
-		c.adopt(u, c.includedRevision(u.files[0], f), u.module)
+		l.adopt(u, l.includedRevision(u.files[0], f), u.module)
 	}
 }
 
-func (c *compiler) addModule(f *file) {
+func (l *loader) addModule(f *file) {
 	m := newModule(f)
-	switch other := c.catalog.byNamespace[m.Namespace]; {
-	case c.units[m.Name] != nil:
-		c.fail(f.top, "given twice")
+	switch other := l.catalog.byNamespace[m.Namespace]; {
+	case l.units[m.Name] != nil:
+		l.fail(f.top, "given twice")
 		return
 	case m.Namespace == "" || m.Prefix == "":
-		c.fail(f.top, "needs a namespace and a prefix")
+		l.fail(f.top, "needs a namespace and a prefix")
 	case other != nil:
-		c.fail(f.top, "has the namespace of "+other.Name+" in "+other.Source.File)
+		l.fail(f.top, "has the namespace of "+other.Name+" in "+other.Source.File)
 	}
 
-	m.Implemented = c.options.Implement == nil || slices.Contains(c.options.Implement, m.Name)
-	c.catalog.add(m)
-	c.units[m.Name] = &unit{module: m}
-	c.adopt(c.units[m.Name], f, nil)
+	m.Implemented = l.options.Implement == nil || slices.Contains(l.options.Implement, m.Name)
+	l.catalog.add(m)
+	l.units[m.Name] = &unit{module: m}
+	l.adopt(l.units[m.Name], f, nil)
 }
 
 // adopt adds a file to a unit. A submodule is listed in the revision of the module that is given.
-func (c *compiler) adopt(u *unit, f *file, listedIn *Module) {
+func (l *loader) adopt(u *unit, f *file, listedIn *Module) {
 	f.unit = u
 	f.imports[cmp.Or(f.top.First("belongs-to"), f.top).Arg("prefix")] = u
-	c.linked = append(c.linked, f)
+	l.linked = append(l.linked, f)
 	if f.source.Copy {
 		u.copies = append(u.copies, f)
 	} else {
@@ -173,14 +199,14 @@ func (c *compiler) adopt(u *unit, f *file, listedIn *Module) {
 }
 
 // link lets a copy lack what it imports or includes. That matters only once a definition of the copy needs it.
-func (c *compiler) link(f *file, unreadable map[string]bool) {
+func (l *loader) link(f *file, unreadable map[string]bool) {
 	for s := range f.top.All("import") {
-		u := c.imported(s)
+		u := l.imported(s)
 		if u != nil || !f.source.Copy {
 			f.imports[s.Arg("prefix")] = u
 		}
 		if u == nil && !f.source.Copy && !unreadable[s.Argument] {
-			c.fail(s, "no such module")
+			l.fail(s, "no such module")
 		}
 	}
 	for s := range f.top.All("include") {
@@ -190,7 +216,7 @@ func (c *compiler) link(f *file, unreadable map[string]bool) {
 		}
 		f.unit.incomplete = true
 		if !unreadable[s.Argument] {
-			c.fail(s, "no such submodule")
+			l.fail(s, "no such submodule")
 		}
 	}
 
@@ -201,12 +227,12 @@ func (c *compiler) link(f *file, unreadable map[string]bool) {
 		}
 	}
 	f.posix = f.unit.files[0].posix || slices.ContainsFunc(f.top.Body, func(s *statement) bool {
-		name, ok := c.isExtension(s, "openconfig-extensions")
+		name, ok := l.isExtension(s, "openconfig-extensions")
 		return ok && name == "regexp-posix"
 	})
 
-	c.checkKeywords(f.top)
+	l.checkKeywords(f.top)
 	for i := range f.top.File.OddEscapes {
-		c.warn(&f.top.File.OddEscapes[i], KeptEscape, `a backslash in double quotes may only come before n, t, " or \`)
+		l.warn(&f.top.File.OddEscapes[i], KeptEscape, `a backslash in double quotes may only come before n, t, " or \`)
 	}
 }

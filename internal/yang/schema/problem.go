@@ -77,23 +77,23 @@ func (p *problems) note(list *Problems, at *statement, leniency Leniency, proble
 }
 
 // excuse is a warning for a device's module, which its user cannot mend, and an error for any other.
-func (c *compiler) excuse(at *statement, leniency Leniency, problem string) {
-	if c.fileOf(at).source.Device {
-		c.warn(at, leniency, problem)
+func (l *loader) excuse(at *statement, leniency Leniency, problem string) {
+	if l.fileOf(at).source.Device {
+		l.warn(at, leniency, problem)
 	} else {
-		c.fail(at, problem)
+		l.fail(at, problem)
 	}
 }
 
 // failOn is fail for a reference, unless that is into a module or submodule whose absence has been reported.
-func (c *compiler) failOn(at *statement, reference, problem string) {
-	u, _ := c.resolve(at, reference)
+func (l *loader) failOn(at *statement, reference, problem string) {
+	u, _ := l.resolve(at, reference)
 	prefix, _, _ := strings.Cut(reference, ":")
-	switch _, imported := c.fileOf(at).imports[prefix]; {
+	switch _, imported := l.fileOf(at).imports[prefix]; {
 	case u == nil && imported, u != nil && u.incomplete:
 	case u == nil:
-		c.fail(at, "no module is imported with the prefix "+prefix)
+		l.fail(at, "no module is imported with the prefix "+prefix)
 	default:
-		c.fail(at, problem)
+		l.fail(at, problem)
 	}
 }

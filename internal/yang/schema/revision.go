@@ -6,8 +6,8 @@ import (
 )
 
 // olderFile returns the file with the name and revision-date of an import or include, if that is an older one.
-func (c *compiler) olderFile(s *statement) *file {
-	for _, f := range c.older {
+func (l *loader) olderFile(s *statement) *file {
+	for _, f := range l.older {
 		if f.top.Argument == s.Argument && latestRevision(f.top) == s.Arg("revision-date") {
 			return f
 		}
@@ -16,51 +16,51 @@ func (c *compiler) olderFile(s *statement) *file {
 }
 
 // includedRevision returns the revision of a submodule that a module asks for, or else the latest.
-func (c *compiler) includedRevision(module, latest *file) *file {
+func (l *loader) includedRevision(module, latest *file) *file {
 	for s := range module.top.All("include") {
 		if s.Argument == latest.top.Argument && s.First("revision-date") != nil {
-			return cmp.Or(c.olderFile(s), latest)
+			return cmp.Or(l.olderFile(s), latest)
 		}
 	}
 	return latest
 }
 
 // imported returns the revision that an import means (RFC 7950, 5.1.1), or nil.
-func (c *compiler) imported(s *statement) *unit {
-	latest := c.units[s.Argument]
+func (l *loader) imported(s *statement) *unit {
+	latest := l.units[s.Argument]
 	wanted := s.Arg("revision-date")
 	if latest == nil || wanted == "" || wanted == latest.module.Revision {
 		return latest
 	}
 
-	switch f := c.olderFile(s); {
+	switch f := l.olderFile(s); {
 	case f != nil && f.unit != nil:
 		return f.unit
 	case f != nil && f.top.Keyword == "module":
-		return c.addOlder(f, latest)
+		return l.addOlder(f, latest)
 	case latest.module.Source.Device:
-		c.warn(s, OtherRevision, "there is no revision "+wanted)
+		l.warn(s, OtherRevision, "there is no revision "+wanted)
 	}
 	return latest
 }
 
 // addOlder makes a unit that lends its typedefs and groupings. Nodes, features and identities are the latest's.
-func (c *compiler) addOlder(f *file, latest *unit) *unit {
+func (l *loader) addOlder(f *file, latest *unit) *unit {
 	u := &unit{module: latest.module}
 	revision := newModule(f)
 	latest.module.Older = append(latest.module.Older, revision)
-	c.adopt(u, f, nil)
+	l.adopt(u, f, nil)
 
-	submodules := slices.Concat(latest.files, c.unincluded)
+	submodules := slices.Concat(latest.files, l.unincluded)
 	for i := 0; i < len(u.files); i++ {
 		for s := range u.files[i].top.All("include") {
 			named := func(sub *file) bool { return sub.top.Argument == s.Argument }
-			found := c.olderFile(s)
+			found := l.olderFile(s)
 			if at := slices.IndexFunc(submodules, named); found == nil && at >= 0 {
 				found = submodules[at]
 			}
 			if found != nil && !slices.ContainsFunc(u.files, named) {
-				c.adopt(u, c.parse(found.source), revision) // Parsed anew, as a statement belongs to one unit.
+				l.adopt(u, l.parse(found.source), revision) // Parsed anew, as a statement belongs to one unit.
 			}
 		}
 	}

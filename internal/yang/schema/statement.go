@@ -37,26 +37,26 @@ type unit struct {
 
 type definitionKey struct{ keyword, name string }
 
-func (c *compiler) fileOf(s *statement) *file { return c.files[s.File] }
+func (l *loader) fileOf(s *statement) *file { return l.files[s.File] }
 
-func (c *compiler) moduleOf(s *statement) *Module { return c.fileOf(s).unit.module }
+func (l *loader) moduleOf(s *statement) *Module { return l.fileOf(s).unit.module }
 
 // resolve splits a name that may have a prefix. The unit is nil if the prefix is not imported.
-func (c *compiler) resolve(at *statement, reference string) (*unit, string) {
+func (l *loader) resolve(at *statement, reference string) (*unit, string) {
 	prefix, name, prefixed := strings.Cut(reference, ":")
 	if !prefixed {
-		return c.fileOf(at).unit, reference
+		return l.fileOf(at).unit, reference
 	}
-	return c.fileOf(at).imports[prefix], name
+	return l.fileOf(at).imports[prefix], name
 }
 
 // definition finds the typedef, grouping, feature or identity that a reference in a statement names, or nil.
-func (c *compiler) definition(at *statement, keyword, reference string) *statement {
-	u, name := c.resolve(at, strings.TrimSpace(reference))
+func (l *loader) definition(at *statement, keyword, reference string) *statement {
+	u, name := l.resolve(at, strings.TrimSpace(reference))
 	if u == nil {
 		return nil
 	}
-	if u == c.fileOf(at).unit {
+	if u == l.fileOf(at).unit {
 		for scope := at.Outer; scope != nil && scope.Outer != nil; scope = scope.Outer {
 			for s := range scope.All(keyword) {
 				if s.Argument == name {
@@ -66,7 +66,7 @@ func (c *compiler) definition(at *statement, keyword, reference string) *stateme
 		}
 	}
 	// A restatement's groupings are shorthands of its own. A device has been written against the published ones.
-	from := c.fileOf(at).source
+	from := l.fileOf(at).source
 	if (keyword == "grouping" && from.Device) || (keyword == "typedef" && from.Copy) {
 		if published := u.inCopy(keyword, name); published != nil {
 			return published
@@ -105,19 +105,19 @@ func (u *unit) index() map[definitionKey]*statement {
 var definingKeywords = []string{"typedef", "grouping", "feature", "identity"}
 
 // isExtension reports whether a statement uses an extension of a module, and returns the extension's name.
-func (c *compiler) isExtension(s *statement, module string) (string, bool) {
+func (l *loader) isExtension(s *statement, module string) (string, bool) {
 	if !strings.Contains(s.Keyword, ":") {
 		return "", false
 	}
-	u, name := c.resolve(s, s.Keyword)
+	u, name := l.resolve(s, s.Keyword)
 	return name, u != nil && u.module.Name == module
 }
 
 // implemented yields the top-level statements of the modules whose nodes take effect.
-func (c *compiler) implemented(keyword string) []*statement {
+func (l *loader) implemented(keyword string) []*statement {
 	var found []*statement
-	for _, m := range c.catalog.modules {
-		for _, f := range c.units[m.Name].files {
+	for _, m := range l.catalog.modules {
+		for _, f := range l.units[m.Name].files {
 			if m.Implemented {
 				found = slices.AppendSeq(found, f.top.All(keyword))
 			}
@@ -127,10 +127,10 @@ func (c *compiler) implemented(keyword string) []*statement {
 }
 
 // definitions returns every module's features or identities, with those that only its copy has.
-func (c *compiler) definitions(keyword string) []*statement {
+func (l *loader) definitions(keyword string) []*statement {
 	var found []*statement
-	for _, m := range c.catalog.modules {
-		u := c.units[m.Name]
+	for _, m := range l.catalog.modules {
+		u := l.units[m.Name]
 		for _, f := range slices.Concat(u.files, u.copies) {
 			for s := range f.top.All(keyword) {
 				if u.index()[definitionKey{keyword, s.Argument}] == s {
