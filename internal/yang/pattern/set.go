@@ -45,10 +45,11 @@ var (
 )
 
 // escapes are those of XML Schema Part 2, F.1.1, and PCRE's \h. The capital letter stands for the complement.
+// As in libyang, \w also takes an underscore; vendors' patterns for names count on that.
 var escapes = map[rune]set{
 	'd': in(unicode.Nd),
 	's': ranges("\t\n\r\r  "),
-	'w': in(unicode.L, unicode.M, unicode.N, unicode.S),
+	'w': union(in(unicode.L, unicode.M, unicode.N, unicode.S), ranges("__")),
 	'i': nameStart,
 	'c': union(nameStart, ranges("-.09\u00b7\u00b7\u0300\u036f\u203f\u2040")),
 	'h': union(between('\t', '\t'), in(unicode.Zs)),
