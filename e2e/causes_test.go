@@ -8,18 +8,18 @@ import (
 	"github.com/linecast/linecast/internal/testenv"
 )
 
-func (c client) refusedFilter(filter string) string {
+func refusedFilter(c client, filter string) string {
 	c.t.Helper()
 	return c.rpc("establish-subscription", terms(filter, 100)).want(http.StatusBadRequest).firstError().Message
 }
 
-func (c client) refusedStreamFilter(filter string) string {
+func refusedStreamFilter(c client, filter string) string {
 	c.t.Helper()
 	members := `"stream": "NETCONF", "stream-xpath-filter": ` + strconv.Quote(filter)
 	return c.rpc("establish-subscription", members).want(http.StatusBadRequest).firstError().Message
 }
 
-func (c client) refusedRulePath(path string) string {
+func refusedRulePath(c client, path string) string {
 	c.t.Helper()
 	return c.patch(nacmPath, `{"ietf-netconf-acm:nacm": {"rule-list": [{"name": "l", "rule": [
 	  {"name": "r", "action": "deny", "path": `+strconv.Quote(path)+`}]}]}}`).
@@ -32,18 +32,20 @@ func TestAValueWithoutQuotesIsToldToHaveThem(t *testing.T) {
 	for _, value := range []string{"eth0", "xe-1/0/0", "10.0.0.1", "eth0:1", "Ethernet1/1"} {
 		path := allInterfaces + "[name=" + value + "]"
 		advice := "a value needs quotes; write [name='" + value + "']"
-		wantContains(t, n.refusedFilter(path), advice)
-		wantContains(t, n.refusedRulePath(path), advice)
+		wantContains(t, refusedFilter(n.client, path), advice)
+		wantContains(t, refusedRulePath(n.client, path), advice)
 
 		args := n.agentArgs(1, testenv.Port(t), "--source", "feed", "--feed", "-", "--owns", path)
 		agent, _ := run(t, linecast(args...))
 		wantContains(t, agent.stderr.String(), advice)
 	}
 
-	wantContains(t, n.refusedFilter(allInterfaces+"[name=description and oper-status = up]"), "[oper-status = 'up']")
-	wantContains(t, n.refusedFilter(allInterfaces+"[name=a or name=b]"), "needs quotes")
-	wantContains(t, n.refusedStreamFilter("/netconf-config-change[datastore=running]"), "[datastore='running']")
-	wantContains(t, n.refusedFilter(allInterfaces+"[nam=eth0]"), "did you mean name?")
+	wantContains(t, refusedFilter(n.client, allInterfaces+"[name=description and oper-status = up]"),
+		"[oper-status = 'up']")
+	wantContains(t, refusedFilter(n.client, allInterfaces+"[name=a or name=b]"), "needs quotes")
+	wantContains(t, refusedStreamFilter(n.client, "/netconf-config-change[datastore=running]"),
+		"[datastore='running']")
+	wantContains(t, refusedFilter(n.client, allInterfaces+"[nam=eth0]"), "did you mean name?")
 	n.establish(allInterfaces + "[name=description]")
 }
 
@@ -75,11 +77,11 @@ func TestWhatAFeatureLeavesOutIsNotCalledUnknown(t *testing.T) {
 		"/chassis/fans", "//fans", "/*/fans", "/chassis[fans > 1]", "/interfaces/interface/heat", "/vendor:streams",
 		"/chassis[derived-from-or-self(part, 'vendor:fan')]",
 	} {
-		wantContains(t, n.refusedFilter(filter), cause)
+		wantContains(t, refusedFilter(n.client, filter), cause)
 	}
-	wantContains(t, n.refusedStreamFilter("/vendor:stalled"), cause)
-	wantContains(t, n.refusedStreamFilter("//stalled"), cause)
-	wantContains(t, n.refusedRulePath("/vendor:chassis/fans"), cause)
+	wantContains(t, refusedStreamFilter(n.client, "/vendor:stalled"), cause)
+	wantContains(t, refusedStreamFilter(n.client, "//stalled"), cause)
+	wantContains(t, refusedRulePath(n.client, "/vendor:chassis/fans"), cause)
 
 	n.get(dataPath+"/vendor:chassis/fans").want(http.StatusNotFound, cause)
 	n.get(dataPath+"/vendor:streams").want(http.StatusNotFound, cause)

@@ -52,7 +52,7 @@ func TestAFeedPublishesGoodLinesAndAnswersBadOnes(t *testing.T) {
 		"fan[id='2'] is outside",
 		"/shelf:shelf/fan[id='1']/mac",
 		"limit of 300 bytes",
-		"invalid JSON at column",
+		"the line ends before its object does",
 		`edit "2": /shelf:shelf/label: there is no such label`,
 	}
 	if len(refused) != len(causes) {

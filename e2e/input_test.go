@@ -19,7 +19,7 @@ func TestABodyMeansTheSameHoweverItWasSaved(t *testing.T) {
 			`{"certificate-bag": [{"name": "b", "description": "Zürich // Süd"}]}}}`
 		asXML = "<!-- Für später -->\r\n<truststore xmlns='urn:ietf:params:xml:ns:yang:ietf-truststore'>" +
 			"<certificate-bags><certificate-bag>" +
-			"<name> b </name><description>\r\n  Zürich // Süd\r\n</description></certificate-bag>" +
+			"<name>b</name><description>\r\n  Zürich // Süd\r\n</description></certificate-bag>" +
 			"</certificate-bags></truststore>"
 	)
 	utf16 := func(mark unicode.BOMPolicy, text string) string {

@@ -22,7 +22,7 @@ const (
 
 var (
 	errDamaged       = errors.New("a PEM block is cut short or damaged")
-	errNoCertificate = errors.New(`it holds no certificate: there is no "-----BEGIN CERTIFICATE-----" in it`)
+	errNoCertificate = errors.New(`it holds no X.509 certificate: there is no "-----BEGIN CERTIFICATE-----" in it`)
 	errPassphrase    = errors.New(`the key has a passphrase; "openssl pkey" writes it without one`)
 )
 
@@ -41,7 +41,7 @@ func readBundle(raw []byte) (bundle, error) {
 
 	text, err := plaintext.Decode(raw)
 	if err != nil {
-		return bundle{}, errors.New("it is neither PEM nor a certificate, CMS or unencrypted key in DER")
+		return bundle{}, errors.New("it is neither PEM nor an X.509 certificate, CMS or unencrypted key in DER")
 	}
 	text = tidyPEM(text)
 
@@ -111,7 +111,7 @@ func (b bundle) certificates() ([]*x509.Certificate, error) {
 		}
 		found, err := certificatesInDER(block.Bytes)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("a PEM block is no X.509 certificate: %w", err)
 		}
 		all = append(all, found...)
 	}
