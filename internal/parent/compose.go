@@ -136,9 +136,10 @@ func (p *Parent) newPublisher() *own.Publisher {
 
 // providers says which package has the state data of each of the parent's top-level nodes.
 func (p *Parent) providers() map[string]datastore.Provider {
+	addLibrary := datastore.LibraryOf(p.config.Schema)
 	return map[string]datastore.Provider{
-		model.Library:      datastore.AddLibrary,
-		model.ModulesState: datastore.AddLibrary,
+		model.Library:      addLibrary,
+		model.ModulesState: addLibrary,
 		model.Monitoring:   p.running.AddMonitoring,
 		model.NACM:         func(root *data.Node, _ datastore.Request) { p.denials.AddState(root) },
 		model.Streams:      func(root *data.Node, _ datastore.Request) { p.events.AddState(root) },

@@ -8,6 +8,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/library"
+	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 // restconfCapabilities are those of RFC 8040, 9.1; RFC 8072, 2.8; and RFC 8527, 3.2.1.
@@ -22,8 +23,11 @@ var restconfCapabilities = []string{
 	"replay:1.0",
 }
 
-// AddLibrary provides the YANG library, in both its forms.
-func AddLibrary(root *data.Node, r Request) { library.Add(root, r.SchemaLocation) }
+// LibraryOf returns what provides the YANG library, in both its forms.
+func LibraryOf(set *schema.Set) func(*data.Node, Request) {
+	contentID := library.ContentID(set)
+	return func(root *data.Node, r Request) { library.Add(root, contentID, r.SchemaLocation) }
+}
 
 // AddMonitoring provides restconf-state.
 func (r *Running) AddMonitoring(root *data.Node, request Request) {

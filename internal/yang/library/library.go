@@ -18,9 +18,9 @@ var datastores = []string{"ietf-datastores:running", "ietf-datastores:operationa
 
 // Add puts /yang-library and /modules-state into root, whose schema must have ietf-yang-library.
 // A module whose text may be served is located at schemaURL followed by its file name, unless schemaURL is empty.
-func Add(root *data.Node, schemaURL string) {
+func Add(root *data.Node, contentID, schemaURL string) {
 	set := root.Schema.Set
-	id := data.Text(ContentID(set))
+	id := data.Text(contentID)
 
 	library := root.Add("ietf-yang-library:yang-library")
 	library.Set("content-id", id)
@@ -94,6 +94,7 @@ func featuresOn(m *schema.Module) []data.Value {
 }
 
 // ContentID returns a value that changes when the library does, or a text that it offers for download.
+// It reads all those texts, so a caller keeps the result.
 func ContentID(set *schema.Set) string {
 	hash := sha256.New()
 	fmt.Fprintln(hash, datastores)

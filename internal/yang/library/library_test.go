@@ -50,7 +50,7 @@ func deviceSchema(t *testing.T, features ...string) *schema.Set {
 
 func render(set *schema.Set, url string, encoding codec.Encoding) string {
 	root := data.New(set.Root)
-	library.Add(root, url)
+	library.Add(root, library.ContentID(root.Schema.Set), url)
 	return string(codec.AppendMembers(nil, encoding, root))
 }
 
