@@ -6,12 +6,13 @@ RUN go mod download
 COPY . .
 ARG VERSION
 RUN go build -trimpath -ldflags "-s -w -X main.release=${VERSION}" -o /linecast ./cmd/linecast \
+ && CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.release=${VERSION}" -o /linecast-agent ./cmd/linecast-agent \
  && packaging/licenses texts >/THIRD-PARTY-LICENSES
 
 FROM debian:bookworm-slim
 RUN useradd --system --uid 999 --user-group --home-dir /var/lib/linecast --create-home linecast
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
-COPY --from=build /linecast /usr/bin/
+COPY --from=build /linecast /linecast-agent /usr/bin/
 COPY --from=build /src/LICENSE /THIRD-PARTY-LICENSES /usr/share/doc/linecast/
 USER linecast
 VOLUME /var/lib/linecast

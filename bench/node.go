@@ -92,11 +92,22 @@ func (n *node) addCard(ports int, args ...string) (stop func()) {
 }
 
 func (n *node) addAgent(args ...string) (stop func()) {
-	agent, stop := n.rig.start(n.binary, append([]string{
-		"agent", "--parent", n.dir, "--id", fmt.Sprint(len(n.agents) + 1), "--source-port", fmt.Sprint(freePort()),
+	agent, stop := n.rig.start(agentBinary(n.rig), append([]string{
+		"--parent", n.dir, "--id", fmt.Sprint(len(n.agents) + 1), "--source-port", fmt.Sprint(freePort()),
 	}, args...)...)
 	n.agents = append(n.agents, agent)
 	return stop
+}
+
+// agentBinary builds linecast-agent as a release does.
+func agentBinary(r *rig) string {
+	binary := r.path("linecast-agent")
+	if _, err := os.Stat(binary); err != nil {
+		build := exec.Command("go", "build", "-ldflags", "-s -w", "-o", binary, "./cmd/linecast-agent")
+		build.Env = append(os.Environ(), "CGO_ENABLED=0")
+		output(build)
+	}
+	return binary
 }
 
 func (n *node) addCards(count, ports int, args ...string) {

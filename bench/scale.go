@@ -119,12 +119,12 @@ func measureAgentMemory(r *rig) []row {
 	own := memoryOf(n.agents[0], "RssAnon")
 	return []row{
 		{
-			what:   "an agent with 48 ports and 10 subscriptions, resident",
+			what:   "`linecast-agent` with 48 ports and 10 subscriptions, resident",
 			ours:   megabytes(resident),
 			beside: "of that, not shared: " + megabytes(own),
 			result: "",
-			target: "under 30 MB",
-			met:    resident < 30,
+			target: "at most 25 MB",
+			met:    resident <= 25,
 		},
 	}
 }

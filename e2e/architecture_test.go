@@ -30,7 +30,7 @@ func TestImportsPointDownTheTableOfPackages(t *testing.T) {
 	}
 	parentRow := rowOf(module + "internal/parent")
 	const format = `{{.ImportPath}} {{join .Imports " "}}`
-	list := must(exec.Command("go", "list", "-deps", "-f", format, "../cmd/linecast").Output())
+	list := must(exec.Command("go", "list", "-deps", "-f", format, "../cmd/...").Output())
 	for line := range strings.Lines(string(list)) {
 		paths := strings.Fields(line)
 		// A new package of the parent must not pass on the row of the parent itself.

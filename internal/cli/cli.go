@@ -4,13 +4,16 @@
 // help and its completion follow from the flags that it defines.
 package cli
 
-import "github.com/linecast/linecast/internal/cli/command"
+import (
+	"github.com/linecast/linecast/internal/cli/agent"
+	"github.com/linecast/linecast/internal/cli/command"
+)
 
 // commands are in the order of the help.
 var commands = []command.Command{
 	demoCommand,
 	parentCommand,
-	agentCommand,
+	agent.Command,
 	receiveCommand,
 	receiverAddCommand,
 	subscribeCommand,
@@ -34,6 +37,6 @@ var commands = []command.Command{
 
 // Run runs the command that args name, and returns the exit status. release is empty unless the build is one.
 func Run(release string, args []string) int {
-	program := command.Program{Version: version(release), Commands: commands}
+	program := command.Program{Version: command.VersionOf(release), Commands: commands}
 	return program.Run(args)
 }

@@ -117,7 +117,7 @@ func TestTheUnitsRunWithTheShippedFiles(t *testing.T) {
 
 	for unit, name := range units {
 		text := testenv.Read(t, filepath.Join(packaging, "systemd", unit))
-		execStart := regexp.MustCompile(`(?m)^ExecStart=linecast ` + name + ` --config /etc/linecast/(\S+)$`)
+		execStart := regexp.MustCompile(`(?m)^ExecStart=linecast[ -]` + name + ` --config /etc/linecast/(\S+)$`)
 		start := execStart.FindStringSubmatch(text)
 		if start == nil {
 			t.Fatalf("%s does not start the %s with a file", unit, name)

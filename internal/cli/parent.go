@@ -7,6 +7,7 @@ import (
 
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/cli/flags"
+	"github.com/linecast/linecast/internal/cli/service"
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/node"
 	"github.com/linecast/linecast/internal/yang/xpath"
@@ -59,14 +60,14 @@ func defineParent(f *command.Flags) command.Action {
 	defineLimits(f, &o.Limits)
 	defineAccess(f, &o.Access)
 	flags.TLSNames(f, &o.TLSNames)
-	flags.Metrics(f, &o.Metrics)
-	logging := flags.Logging(f)
+	service.Metrics(f, &o.Metrics)
+	logging := service.Logging(f)
 
 	return func(ctx context.Context) error {
 		if err := checkAccess(f, o.Access); err != nil {
 			return err
 		}
-		if err := flags.CheckMetrics(o.Metrics); err != nil {
+		if err := service.CheckMetrics(o.Metrics); err != nil {
 			return err
 		}
 
@@ -87,7 +88,7 @@ func definePublishing(f *command.Flags, o *node.Options) {
 	f.TextVar(&o.SourceAddress, "source-address", netip.Addr{},
 		"the `IP` from which state changes are sent (default by routing)")
 
-	flags.Drain(f, &o.Drain)
+	service.Drain(f, &o.Drain)
 	f.Var(command.Count(&o.ReplayEvents), "replay-events", "the number `N` of events that the replay log keeps")
 	f.Var(command.Span(&o.Outage), "outage",
 		"the `TIME` for which a publisher may fail to reach a receiver before that is suspended")

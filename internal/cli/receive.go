@@ -8,6 +8,7 @@ import (
 
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/cli/flags"
+	"github.com/linecast/linecast/internal/cli/service"
 	"github.com/linecast/linecast/internal/notif/udp"
 	"github.com/linecast/linecast/internal/process/logging"
 	"github.com/linecast/linecast/internal/receiver"
@@ -36,7 +37,7 @@ type receiveFlags struct {
 func defineReceive(f *command.Flags) command.Action {
 	o := &receiveFlags{
 		config:  receiver.Config{Grace: receiver.DefaultGrace, Reassembly: datagram.DefaultLimits},
-		logging: flags.Logging(f),
+		logging: service.Logging(f),
 		format:  output.JSON,
 	}
 	o.inputs.define(f)

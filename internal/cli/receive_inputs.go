@@ -9,6 +9,7 @@ import (
 
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/cli/flags"
+	"github.com/linecast/linecast/internal/cli/service"
 	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/receiver"
 	"github.com/linecast/linecast/internal/receiver/server"
@@ -29,7 +30,7 @@ func (o *inputFlags) define(f *command.Flags) {
 		"take HTTPS-notif at `ADDR` (default "+receiverAddress+", if there is no other input)")
 	f.StringVar(&s.UDP, "udp", "", "take UDP-notif at `ADDR`")
 	f.StringVar(&s.DTLS, "dtls", "", "take UDP-notif over DTLS at `ADDR`")
-	flags.Metrics(f, &s.Metrics)
+	service.Metrics(f, &s.Metrics)
 
 	f.StringVar((*string)(&s.Dir), "dir", "",
 		"the directory `D` of the receiver's CA and certificate "+
@@ -76,7 +77,7 @@ func (o *inputFlags) feed(ctx context.Context, r *receiver.Receiver, log *slog.L
 
 func (o *inputFlags) completeServer() error {
 	s := &o.server
-	if err := flags.CheckMetrics(s.Metrics); err != nil {
+	if err := service.CheckMetrics(s.Metrics); err != nil {
 		return err
 	}
 

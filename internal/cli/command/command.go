@@ -80,7 +80,23 @@ func (p Program) Run(args []string) int {
 	}
 
 	f, action := p.Define(c)
-	err := f.Load(rest)
+	return f.run(action, rest)
+}
+
+// RunAlone runs a command as a program of its own, linecast-NAME, and returns the exit status.
+func (c Command) RunAlone(version string, args []string) int {
+	f := newFlags(c, version)
+	f.program = "linecast-"
+	if len(args) > 0 && asksForVersion(args[0]) {
+		return f.report(PrintVersion(f.program+c.Name, version))
+	}
+	return f.run(c.Define(f), args)
+}
+
+func asksForVersion(arg string) bool { return arg == "--version" || arg == "-version" }
+
+func (f *Flags) run(action Action, args []string) int {
+	err := f.Load(args)
 	if errors.Is(err, flag.ErrHelp) {
 		f.Help(os.Stdout)
 		return succeeded
@@ -93,7 +109,7 @@ func (p Program) Run(args []string) int {
 
 // expandAliases turns "--version" into "version", and "help COMMAND" into "COMMAND --help".
 func (p Program) expandAliases(args []string) []string {
-	if args[0] == "--version" || args[0] == "-version" {
+	if asksForVersion(args[0]) {
 		return []string{"version"}
 	}
 	if _, _, known := p.Find(args[1:]); known && args[0] == "help" {
@@ -139,14 +155,14 @@ func (f *Flags) report(err error) int {
 		return succeeded
 	}
 
-	name := f.command.Name
+	name := f.program + f.command.Name
 	if IsUsage(err) {
-		fmt.Fprintf(os.Stderr, "linecast %s: %v\n\"linecast %[1]s --help\" lists the flags.\n", name, err)
+		fmt.Fprintf(os.Stderr, "%s: %v\n\"%[1]s --help\" lists the flags.\n", name, err)
 		return misused
 	}
 
 	if f.LogFailure == nil || !f.LogFailure(err) {
-		fmt.Fprintf(os.Stderr, "linecast %s: %v\n", name, err)
+		fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
 	}
 	return failed
 }

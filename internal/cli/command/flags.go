@@ -22,6 +22,8 @@ type Flags struct {
 	// LogFailure may be set to put the command's error in a log. If it declines, the error is printed as plain text.
 	LogFailure func(error) (logged bool)
 
+	// program is what the user types before the command's name.
+	program  string
 	command  Command
 	operands []string
 	required []string
@@ -32,6 +34,7 @@ func newFlags(c Command, version string) *Flags {
 	f := &Flags{
 		FlagSet: flag.NewFlagSet(c.Name, flag.ContinueOnError),
 		Version: version,
+		program: "linecast ",
 		command: c,
 	}
 	f.SetOutput(io.Discard)
@@ -120,7 +123,7 @@ func (f *Flags) explain(err error) error {
 func (f *Flags) checkOperands() error {
 	names := strings.Fields(f.command.Operands)
 	surplus := f.NArg() > 0
-	usage := "the usage is: linecast " + f.command.usage() + " [FLAG]..."
+	usage := "the usage is: " + f.program + f.command.usage() + " [FLAG]..."
 
 	switch {
 	case len(names) == 2 && (surplus || f.Operand(0) == "" || f.Operand(1) == ""):

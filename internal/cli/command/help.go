@@ -50,8 +50,8 @@ func listCommands(w io.Writer, offer []Command) {
 // Help prints the command's summary, example and flags.
 func (f *Flags) Help(w io.Writer) {
 	c := f.command
-	fmt.Fprintf(w, "linecast %s: %s\n\n", c.usage(), c.Summary)
-	fmt.Fprintf(w, "Example:\n  linecast %s\n\nFlags:\n", strings.TrimSpace(c.Name+" "+c.Example))
+	fmt.Fprintf(w, "%s%s: %s\n\n", f.program, c.usage(), c.Summary)
+	fmt.Fprintf(w, "Example:\n  %s%s\n\nFlags:\n", f.program, strings.TrimSpace(c.Name+" "+c.Example))
 
 	f.VisitAll(func(each *flag.Flag) {
 		placeholder, usage := flag.UnquoteUsage(each)

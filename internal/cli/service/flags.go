@@ -1,9 +1,8 @@
-package flags
+// Package service has the flags of the commands that keep running, and names the flag to blame for an error.
+// It imports nothing of the parent or the receiver, because linecast-agent links it.
+package service
 
 import (
-	"errors"
-	"net"
-	"regexp"
 	"time"
 
 	"github.com/linecast/linecast/internal/cli/command"
@@ -46,19 +45,4 @@ func CheckMetrics(o metrics.Options) error {
 // Drain defines --drain.
 func Drain(f *command.Flags, drain *time.Duration) {
 	f.Var(command.Span(drain), "drain", "the `TIME` for which queued messages are still delivered after SIGTERM")
-}
-
-// TLSNames defines --tls-name.
-func TLSNames(f *command.Flags, names *[]string) {
-	f.Var(command.CheckedList(names, checkHost), "tls-name",
-		"also put the DNS name or address `NAME` in the generated certificate; may be repeated")
-}
-
-var hostName = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_-]*(\.[A-Za-z0-9_][A-Za-z0-9_-]*)*$`)
-
-func checkHost(name string) error {
-	if net.ParseIP(name) == nil && !hostName.MatchString(name) {
-		return errors.New("expected an IP address or a DNS name in ASCII, without a port")
-	}
-	return nil
 }

@@ -1,4 +1,5 @@
-package node
+// Package publisher runs an agent as a process, and has the metrics that every publisher serves.
+package publisher
 
 import (
 	"context"

@@ -1,4 +1,5 @@
-package cli
+// Package agent is the command that runs an agent: "linecast agent", and all of linecast-agent.
+package agent
 
 import (
 	"context"
@@ -10,20 +11,21 @@ import (
 
 	"github.com/linecast/linecast/agents"
 	"github.com/linecast/linecast/internal/cli/command"
-	"github.com/linecast/linecast/internal/cli/flags"
+	"github.com/linecast/linecast/internal/cli/service"
 	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/files/datadir"
-	"github.com/linecast/linecast/internal/node"
+	"github.com/linecast/linecast/internal/node/publisher"
 	"github.com/linecast/linecast/internal/process/logging"
 	"github.com/linecast/linecast/internal/process/metrics"
 	"github.com/linecast/linecast/internal/process/option"
 )
 
-var agentCommand = command.Command{
+// Command publishes one source.
+var Command = command.Command{
 	Name:    "agent",
 	Summary: "publish one source's data",
 	Example: "--parent node/agents.sock --id 1 --source-port 28401 --source linux --interfaces 'eth*'",
-	Define:  defineAgent,
+	Define:  define,
 }
 
 type agentFlags struct {
@@ -34,10 +36,10 @@ type agentFlags struct {
 	quiet   bool
 }
 
-func defineAgent(f *command.Flags) command.Action {
-	o := &agentFlags{logging: flags.Logging(f)}
+func define(f *command.Flags) command.Action {
+	o := &agentFlags{logging: service.Logging(f)}
 	f.BoolVar(&o.quiet, "quiet", false, "short for --log-level warn")
-	flags.Metrics(f, &o.metrics)
+	service.Metrics(f, &o.metrics)
 	o.source.define(f)
 
 	c := &o.config
@@ -57,7 +59,7 @@ func defineAgent(f *command.Flags) command.Action {
 	f.BoolVar(&c.NoExport, "no-export", false,
 		"let the parent push this agent's data, for a card that cannot reach receivers")
 
-	flags.Drain(f, &c.Drain)
+	service.Drain(f, &c.Drain)
 	f.Var(command.Span(&c.Hold), "hold", "the `TIME` for which the agent goes on pushing without the parent")
 	f.Var(command.Count(&c.QueueBytes), "queue-bytes",
 		"the `BYTES` of unacknowledged updates for each subscription and receiver")
@@ -78,7 +80,7 @@ func (o *agentFlags) check() error {
 		return command.UsageError(
 			`--credentials is required with a URL; "linecast credentials issue" makes them on the parent`)
 	}
-	return flags.CheckMetrics(o.metrics)
+	return service.CheckMetrics(o.metrics)
 }
 
 func (o *agentFlags) run(ctx context.Context, f *command.Flags) error {
@@ -101,9 +103,9 @@ func (o *agentFlags) run(ctx context.Context, f *command.Flags) error {
 	}
 	config.Log = o.logging.Open().With("publisher", config.ID)
 
-	err = node.RunAgent(ctx, config, source, o.metrics)
+	err = publisher.RunAgent(ctx, config, source, o.metrics)
 	if _, blamed := errors.AsType[*option.Error](err); blamed {
-		return flags.Advise(err)
+		return service.Advise(err)
 	}
-	return flags.AdviseOnSourcePort(err)
+	return service.AdviseOnSourcePort(err)
 }
