@@ -55,8 +55,8 @@ func measureWire(r *rig) (rows []row) {
 			ours:   fmt.Sprintf("%.0f", rates[1]),
 			beside: fmt.Sprintf("h2load: %.0f", rates[0]),
 			result: fmt.Sprintf("%.2f", rates[1]/rates[0]),
-			target: "at least 0.7",
-			met:    rates[1] >= 0.7*rates[0],
+			target: "at least 0.9",
+			met:    rates[1] >= 0.9*rates[0],
 		})
 	}
 	return rows

@@ -98,7 +98,12 @@ func (f Format) close() string {
 	return "}}"
 }
 
-func appendTime(dst []byte, at time.Time) []byte { return at.UTC().AppendFormat(dst, data.TimeLayout) }
+// appendTime writes data.TimeLayout by way of RFC 3339, the one layout that package time does not parse each time.
+func appendTime(dst []byte, at time.Time) []byte {
+	dst = at.UTC().AppendFormat(dst, time.RFC3339)
+	ms := at.Nanosecond() / int(time.Millisecond)
+	return append(dst[:len(dst)-1], '.', byte('0'+ms/100), byte('0'+ms/10%10), byte('0'+ms%10), 'Z')
+}
 
 // appendTimeValue is appendTime with the length that CBOR puts before a text.
 func (f Format) appendTimeValue(dst []byte, at time.Time) []byte {

@@ -46,7 +46,7 @@ func connect(ctx context.Context, r route, endpoint *notif.Endpoint, protocols [
 	if err != nil {
 		return nil, err
 	}
-	c := &connection{socket: &socket{Conn: plain}, host: endpoint.Host, chain: endpoint.TLS.Chain}
+	c := &connection{socket: newSocket(plain), host: endpoint.Host, chain: endpoint.TLS.Chain}
 	secured := tls.Client(c.socket, &tls.Config{
 		ServerName: endpoint.Host,
 		MinVersion: tls.VersionTLS12,

@@ -3,6 +3,7 @@ package https
 import (
 	"context"
 	"errors"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -19,6 +20,9 @@ type peer struct {
 	// turn guards current and http1Only. Requests wait for room on the connection in the order of their turns.
 	turn    turn
 	current *connection
+	// trying keeps two calls of tryReserve from failing each other. One that fails joins the line for the turn,
+	// and while there is a line all others fail too.
+	trying sync.Mutex
 	// http1Only has the server names under which the receiver has asked for HTTP/1.1.
 	http1Only map[string]bool
 	// socket, unless nil, is that of the newest connection. Those who wait for the turn watch its progress.
@@ -27,6 +31,8 @@ type peer struct {
 
 // tryReserve is reserve for the usual case, in which there is nothing to wait for. Otherwise it returns nil.
 func (p *peer) tryReserve(client *Client, r request) *connection {
+	p.trying.Lock()
+	defer p.trying.Unlock()
 	if !p.turn.tryTake() {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package https
 
 import (
+	"bufio"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -9,9 +10,13 @@ import (
 	"github.com/linecast/linecast/internal/notif/https/h2"
 )
 
+// readAhead holds the answers to a whole batch. By itself TLS would read a few of their small records at a time.
+const readAhead = 16 << 10
+
 // A socket is the TCP connection under TLS.
 type socket struct {
 	net.Conn
+	input   *bufio.Reader
 	closing sync.Once
 	// offered counts the bytes of a write from its start, and written from its end.
 	offered, written atomic.Int64
@@ -23,6 +28,12 @@ type socket struct {
 	holding bool
 	held    []byte
 }
+
+func newSocket(conn net.Conn) *socket {
+	return &socket{Conn: conn, input: bufio.NewReaderSize(conn, readAhead)}
+}
+
+func (s *socket) Read(p []byte) (int, error) { return s.input.Read(p) }
 
 // hold keeps back what is written until flush.
 func (s *socket) hold() {

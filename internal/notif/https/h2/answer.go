@@ -6,29 +6,16 @@ import (
 	"strconv"
 
 	"golang.org/x/net/http2"
-	"golang.org/x/net/http2/hpack"
 )
 
 const frameHeaderSize = 9
 
 var errMalformed = errors.New("the receiver's answer is malformed")
 
-// A headerBlock is what is kept of the fields in a HEADERS frame and its CONTINUATION frames.
+// A headerBlock is a HEADERS frame and its CONTINUATION frames.
 type headerBlock struct {
-	status, retryAfter, location string
-	size                         int
-	endsStream                   bool
-}
-
-func (b *headerBlock) take(field hpack.HeaderField) {
-	switch field.Name {
-	case ":status":
-		b.status = field.Value
-	case "retry-after":
-		b.retryAfter = field.Value
-	case "location":
-		b.location = field.Value
-	}
+	size       int
+	endsStream bool
 }
 
 // onFragment decodes even for a stream that has ended, to keep the table in step (RFC 9113, 4.3).
@@ -39,11 +26,7 @@ func (r *reader) onFragment(s *stream, fragment []byte, last bool) error {
 		return violation{http2.ErrCodeEnhanceYourCalm, errors.New("a header block is too large")}
 	}
 
-	_, err := r.decoder.Write(fragment)
-	if err == nil && last {
-		err = r.decoder.Close()
-	}
-	if err != nil {
+	if err := r.decoder.write(fragment, last); err != nil {
 		return violation{http2.ErrCodeCompression, err}
 	}
 	if last && s != nil {
@@ -54,11 +37,11 @@ func (r *reader) onFragment(s *stream, fragment []byte, last bool) error {
 
 // onHeaders takes any number of interim answers, the final one, and then trailers (RFC 9113, 8.1).
 func (r *reader) onHeaders(s *stream) {
-	block := &r.block
+	block := &r.decoder.fields
 	if s.answer.Status == 0 {
 		status, err := strconv.Atoi(block.status)
 		interim := status < http.StatusOK
-		if err != nil || len(block.status) != 3 || status < http.StatusContinue || (interim && block.endsStream) {
+		if err != nil || len(block.status) != 3 || status < http.StatusContinue || (interim && r.block.endsStream) {
 			r.reset(s, http2.ErrCodeProtocol, errMalformed)
 			return
 		}
@@ -67,7 +50,7 @@ func (r *reader) onHeaders(s *stream) {
 		}
 	}
 
-	if block.endsStream {
+	if r.block.endsStream {
 		r.onEnd(s)
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"golang.org/x/net/http2"
-	"golang.org/x/net/http2/hpack"
 )
 
 // A reader acts on what the server sends. Its methods that take a frame are called with the connection's lock.
@@ -18,7 +17,7 @@ type reader struct {
 	input   *bufio.Reader
 	frames  *http2.Framer
 	credit  http2.WindowUpdateFrame
-	decoder *hpack.Decoder
+	decoder *fieldDecoder
 	block   headerBlock
 	greeted bool
 	// consumed is how much of the connection's receive window has not been given back.
@@ -41,8 +40,7 @@ func newReader(c *Conn) *reader {
 	r.frames = http2.NewFramer(nil, r.input)
 	r.frames.SetMaxReadFrameSize(defaultFrameSize)
 	r.frames.SetReuseFrames()
-	r.decoder = hpack.NewDecoder(defaultTableSize, r.block.take)
-	r.decoder.SetMaxStringLength(maxHeaderBlock)
+	r.decoder = newFieldDecoder()
 	return r
 }
 
