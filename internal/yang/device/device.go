@@ -43,6 +43,7 @@ func Load(d dialect.Dialect, wanted Modules) (*schema.Set, schema.Problems, erro
 	}
 
 	set, warnings, err := schema.CompileChecked(sources, options, eval.CheckStatement)
+	warnings = append(warnings, found.warnings...)
 	for _, pattern := range wanted.Exclude {
 		if !found.used[pattern] {
 			warnings = append(warnings, schema.Problem{

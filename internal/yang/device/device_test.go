@@ -129,7 +129,7 @@ func TestWhatDoesNotLoadIsNamedWithItsLine(t *testing.T) {
 		"import gone { prefix g; }":                    `m.yang:3:1: import "gone": no such module`,
 		"include gone;":                                `m.yang:3:1: include "gone": no such submodule`,
 		"leaf a { type string }":                       "m.yang:3:",
-		"description 'caf\xe9';":                       "m.yang:3: the text is not UTF-8",
+		"typedef caf\xe9 { type int8; }":               "m.yang:3: the text is not UTF-8",
 		"augment /m:none { leaf a { type string; } }":  `m.yang:3:1: augment "/m:none": no such node`,
 		"deviation /m:none { deviate not-supported; }": `m.yang:3:1: deviation "/m:none": no such node`,
 		"leaf a { type string { pattern '[a-'; } }":    "m.yang:3:24:",

@@ -91,6 +91,12 @@ func TestANACMExtensionIsNeverPassedOver(t *testing.T) {
 		`leaf x { nacm:default-deny-all; type int8; }`:          "needs an import of ietf-netconf-acm",
 		imports + `leaf x { nacm:default-deny-al; type int8; }`: "has only the extensions",
 		`leaf x { m:default-deny-all; type int8; }`:             "m has no such extension",
+
+		imports + `nacm:default-deny-all; leaf x { type int8; }`:                               "in this module",
+		imports + `leaf x { type int8; } deviation /x { nacm:default-deny-all; }`:              "in this deviation",
+		imports + `deviation /nacm:nacm/nacm:grups { deviate add { nacm:default-deny-all; } }`: "protect nothing",
+		imports + `import ietf-interfaces { prefix if; } deviation /if:interfaces/if:interface/if:descripton {
+			deviate add { nacm:default-deny-all; } }`: "protect nothing",
 	} {
 		if _, _, err := check(t, "m", body); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", body, err, want)
@@ -106,6 +112,14 @@ func TestANACMExtensionIsNeverPassedOver(t *testing.T) {
 			t.Errorf("%s is denied by default: %t", path, !want)
 		}
 	}
+}
+
+func TestANACMExtensionMayAimAtANodeThatLinecastLeavesOut(t *testing.T) {
+	load(t, directory(t,
+		"m.yang", module(`import ietf-netconf-acm { prefix nacm; } import ietf-truststore { prefix ts; }
+			deviation /ts:truststore/ts:published { deviate add { nacm:default-deny-all; } }`),
+		"copy.yang", `module ietf-truststore { namespace urn:ietf:params:xml:ns:yang:ietf-truststore; prefix ts;
+			container truststore { leaf published { type int8; } } }`))
 }
 
 func TestANACMExtensionInATypeCountsForItsLeaves(t *testing.T) {

@@ -1,18 +1,13 @@
 package device
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"github.com/linecast/linecast/internal/files/plaintext"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
@@ -36,6 +31,7 @@ type shelf struct {
 	// unparsed have no header that could be read. Compiling them says why.
 	unparsed []schema.Source
 	problems schema.Problems
+	warnings schema.Problems
 }
 
 func readAll(dirs, exclude []string) (*shelf, error) {
@@ -122,9 +118,11 @@ func (s *shelf) read(dir, name string) {
 	}
 
 	text, problem := readText(name)
-	if problem != nil {
+	if problem != nil && problem.Leniency == "" {
 		s.problems = append(s.problems, *problem)
 		return
+	} else if problem != nil {
+		s.warnings = append(s.warnings, *problem)
 	}
 	source := schema.Source{File: name, Text: text, Servable: true, Device: true}
 	header, err := schema.Identify(source)
@@ -133,27 +131,6 @@ func (s *shelf) read(dir, name string) {
 	} else if !s.excludes(header.Name, header.Module) {
 		s.put(file{source, header})
 	}
-}
-
-func readText(name string) (string, *schema.Problem) {
-	text, err := os.ReadFile(name)
-	if unreadable, ok := errors.AsType[*fs.PathError](err); ok {
-		err = unreadable.Err
-	}
-	if err == nil {
-		text, err = plaintext.Decode(text)
-	}
-	if err != nil {
-		return "", &schema.Problem{Location: name, Text: err.Error()}
-	}
-
-	// RFC 7950, 6.
-	if !utf8.Valid(text) {
-		line := slices.IndexFunc(bytes.Split(text, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) })
-		const cause = "the text is not UTF-8; save it as UTF-8"
-		return "", &schema.Problem{Location: fmt.Sprintf("%s:%d", name, line+1), Text: cause}
-	}
-	return string(text), nil
 }
 
 func (s *shelf) put(f file) {

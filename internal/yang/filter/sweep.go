@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -163,7 +164,7 @@ func (s sweep) doubt(set *schema.Set) error {
 	holders, rest := s.start(set)
 	for _, each := range rest {
 		if countBelow(set, holders, each.Name) == 0 {
-			return fmt.Errorf("no node %.100q can be there", each.Name)
+			return errors.New(set.ExplainAbsent(each.Name))
 		}
 	}
 	return nil

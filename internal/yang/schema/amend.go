@@ -73,16 +73,41 @@ func (c *compiler) applyDeviations() {
 
 // applyDenials takes the NACM extensions from a deviation that is otherwise ignored.
 func (c *compiler) applyDenials(deviation *statement) {
+	denials := c.addedDenials(deviation)
+	if denials == nil {
+		return
+	}
+	if target := c.amend(c.root, deviation, c.moduleOf(deviation)); target != nil {
+		target.properties = slices.Concat(target.properties, denials)
+	} else if c.losesDenial(deviation) {
+		c.fail(deviation, lostDenial)
+	}
+}
+
+func (c *compiler) addedDenials(deviation *statement) (denials []*statement) {
 	for deviate := range deviation.All("deviate") {
-		for _, s := range deviate.Body {
-			if deviate.Argument == "delete" || !c.isDenial(s) {
-				continue
-			}
-			if target := c.amend(c.root, deviation, c.moduleOf(deviation)); target != nil {
-				target.properties = append(slices.Clip(target.properties), s)
-			}
+		if deviate.Argument != "delete" {
+			denials = append(denials, c.denialsIn(deviate)...)
 		}
 	}
+	return denials
+}
+
+const lostDenial = "no such node, so its NACM extension would protect nothing"
+
+// losesDenial reports whether a deviation without a target adds a NACM extension, and may have a slip in its path.
+// It has none if it aims at a published node that linecast leaves out, or into what has been removed.
+func (c *compiler) losesDenial(deviation *statement) bool {
+	if c.addedDenials(deviation) == nil {
+		return false
+	}
+	by := c.moduleOf(deviation)
+	last, _ := c.descend(c.root, deviation, deviation.Argument, by)
+
+	c.quiet = true
+	defer func() { c.quiet = false }()
+	_, missing := c.descend(c.shadowTree(), deviation, deviation.Argument, by)
+	return missing != "" && c.isLive(last)
 }
 
 func (c *compiler) applyDeviation(deviation *statement) {
@@ -125,6 +150,8 @@ func (c *compiler) checkUnplaced() {
 		u, _ := c.resolve(s, missing)
 		switch device := c.fileOf(s).source.Device; {
 		case !c.isLive(last) && !device: // What is removed may be a stub.
+		case c.losesDenial(s):
+			c.fail(s, lostDenial)
 		case !c.isLive(last), device && u != nil && c.lacksNodes(u.module, s):
 			c.warn(s, IgnoredAmendment, "linecast does not have "+missing)
 		default:

@@ -113,18 +113,6 @@ func (e *encoder) subtree(d *draft) subtree {
 	return s
 }
 
-// appendOmitted keeps the names of the members that are left out, so that an error can say why.
-func (e *encoder) appendOmitted(refs []image.Ref, d *draft, reason string) []image.Ref {
-	if d.kind != Choice && d.kind != Case {
-		r := record{flags: omitted, module: e.moduleIndex[d.module], name: e.Text(d.name), details: e.Text(reason)}
-		return append(refs, e.Put(r.append(nil).Refs(nil)))
-	}
-	for _, child := range e.childrenOf(d) {
-		refs = e.appendOmitted(refs, child, reason)
-	}
-	return refs
-}
-
 func (e *encoder) addNode(to *subtree, d *draft) {
 	r := record{
 		kind:   slices.Index(nodeKinds, d.kind),

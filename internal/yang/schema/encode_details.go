@@ -206,7 +206,7 @@ func (e *encoder) appendRestrictions(r image.Record, t *typeDraft) image.Record 
 
 	r = r.Int(len(t.patterns))
 	for _, s := range t.patterns {
-		r = r.Ref(e.Text(s.Argument)).Bool(e.fileOf(s).posix).Bool(s.Arg("modifier") == "invert-match")
+		r = r.Ref(e.Text(s.Argument)).Bool(e.isPOSIX(s)).Bool(s.Arg("modifier") == "invert-match")
 		r = e.appendComplaint(r, complaintOf(s))
 	}
 

@@ -52,7 +52,15 @@ func (l *loader) checkDenial(s *statement) {
 		l.fail(s, nacmModule+" has only the extensions "+denyAll+" and "+denyWrite)
 	case u != nil && u.module.Name != nacmModule && denies && !definesExtension(u, name):
 		l.fail(s, u.module.Name+" has no such extension; it is in "+nacmModule)
+	case u != nil && u.module.Name == nacmModule && !carriesDenials(s.Outer):
+		l.fail(s, "in this "+s.Outer.Keyword+" it would protect nothing; put it in the node")
 	}
+}
+
+// carriesDenials reports whether a NACM extension in a statement reaches a node.
+func carriesDenials(s *statement) bool {
+	others := []string{"grouping", "uses", "refine", "augment", "deviate", "typedef", "type"}
+	return slices.Contains(nodeKinds, Kind(s.Keyword)) || slices.Contains(others, s.Keyword)
 }
 
 func definesExtension(u *unit, name string) bool {

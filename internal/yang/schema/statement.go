@@ -65,14 +65,27 @@ func (l *loader) definition(at *statement, keyword, reference string) *statement
 			}
 		}
 	}
-	// A restatement's groupings are shorthands of its own. A device has been written against the published ones.
-	from := l.fileOf(at).source
-	if (keyword == "grouping" && from.Device) || (keyword == "typedef" && from.Copy) {
+	if prefersCopy(l.fileOf(at).source, u.module, definitionKey{keyword, name}) {
 		if published := u.inCopy(keyword, name); published != nil {
 			return published
 		}
 	}
 	return u.index()[definitionKey{keyword, name}]
+}
+
+// prefersCopy reports whether a source means the definition in a module's copy, where the restatement has one too.
+func prefersCopy(from Source, in *Module, key definitionKey) bool {
+	switch {
+	case key.keyword == "grouping":
+		// A restatement's groupings are shorthands of its own. A device has been written against the published ones.
+		return from.Device
+	case key.keyword != "typedef":
+		return false
+	case in.Name == "ietf-inet-types":
+		// RFC 9911 narrowed these two. Its others take all that those of RFC 6991 do.
+		return from.Device && (key.name == "uri" || key.name == "host")
+	}
+	return from.Copy
 }
 
 func (u *unit) inCopy(keyword, name string) *statement {

@@ -156,13 +156,20 @@ func (c *compiler) narrow(t *typeDraft, limit *statement) {
 
 // checkPattern reports whether a pattern can be enforced.
 func (c *compiler) checkPattern(s *statement) bool {
-	err := pattern.Check(s.Argument, c.fileOf(s).posix)
+	err := pattern.Check(s.Argument, c.isPOSIX(s))
 	if errors.Is(err, pattern.ErrUnsupported) {
 		c.excuse(s, IgnoredPattern, err.Error())
 	} else if err != nil {
 		c.fail(s, err.Error())
 	}
 	return err == nil
+}
+
+// isPOSIX reports whether ^ and $ are anchors in a pattern.
+// OpenConfig wrote them for years before it had an extension to say so, and routers still ship those revisions.
+func (l *loader) isPOSIX(s *statement) bool {
+	isOpenConfig := strings.HasPrefix(l.moduleOf(s).Name, "openconfig-")
+	return l.fileOf(s).posix || (isOpenConfig && strings.HasPrefix(s.Argument, "^"))
 }
 
 // setNames numbers enums and bits (RFC 7950, 9.6.4.2 and 9.7.4.2). A restriction keeps the numbers of its base.
