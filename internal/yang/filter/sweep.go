@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -22,84 +21,29 @@ const (
 	mostWildcards = 2
 )
 
-// A sweep is a branch, such as //name, that fits too much of a large schema to be written out as paths. It only goes
-// down, so it can be evaluated on the data, and held against each claim without making the schema's nodes.
+// A sweep is a branch, such as //name, that fits too much of a large schema to be written out as paths. It goes down,
+// and looks at most one level up, so it can be held against each claim without making the schema's nodes.
 type sweep []stride
 
 // A stride is a named step, which may begin anywhere below the last.
 type stride struct {
 	xpath.Step
 	anyDepth bool
-	modules  []*schema.Module
+	// outward is set if the step involves the holder of its node: by a position, or by .. in a predicate or after it.
+	outward bool
+	modules []*schema.Module
 }
 
 // sweepOf returns nil for a branch that is of another shape, or narrow enough for paths.
 func sweepOf(set *schema.Set, branch xpath.Expr) sweep {
 	path, ok := branch.(*xpath.Path)
-	if !ok || !goesDown(path) {
+	if !ok || path.Start != nil {
 		return nil
 	}
-
-	var s sweep
-	anyDepth := false
-	for _, step := range path.Steps {
-		switch plain := step.Name == xpath.AnyNode && step.Predicates == nil; {
-		case plain && step.Axis == "descendant-or-self":
-			anyDepth = true
-		case plain && step.Axis == "self":
-		case step.Axis != "child" && step.Axis != "descendant", strings.HasSuffix(step.Name, ")"):
-			return nil
-		default:
-			s = append(s, stride{step, anyDepth || step.Axis == "descendant", set.ModulesCalled(step.Prefix)})
-			anyDepth = false
-		}
+	if s := stridesOf(set, path.Steps); s.isWide(set) {
+		return s
 	}
-	if !s.isWide(set) {
-		return nil
-	}
-	return s
-}
-
-// goesDown reports whether a path looks only at its own nodes and below them, and not at their positions.
-func goesDown(path *xpath.Path) bool {
-	if path.Start != nil {
-		return false
-	}
-	for _, step := range path.Steps {
-		down := step.Axis == "child" || step.Axis == "self" || strings.HasPrefix(step.Axis, "descendant")
-		if !down || slices.ContainsFunc(step.Predicates, func(p xpath.Expr) bool { return !isLocalTest(p) }) {
-			return false
-		}
-	}
-	return true
-}
-
-func isLocalTest(predicate xpath.Expr) bool {
-	local := true
-	switch e := predicate.(type) {
-	case *xpath.Path:
-	case *xpath.Binary:
-		local = slices.Contains([]string{"=", "!=", "<", "<=", ">", ">=", "and", "or", "|"}, e.Operator)
-	case *xpath.Call:
-		local = slices.Contains(truthFunctions, e.Function)
-	default:
-		return false
-	}
-
-	xpath.Walk(predicate, func(e xpath.Expr) {
-		switch e := e.(type) {
-		case *xpath.Path:
-			local = local && !e.Absolute && goesDown(e)
-		case *xpath.Call:
-			local = local && !slices.Contains([]string{"position", "last", "current", "deref"}, e.Function)
-		}
-	})
-	return local
-}
-
-// truthFunctions give no number, which in a predicate would be a position.
-var truthFunctions = []string{
-	"not", "boolean", "contains", "starts-with", "re-match", "derived-from", "derived-from-or-self", "bit-is-set",
+	return nil
 }
 
 func (s stride) isOpen() bool { return s.anyDepth || s.Name == "*" }
@@ -136,6 +80,10 @@ func (s sweep) hasPredicates() bool {
 	return slices.ContainsFunc(s, func(each stride) bool { return each.Predicates != nil })
 }
 
+func (s sweep) looksOutward() bool {
+	return slices.ContainsFunc(s, func(each stride) bool { return each.outward })
+}
+
 func (s sweep) isWide(set *schema.Set) bool {
 	holders, rest := s.start(set)
 	if len(rest) == 0 || countBelow(set, holders, "*") <= maxPaths {
@@ -143,7 +91,9 @@ func (s sweep) isWide(set *schema.Set) bool {
 	}
 
 	most := mostPlainMatches
-	if s.hasPredicates() {
+	if s.looksOutward() {
+		most = maxPaths // An outline knows better where such a branch can be split, so it serves while it is cheap.
+	} else if s.hasPredicates() {
 		most = mostMatches
 	}
 
@@ -156,7 +106,7 @@ func (s sweep) isWide(set *schema.Set) bool {
 			wildcards++
 		}
 	}
-	return wildcards > mostWildcards
+	return wildcards > mostWildcards && !s.looksOutward()
 }
 
 // doubt explains the first name that no node has.
@@ -165,6 +115,11 @@ func (s sweep) doubt(set *schema.Set) error {
 	for _, each := range rest {
 		if countBelow(set, holders, each.Name) == 0 {
 			return errors.New(set.ExplainAbsent(each.Name))
+		}
+		for _, predicate := range each.Predicates {
+			if name := comparedName(predicate); name != "" && set.SearchName(name).Below(set.Root) == 0 {
+				return errors.New(set.ExplainAbsent(name))
+			}
 		}
 	}
 	return nil
@@ -193,6 +148,11 @@ func (s sweep) touches(claim data.Path, rights Rights) bool {
 	if !Path(nil).touches(claim, rights) {
 		return false
 	}
+	if s.looksOutward() {
+		for range s.testedAbove(claim) {
+			return true
+		}
+	}
 
 	next := s.atRoot()
 	for _, step := range claim {
@@ -214,7 +174,7 @@ func (s sweep) touches(claim data.Path, rights Rights) bool {
 
 // checkSplit refuses a predicate on an instance of which several publishers have parts.
 func (s sweep) checkSplit(claims [][]data.Path) error {
-	if !s.hasPredicates() {
+	if !s.hasPredicates() && !s.looksOutward() {
 		return nil
 	}
 	firstOwner := map[string]int{}
@@ -232,13 +192,19 @@ func (s sweep) checkSplit(claims [][]data.Path) error {
 	return nil
 }
 
-// testedAbove yields the ancestors of a claim on which a stride's predicates may be evaluated.
+// testedAbove yields the ancestors of a claim on which a stride's predicates may be evaluated,
+// and those to which an outward stride may look.
 func (s sweep) testedAbove(claim data.Path) iter.Seq2[string, stride] {
 	return func(yield func(string, stride) bool) {
 		next := s.atRoot()
-		for depth, step := range claim.Parent() {
+		for depth, step := range claim {
 			for i, each := range s {
-				tested := next[i] && each.Predicates != nil && each.fits(step.Node)
+				looksAtHolder := next[i] && each.outward && slices.ContainsFunc(step.Node.Holder.Members(), each.fits)
+				if looksAtHolder && !yield(claim[:depth].String(), each) {
+					return
+				}
+
+				tested := next[i] && each.Predicates != nil && each.fits(step.Node) && depth < len(claim)-1
 				if tested && !yield(claim[:depth+1].String(), each) {
 					return
 				}

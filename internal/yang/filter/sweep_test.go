@@ -37,6 +37,10 @@ func TestASweepTouchesTheClaimsThatHaveItsNames(t *testing.T) {
 		"//hits":               {false, false, false, false},
 		"//x[. > 1]":           {true, true, false, false},
 		"//*[x]/name":          {true, true, true, false},
+		"//x/text()":           {true, true, false, false},
+		"//x[1]":               {true, true, false, false},
+		"//x[../name = 'p']":   {true, true, false, false},
+		"//name/..":            {true, true, true, false},
 		"/far//c2/name":        {true, false, false, false},
 		"/descendant::name":    {true, true, true, false},
 		"/*/*/*/*/*/*/x | //y": {true, true, true, true},
@@ -93,5 +97,42 @@ func TestASweepSelectsFromTheDataAndIsSplitOnlyWhereItCanBe(t *testing.T) {
 	}
 	if _, err := Parse(set, "//name/nothing"); err == nil || !strings.Contains(err.Error(), `"nothing"`) {
 		t.Errorf("got %v", err)
+	}
+	if _, err := Parse(set, "//*[name=eth0]"); err == nil || !strings.Contains(err.Error(), "needs quotes") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestASweepThatLooksAtAHolderIsRefusedOnlyWhereThatIsShared(t *testing.T) {
+	set := testenv.Compile(t, wideModule())
+	mask := Policy{Default: true}.Bind(set)
+	claims := func(texts ...string) (each [][]data.Path) {
+		for _, text := range texts {
+			path, err := ParsePath(set, text)
+			if err != nil {
+				t.Fatal(err)
+			}
+			each = append(each, []data.Path{path})
+		}
+		return each
+	}
+	const holder = "/far/c1/c1/c1/c1/c1"
+	apart := claims(holder, "/far/c2", "/other")
+	shared := claims(holder+"/x", holder+"/name")
+
+	for _, text := range []string{"//x/..", "//x[1]", "//x[../name = 'p']", "//x[last()]/text()"} {
+		f, err := Parse(set, text)
+		if err != nil {
+			t.Fatal(text, err)
+		}
+		if err := f.CheckSplit(apart, mask); err != nil || f.CheckSplit(shared, mask) == nil {
+			t.Errorf("%s must be refused just where the holder is shared: %v", text, err)
+		}
+		if !f.Touches(shared[1][0], mask) {
+			t.Errorf("%s does not touch the rest of the holder", text)
+		}
+	}
+	if made := set.Made(); made > 200 {
+		t.Errorf("the filters made %d of the schema's nodes", made)
 	}
 }
