@@ -84,10 +84,10 @@ func (c *compiler) applyDenials(deviation *statement) {
 	}
 }
 
-func (c *compiler) addedDenials(deviation *statement) (denials []*statement) {
+func (l *loader) addedDenials(deviation *statement) (denials []*statement) {
 	for deviate := range deviation.All("deviate") {
 		if deviate.Argument != "delete" {
-			denials = append(denials, c.denialsIn(deviate)...)
+			denials = append(denials, l.denialsIn(deviate)...)
 		}
 	}
 	return denials

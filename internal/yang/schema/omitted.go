@@ -69,17 +69,17 @@ func (e *encoder) appendOmitted(refs []image.Ref, d *draft, reason string) []ima
 }
 
 // collectDrafted adds the names below a draft. It drafts nothing more, as what is left out need not compile.
-func (c *compiler) collectDrafted(names map[string]bool, d *draft, seen map[*statement]bool) {
-	c.collectWritten(names, d.at, seen)
+func (l *loader) collectDrafted(names map[string]bool, d *draft, seen map[*statement]bool) {
+	l.collectWritten(names, d.at, seen)
 	for _, child := range d.children {
 		if child.kind != Choice && child.kind != Case {
 			names[child.name] = true
 		}
-		c.collectDrafted(names, child, seen)
+		l.collectDrafted(names, child, seen)
 	}
 }
 
-func (c *compiler) collectWritten(names map[string]bool, s *statement, seen map[*statement]bool) {
+func (l *loader) collectWritten(names map[string]bool, s *statement, seen map[*statement]bool) {
 	if s == nil || seen[s] {
 		return
 	}
@@ -89,12 +89,12 @@ func (c *compiler) collectWritten(names map[string]bool, s *statement, seen map[
 		case "container", "list", "leaf", "leaf-list", "anydata", "anyxml":
 			names[sub.Argument] = true
 		case "uses":
-			c.collectWritten(names, c.definition(sub, "grouping", sub.Argument), seen)
+			l.collectWritten(names, l.definition(sub, "grouping", sub.Argument), seen)
 		case "choice", "case", "augment":
 		default:
 			continue
 		}
-		c.collectWritten(names, sub, seen)
+		l.collectWritten(names, sub, seen)
 	}
 }
 
