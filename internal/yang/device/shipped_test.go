@@ -78,3 +78,14 @@ func TestANameInsideWhatAFeatureRemovesIsExplainedByTheFeature(t *testing.T) {
 		}
 	}
 }
+
+func TestAnIdentityStaysDerivedThroughOneThatAFeatureRemoves(t *testing.T) {
+	set := lenient(t, "", "m", `feature f; identity top; identity other;
+		identity middle { base top; if-feature "not f"; } identity low { base middle; }
+		leaf wide { type identityref { base top; } } leaf narrow { type identityref { base middle; } }`)
+	roundTrip(t, set, `{"m:wide":"m:low","m:narrow":"m:low"}`)
+
+	if takes(set, `{"m:narrow":"m:other"}`) || takes(set, `{"m:wide":"m:middle"}`) {
+		t.Error("an identity that is unrelated or removed is taken")
+	}
+}

@@ -1,5 +1,7 @@
 package schema
 
+import "slices"
+
 func (c *compiler) defineIdentities() {
 	var defined []*statement
 	for _, s := range c.definitions("identity") {
@@ -23,15 +25,21 @@ func (c *compiler) defineIdentities() {
 	}
 }
 
-// bases resolves the base statements of an identity or identityref, less those that a feature removed.
+// bases resolves the base statements of an identity or identityref. One that a feature removes gives way to
+// its own bases, since derivation is transitive (RFC 7950, 7.18.2).
 func (c *compiler) bases(s *statement) []*Identity {
 	var bases []*Identity
-	for base := range s.All("base") {
-		definition := c.definition(base, "identity", base.Argument)
-		if definition == nil {
-			c.failOn(base, base.Argument, "no such identity")
-		} else if identity := c.moduleOf(definition).Identities[definition.Argument]; identity != nil {
-			bases = append(bases, identity)
+	derived := []*statement{s}
+	for i := 0; i < len(derived); i++ {
+		for base := range derived[i].All("base") {
+			definition := c.definition(base, "identity", base.Argument)
+			if definition == nil {
+				c.failOn(base, base.Argument, "no such identity")
+			} else if identity := c.moduleOf(definition).Identities[definition.Argument]; identity != nil {
+				bases = append(bases, identity)
+			} else if !slices.Contains(derived, definition) {
+				derived = append(derived, definition)
+			}
 		}
 	}
 	return bases
