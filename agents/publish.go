@@ -106,6 +106,7 @@ func (a *agent) hello(source engine.Description) link.Hello {
 	hello := link.Hello{
 		Version:        link.Version,
 		CombinesRights: true,
+		MasksReads:     true,
 		ID:             a.config.ID,
 		Instance:       a.instance,
 		SourcePort:     a.config.SourcePort,

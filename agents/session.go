@@ -116,7 +116,7 @@ func (r *registration) answer(ctx context.Context, reads <-chan link.Read) error
 		case <-ctx.Done():
 			return nil
 		case read := <-reads:
-			document, err := r.engine.Read(read.Path)
+			document, err := r.engine.Read(read)
 			if err == nil {
 				err = r.parent.answer(ctx, read.ID, document)
 			}

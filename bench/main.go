@@ -26,6 +26,7 @@ var measures = []measure{
 	{"lateness", measureLateness},
 	{"on-change", measureOnChange},
 	{"linux", measureLinux},
+	{"get", measureGet},
 	{"edit", measureEdits},
 	{"scale", measureScale},
 	{"memory", measureAgentMemory},

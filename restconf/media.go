@@ -1,9 +1,7 @@
 package restconf
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"mime"
 	"net/http"
 	"slices"
@@ -96,17 +94,4 @@ func ratingOf(accept string, encoding codec.Encoding) rating {
 		}
 	}
 	return best
-}
-
-// reply sends a document. JSON is indented, because people read it in a terminal.
-func reply(w http.ResponseWriter, status int, encoding codec.Encoding, document []byte) {
-	var indented bytes.Buffer
-	if encoding == codec.JSON && json.Indent(&indented, document, "", "  ") == nil {
-		document = indented.Bytes()
-	}
-	w.Header().Set("Content-Type", "application/yang-data+"+string(encoding))
-	w.Header().Set("Content-Length", strconv.Itoa(len(document)+1))
-	w.Header().Set("Vary", "Accept")
-	w.WriteHeader(status)
-	_, _ = w.Write(append(document, '\n')) // A client that has gone needs no answer.
 }

@@ -10,7 +10,7 @@ import (
 // paced cuts off a client that is slow to send its body or to take the reply, whether or not it has credentials.
 func paced(next http.Handler, limits limit.Limits) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		writer := pacedWriter{w, limits.WriteTime}
+		writer := &pacedWriter{ResponseWriter: w, patience: limits.WriteTime}
 		if r.ContentLength != 0 {
 			// net/http's writers all have deadlines.
 			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(limits.BodyTime))
@@ -23,16 +23,21 @@ func paced(next http.Handler, limits limit.Limits) http.Handler {
 type pacedWriter struct {
 	http.ResponseWriter
 	patience time.Duration
+	written  bool
 }
 
-func (w pacedWriter) startClock() {
+func (w *pacedWriter) startClock() {
 	_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(w.patience)) // As above.
 }
 
-func (w pacedWriter) Write(body []byte) (int, error) {
-	w.startClock()
+// Write gives a reply of known length one time for all its parts. A stream has it for each.
+func (w *pacedWriter) Write(body []byte) (int, error) {
+	if !w.written || w.Header().Get("Content-Length") == "" {
+		w.startClock()
+	}
+	w.written = true
 	return w.ResponseWriter.Write(body)
 }
 
 // Unwrap is for http.ResponseController.
-func (w pacedWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+func (w *pacedWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/linecast/linecast/internal/parent/door"
@@ -50,11 +51,14 @@ func (s *server) read(w http.ResponseWriter, r request, target resource) error {
 		return err
 	}
 
+	q.Encoding = encoding
 	answer, err := s.parent.Read(r.Context(), q)
 	if err != nil {
 		return err
 	}
-	document, err := render(answer.Holder, target.path, encoding)
+	defer answer.Release()
+
+	document, err := render(answer, target.path, encoding)
 	if err != nil {
 		return err
 	}
@@ -75,11 +79,11 @@ func (s *server) read(w http.ResponseWriter, r request, target resource) error {
 			return nil
 		}
 	}
-	reply(w, http.StatusOK, encoding, document)
+	reply(w, http.StatusOK, encoding, document...)
 	return nil
 }
 
-func render(holder *data.Node, path data.Path, encoding codec.Encoding) ([]byte, error) {
+func render(answer door.Answer, path data.Path, encoding codec.Encoding) (codec.Text, error) {
 	if len(path) == 0 {
 		before := `{"` + restconfModule + `:data":`
 		after := "}"
@@ -87,14 +91,13 @@ func render(holder *data.Node, path data.Path, encoding codec.Encoding) ([]byte,
 			before = `<data xmlns="` + restconfNamespace + `">`
 			after = "</data>"
 		}
-		return append(codec.AppendMembers([]byte(before), encoding, holder), after...), nil
+		return slices.Concat(codec.Text{[]byte(before)}, answer.Text, codec.Text{[]byte(after)}), nil
 	}
 
-	target := path.Last().Node
-	if encoding == codec.XML && len(holder.Nodes(target))+len(holder.All(target)) > 1 {
+	if encoding == codec.XML && answer.Instances > 1 {
 		// RFC 8040, 4.3.
 		return nil, fault.New(fault.InvalidValue, path.String(),
 			"an XML reply has one element; read the parent, or "+path.AskForKeys())
 	}
-	return codec.AppendMembers(nil, encoding, holder), nil
+	return answer.Text, nil
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -128,10 +129,13 @@ func (e *Engine) duePlans(now time.Time) (due []*component, bodies map[*sharedPl
 	return due, bodies, sampled
 }
 
-// Read returns the granted data that a filter selects as JSON, unmasked.
-func (e *Engine) Read(path string) ([]byte, error) {
-	everything := filter.Policy{Rules: []filter.Rule{{Permit: true}}}
-	p, err := e.compile(link.Selection{Filter: path, Policy: everything, Encoding: codec.JSON})
+// Read returns the granted data that a read selects.
+func (e *Engine) Read(read link.Read) ([]byte, error) {
+	policy := filter.Policy{Rules: []filter.Rule{{Permit: true}}}
+	if read.Policy != nil {
+		policy = *read.Policy
+	}
+	p, err := e.compile(link.Selection{Filter: read.Path, Policy: policy, Encoding: cmp.Or(read.Encoding, codec.JSON)})
 	if err != nil {
 		return nil, err
 	}

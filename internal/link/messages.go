@@ -40,6 +40,8 @@ type Hello struct {
 	SourceAddress string `json:"source-address,omitempty"`
 	// CombinesRights is set by an agent that applies the Within of a policy. One that does not is given none to run on.
 	CombinesRights bool `json:"combines-rights,omitempty"`
+	// MasksReads is set by an agent that applies the Policy and Encoding of a Read.
+	MasksReads bool `json:"masks-reads,omitempty"`
 	// NoExport is set by an agent that cannot reach receivers. The parent pushes its data.
 	NoExport   bool       `json:"no-export,omitempty"`
 	Capability Capability `json:"capability"`
@@ -158,6 +160,10 @@ func Refusals(refused, granted int) string {
 type Read struct {
 	ID   string `json:"id"`
 	Path string `json:"path"`
+	// Policy, unless nil, masks the data.
+	Policy *filter.Policy `json:"policy,omitempty"`
+	// Encoding is JSON if it is empty.
+	Encoding codec.Encoding `json:"encoding,omitempty"`
 }
 
 // A Report holds what changed at the agent. One with only the time is a heartbeat.

@@ -13,7 +13,7 @@ const (
 	SessionRoute = "/session"
 	// RelayRoute is followed by <publisher id>/<subscription id>. The body is one update, and 204 acknowledges it.
 	RelayRoute = "/relay/"
-	// AnswerRoute is followed by the id of a Read. The body is the data, as RFC 7951 JSON.
+	// AnswerRoute is followed by the id of a Read. The body is the data, in the Read's encoding.
 	AnswerRoute = "/answer/"
 	// EventsRoute takes Events, and 204 says that they are in the event log.
 	EventsRoute = "/events"

@@ -59,7 +59,12 @@ func New(ctx context.Context, config Config) (*Parent, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.reader = &datastore.Reader{Running: p.running, Providers: p.providers(), Gather: p.roster.Gather}
+	p.reader = &datastore.Reader{
+		Running:      p.running,
+		Providers:    p.providers(),
+		Gather:       p.roster.Gather,
+		GatherPieces: p.roster.GatherPieces,
+	}
 	p.publisher = p.newPublisher()
 	return p, nil
 }

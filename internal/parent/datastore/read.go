@@ -5,6 +5,7 @@ import (
 
 	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -17,6 +18,8 @@ type Reader struct {
 	// Providers are by the name of their top-level node.
 	Providers map[string]Provider
 	Gather    Gather
+	// GatherPieces, unless nil, spares the queries that need no tree the cost of one.
+	GatherPieces GatherPieces
 }
 
 // Gather returns a tree with what the agents have at a path added. It names the publishers that may be missing.
@@ -28,10 +31,23 @@ type Gather func(
 func (r *Reader) Read(ctx context.Context, q door.Query) (door.Answer, error) {
 	now := r.Running.Snapshot()
 	reader := now.Rules.Of(q.User)
-	answer := door.Answer{Version: now.version(q.User, q.Path)}
-
 	wanted := func(top data.Path) bool { return len(q.Path) == 0 || q.Path[0].Node == top[0].Node }
-	tree := r.ownTree(now.Tree, Request{Query: q, Reader: reader}, wanted)
+	own := r.ownTree(now.Tree, Request{Query: q, Reader: reader}, wanted)
+
+	answer, err := r.splice(ctx, q, own, reader)
+	if err == nil && answer.Text == nil {
+		answer, err = r.merge(ctx, q, own, reader)
+	}
+	if err != nil {
+		return door.Answer{}, err
+	}
+	answer.Version = now.version(q.User, q.Path)
+	return answer, nil
+}
+
+// merge answers any query, from one tree with all the data.
+func (r *Reader) merge(ctx context.Context, q door.Query, tree *data.Node, reader *rights.Rights) (door.Answer, error) {
+	answer := door.Answer{Instances: 1, Release: func() {}}
 	if q.View != door.Running {
 		var err error
 		tree, answer.Missing, err = r.gather(ctx, tree, q, reader)
@@ -53,7 +69,12 @@ func (r *Reader) Read(ctx context.Context, q door.Query) (door.Answer, error) {
 	if holder == nil {
 		return door.Answer{}, missingOrHidden(tree, reader, q.Path)
 	}
-	answer.Holder = shapeFor(q, holder)
+	holder = shapeFor(q, holder)
+	if len(q.Path) > 0 {
+		target := q.Path.Last().Node
+		answer.Instances = len(holder.Nodes(target)) + len(holder.All(target))
+	}
+	answer.Text = codec.Text{codec.AppendMembers(nil, q.Encoding, holder)}
 	return answer, nil
 }
 

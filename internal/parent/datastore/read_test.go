@@ -1,6 +1,7 @@
 package datastore_test
 
 import (
+	"bytes"
 	"context"
 	"testing"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/parent/parenttest"
 	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 )
 
@@ -22,11 +24,15 @@ func TestAnUnsetLeafOfADeviceShowsItsDefault(t *testing.T) {
 	}
 	reader := datastore.Reader{Running: parenttest.NewBase(t).Running(), Gather: gather}
 
-	for name, want := range map[string]data.Value{"unset": data.Bool(true), "set": data.Bool(false), "absent": {}} {
+	for name, want := range map[string]string{
+		"unset":  `{"ietf-interfaces:enabled":true}`,
+		"set":    `{"ietf-interfaces:enabled":false}`,
+		"absent": "",
+	} {
 		path := parenttest.Path(t, "/ietf-interfaces:interfaces/interface="+name+"/enabled")
-		query := door.Query{User: parenttest.Admin, Path: path, Defaults: door.ReportAll}
+		query := door.Query{User: parenttest.Admin, Path: path, Defaults: door.ReportAll, Encoding: codec.JSON}
 		answer, err := reader.Read(t.Context(), query)
-		if got := answer.Holder.Value(path.Last().Node); got != want || (err == nil) != want.Exists() {
+		if got := string(bytes.Join(answer.Text, nil)); got != want || (err == nil) != (want != "") {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}

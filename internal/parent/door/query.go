@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
@@ -50,6 +51,8 @@ type Query struct {
 	Path     data.Path
 	View     View
 	Defaults DefaultsMode
+	// Encoding is that of the answer: JSON or XML.
+	Encoding codec.Encoding
 
 	Content Content
 	Fields  Fields
@@ -64,11 +67,23 @@ type Query struct {
 
 // An Answer is what the user may read at a query's path.
 type Answer struct {
-	// Holder is the root for the empty path, and else has the target alone.
-	Holder  *data.Node
-	Version Version
+	// Text has the members of the root for the empty path, and else the target alone, as codec.AppendMembers has them.
+	Text codec.Text
+	// Instances counts those of the target.
+	Instances int
+	Version   Version
 	// Missing names the publishers that may have had some of the data, and were cut off for their silence.
 	Missing []string
+	// Release lets a later answer have the memory of Text. It need not be called.
+	Release func()
+}
+
+// Pieces are what the agents have for an Answer: for each the text of a root, with only what the user may read.
+type Pieces struct {
+	Texts [][]byte
+	// Missing and Release are as in an Answer.
+	Missing []string
+	Release func()
 }
 
 // A Version identifies the configuration at a path, as one user sees it.

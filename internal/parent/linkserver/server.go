@@ -74,12 +74,11 @@ func (s *server) serveRelay(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *server) serveAnswer(w http.ResponseWriter, r *http.Request) {
-	document, err := io.ReadAll(http.MaxBytesReader(w, r.Body, link.MaxMessage))
-	if err != nil {
+	body := http.MaxBytesReader(w, r.Body, link.MaxMessage)
+	if err := s.Roster.Answer(r.PathValue("read"), body, r.ContentLength); err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
 	}
-	s.Roster.Answer(r.PathValue("read"), document)
 	w.WriteHeader(http.StatusNoContent)
 }
 

@@ -3,7 +3,6 @@ package roster
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/linecast/linecast/internal/link"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
@@ -27,22 +27,62 @@ func (r *Roster) Gather(
 	if len(path) > 0 && path.Last().Node.Kind == schema.LeafList {
 		path = path.Parent().With(path.Last().Node)
 	}
-	selection := filter.Of(path)
-	owners := r.Table().owners(selection, everywhere(reader))
-	agents := slices.DeleteFunc(owners, func(owner *Publisher) bool { return owner == r.self })
-	whole, failed := r.ReadAll(ctx, tree, agents, cmp.Or(path.String(), "/"))
+	whole, failed := r.ReadAll(ctx, tree, r.agentsAt(path, reader), filterOf(path))
+	if failed != nil {
+		return nil, nil, noAnswer(path, describe(failed, reader))
+	}
 
-	_, silent := r.holdings()
-	former := Table{holdings: silent}
-	missing = describe(former.owners(selection, everywhere(reader)), reader)
-	if failed != nil || (len(missing) > 0 && !whole.Holds(path)) {
-		if failed != nil {
-			missing = describe(failed, reader)
-		}
-		message := "no answer from " + strings.Join(missing, " and ") + ", where some of this data is"
-		return nil, nil, fault.New(fault.OperationFailed, path.String(), message)
+	missing = r.missingAt(path, reader)
+	if len(missing) > 0 && !whole.Holds(path) {
+		return nil, nil, noAnswer(path, missing)
 	}
 	return whole, missing, nil
+}
+
+// GatherPieces is Gather for texts. It leaves it to the caller what it means if none of them has anything.
+func (r *Roster) GatherPieces(
+	ctx context.Context, path data.Path, reader *rights.Rights, encoding codec.Encoding,
+) (door.Pieces, error) {
+	agents := r.agentsAt(path, reader)
+	documents := make([]*document, len(agents))
+	failed := r.askAll(agents, func(i int) (err error) {
+		documents[i], err = r.readPiece(ctx, agents[i], path, reader, encoding)
+		return err
+	})
+	if failed != nil {
+		return door.Pieces{}, noAnswer(path, describe(failed, reader))
+	}
+
+	pieces := door.Pieces{Missing: r.missingAt(path, reader)}
+	for _, d := range documents {
+		pieces.Texts = append(pieces.Texts, d.bytes)
+	}
+	pieces.Release = sync.OnceFunc(func() {
+		for _, d := range documents {
+			r.spares.put(d)
+		}
+	})
+	return pieces, nil
+}
+
+func filterOf(path data.Path) string { return cmp.Or(path.String(), "/") }
+
+// agentsAt returns the agents that may have something at a path for a reader.
+func (r *Roster) agentsAt(path data.Path, reader *rights.Rights) []*Publisher {
+	owners := r.Table().owners(filter.Of(path), everywhere(reader))
+	return slices.DeleteFunc(owners, func(owner *Publisher) bool { return owner == r.self })
+}
+
+// missingAt names the agents that had something at a path until they fell silent.
+func (r *Roster) missingAt(path data.Path, reader *rights.Rights) []string {
+	_, silent := r.holdings()
+	former := Table{holdings: silent}
+	return describe(former.owners(filter.Of(path), everywhere(reader)), reader)
+}
+
+func noAnswer(path data.Path, publishers []string) error {
+	message := "no answer from " + strings.Join(publishers, " and ") + ", where some of this data is"
+	return fault.New(fault.OperationFailed, path.String(), message)
 }
 
 // describe names publishers as far as the reader may know their ids.
@@ -63,16 +103,29 @@ func (r *Roster) ReadAll(
 	ctx context.Context, tree *data.Node, agents []*Publisher, selection string,
 ) (_ *data.Node, failed []*Publisher) {
 	pieces := make([]*data.Node, len(agents))
+	failed = r.askAll(agents, func(i int) (err error) {
+		pieces[i], err = r.readTree(ctx, agents[i], selection)
+		return err
+	})
+	for _, piece := range pieces {
+		if piece != nil {
+			tree = data.Merge(tree, piece)
+		}
+	}
+	return tree, failed
+}
+
+// askAll reads from the agents side by side, and returns those that gave no answer.
+func (r *Roster) askAll(agents []*Publisher, read func(index int) error) (failed []*Publisher) {
 	errs := make([]error, len(agents))
 	var reads sync.WaitGroup
-	for i, agent := range agents {
-		reads.Go(func() { pieces[i], errs[i] = r.readFrom(ctx, agent, selection) })
+	for i := range agents {
+		reads.Go(func() { errs[i] = read(i) })
 	}
 	reads.Wait()
 
 	for i, agent := range agents {
 		if errs[i] == nil {
-			tree = data.Merge(tree, agent.hello.Scope.Confine(pieces[i]))
 			continue
 		}
 		failed = append(failed, agent)
@@ -80,56 +133,32 @@ func (r *Roster) ReadAll(
 			r.config.Log.Warn("cannot read from an agent", "publisher", agent.ID(), "error", errs[i])
 		}
 	}
-	return tree, failed
+	return failed
 }
 
-// pendingReads maps the id of each link.Read to the channel of its reader.
-type pendingReads struct {
-	mu      sync.Mutex
-	readers map[string]chan<- []byte
-}
-
-func (p *pendingReads) add(id string, reader chan<- []byte) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.readers == nil {
-		p.readers = map[string]chan<- []byte{}
+func (r *Roster) readTree(ctx context.Context, owner *Publisher, selection string) (*data.Node, error) {
+	answer, err := r.ask(ctx, owner, link.Read{Path: selection})
+	if err != nil {
+		return nil, err
 	}
-	p.readers[id] = reader
-}
-
-func (p *pendingReads) take(id string) chan<- []byte {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	reader := p.readers[id]
-	delete(p.readers, id)
-	return reader
-}
-
-func (r *Roster) readFrom(ctx context.Context, owner *Publisher, path string) (*data.Node, error) {
-	ctx, cancel := context.WithTimeout(ctx, link.Patience)
-	defer cancel()
-
-	read := link.Read{ID: rand.Text(), Path: path}
-	answer := make(chan []byte, 1)
-	r.reads.add(read.ID, answer)
-	defer r.reads.take(read.ID)
-	takeBack := owner.ask(read)
-	defer takeBack()
-
-	select {
-	case document := <-answer:
-		return codec.UnmarshalOwn(r.config.Schema, document)
-	case <-owner.gone:
-		return nil, errors.New("it left")
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
+	tree, err := codec.UnmarshalOwn(r.config.Schema, answer.bytes)
+	if err != nil {
+		return nil, err
 	}
+	return owner.hello.Scope.Confine(tree), nil
 }
 
-// Answer takes an agent's answer to a read, unless the reader has given up.
-func (r *Roster) Answer(id string, document []byte) {
-	if reader := r.reads.take(id); reader != nil {
-		reader <- document
+// readPiece decodes only the answer of an agent that cannot mask and encode it, or must be held to a scope.
+func (r *Roster) readPiece(
+	ctx context.Context, owner *Publisher, path data.Path, reader *rights.Rights, encoding codec.Encoding,
+) (*document, error) {
+	if owner.hello.MasksReads && !owner.hello.Scope.Limited() {
+		return r.ask(ctx, owner, link.Read{Path: filterOf(path), Policy: new(reader.Policy()), Encoding: encoding})
 	}
+
+	tree, err := r.readTree(ctx, owner, filterOf(path))
+	if err != nil {
+		return nil, err
+	}
+	return &document{codec.AppendMembers(nil, encoding, reader.Prune(tree.Along(path)))}, nil
 }

@@ -45,6 +45,7 @@ type Roster struct {
 	arrival wake.Signal
 	known   knownAgents
 	reads   pendingReads
+	spares  spares
 
 	mu         sync.Mutex
 	publishers map[uint32]*Publisher
