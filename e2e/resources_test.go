@@ -55,8 +55,9 @@ func TestAClientFindsItsWayFromHostMeta(t *testing.T) {
 	locations := decode[[]string](n.get(library + "/module-set=complete/module=linecast/location").want(http.StatusOK))
 	module := n.get(strings.TrimPrefix(locations[0], n.url)).want(http.StatusOK, "module linecast {")
 	wantEqual(t, "the type", module.header.Get("Content-Type"), "application/yang")
-	n.get(library + "/module-set=complete/module=ietf-interfaces/location").want(http.StatusNotFound)
-	n.get("/restconf/yang/ietf-interfaces@2018-02-20.yang").want(http.StatusNotFound)
+	n.get(library+"/module-set=complete/module=ietf-interfaces/location").want(http.StatusOK, "@2018-02-20.yang")
+	n.get("/restconf/yang/ietf-interfaces@2018-02-20.yang").want(http.StatusOK, `description "linecast's restatement`)
+	n.get("/restconf/yang/ietf-interfaces@2014-05-08.yang").want(http.StatusNotFound)
 
 	state := n.get(dataPath+"/ietf-restconf-monitoring:restconf-state").
 		want(http.StatusOK, "basic-mode=explicit", "capability:yang-patch:1.0")

@@ -10,7 +10,6 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"github.com/linecast/linecast/internal/yang/fault"
-	"github.com/linecast/linecast/internal/yang/library"
 )
 
 // libraryVersion is the revision of ietf-yang-library that has datastores (RFC 8527, 2).
@@ -98,13 +97,13 @@ func (s *server) serveSchema(w http.ResponseWriter, r request) error {
 	if _, err := parseQuery(r); err != nil {
 		return err
 	}
-	file := strings.ReplaceAll(chi.URLParam(r.Request, "file"), "%40", "@")
-	text, ok := library.Source(s.parent.Schema(), file)
+	name := strings.ReplaceAll(chi.URLParam(r.Request, "file"), "%40", "@")
+	file, ok := s.parent.Library().Located(name)
 	if !ok {
 		return fault.Missing("",
-			fmt.Sprintf("%q is not served here; the YANG library gives a location for each module that is", file))
+			fmt.Sprintf("there is no %q; the YANG library gives the location of each module", name))
 	}
 	w.Header().Set("Content-Type", "application/yang")
-	_, _ = io.WriteString(w, text) // A client that has gone needs no answer.
+	_, _ = io.WriteString(w, file.Text) // A client that has gone needs no answer.
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/subscription"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/eval"
+	"github.com/linecast/linecast/internal/yang/library"
 	"github.com/linecast/linecast/store"
 )
 
@@ -46,6 +47,7 @@ func New(ctx context.Context, config Config) (*Parent, error) {
 	p := &Parent{
 		config:  config,
 		ready:   make(chan struct{}),
+		library: library.New(config.Schema),
 		changes: own.NewChanges(),
 		denials: new(rights.Denials),
 		events:  events,
@@ -100,6 +102,7 @@ func (p *Parent) newRoster(contents store.Contents) *roster.Roster {
 func (p *Parent) newFlows() *flow.Flows {
 	return flow.New(flow.Config{
 		Schema:        p.config.Schema,
+		ContentID:     p.library.ContentID(),
 		Hostname:      p.config.Hostname,
 		Sender:        p.config.Port.Sender,
 		Roster:        p.roster,
@@ -141,7 +144,7 @@ func (p *Parent) newPublisher() *own.Publisher {
 
 // providers says which package has the state data of each of the parent's top-level nodes.
 func (p *Parent) providers() map[string]datastore.Provider {
-	addLibrary := datastore.LibraryOf(p.config.Schema)
+	addLibrary := func(root *data.Node, r datastore.Request) { p.library.Add(root, r.SchemaLocation) }
 	return map[string]datastore.Provider{
 		model.Library:      addLibrary,
 		model.ModulesState: addLibrary,

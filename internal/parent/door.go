@@ -9,6 +9,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/stream"
 	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/library"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
@@ -16,6 +17,9 @@ var _ door.Door = (*Parent)(nil)
 
 // Schema is that of door.Door.
 func (p *Parent) Schema() *schema.Set { return p.config.Schema }
+
+// Library is that of door.Door.
+func (p *Parent) Library() *library.Library { return p.library }
 
 // Configurable is that of door.Door.
 func (*Parent) Configurable(view door.View, path data.Path) bool {

@@ -22,6 +22,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/parent/subscription"
+	"github.com/linecast/linecast/internal/yang/library"
 	"github.com/linecast/linecast/internal/yang/schema"
 	"github.com/linecast/linecast/store"
 )
@@ -54,6 +55,7 @@ type Parent struct {
 	config Config
 	ready  chan struct{}
 
+	library       *library.Library
 	changes       *own.Changes
 	denials       *rights.Denials
 	events        *eventlog.Log

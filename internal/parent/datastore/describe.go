@@ -7,8 +7,6 @@ import (
 	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/yang/data"
-	"github.com/linecast/linecast/internal/yang/library"
-	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 // restconfCapabilities are those of RFC 8040, 9.1; RFC 8072, 2.8; and RFC 8527, 3.2.1.
@@ -21,12 +19,6 @@ var restconfCapabilities = []string{
 	"yang-patch:1.0",
 	"filter:1.0",
 	"replay:1.0",
-}
-
-// LibraryOf returns what provides the YANG library, in both its forms.
-func LibraryOf(set *schema.Set) func(*data.Node, Request) {
-	contentID := library.ContentID(set)
-	return func(root *data.Node, r Request) { library.Add(root, contentID, r.SchemaLocation) }
 }
 
 // AddMonitoring provides restconf-state.

@@ -10,6 +10,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/library"
 	"github.com/linecast/linecast/internal/yang/patch"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
@@ -18,6 +19,8 @@ import (
 type Door interface {
 	// Schema returns the schema that the parent serves.
 	Schema() *schema.Set
+	// Library returns the modules of the schema, with the text to serve for each. Every user may have them.
+	Library() *library.Library
 	// Configurable reports whether a path in a view is, or has in it, configuration.
 	Configurable(View, data.Path) bool
 

@@ -22,14 +22,15 @@ import (
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/process/wake"
-	"github.com/linecast/linecast/internal/yang/library"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 // Config is what flows need.
 type Config struct {
-	Schema   *schema.Set
-	Hostname string
+	Schema *schema.Set
+	// ContentID is that of the YANG library.
+	ContentID string
+	Hostname  string
 	// Sender returns the parent's own way to a receiver.
 	Sender  func(*notif.Endpoint) notif.Sender
 	Roster  *roster.Roster
@@ -50,10 +51,9 @@ type Expire func(ctx context.Context, id uint32, why string)
 
 // Flows are all the flows.
 type Flows struct {
-	config    Config
-	contentID string
-	newTable  wake.Signal
-	running   sync.WaitGroup
+	config   Config
+	newTable wake.Signal
+	running  sync.WaitGroup
 
 	mu    sync.Mutex
 	flows map[link.Key]*flow
@@ -68,12 +68,11 @@ type Flows struct {
 // New returns no flows.
 func New(config Config) *Flows {
 	return &Flows{
-		config:    config,
-		contentID: library.ContentID(config.Schema),
-		newTable:  wake.New(),
-		flows:     map[link.Key]*flow{},
-		speaking:  map[link.Key]*flow{},
-		relayed:   map[uint32]*flow{},
+		config:   config,
+		newTable: wake.New(),
+		flows:    map[link.Key]*flow{},
+		speaking: map[link.Key]*flow{},
+		relayed:  map[uint32]*flow{},
 	}
 }
 

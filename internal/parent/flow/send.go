@@ -131,6 +131,6 @@ func (r *runner) listModules(event *data.Node, t *terms.Terms) {
 	// The content-id is a leafref, so with it a message is valid only beside the YANG library.
 	// Collectors that take the envelope have that. The others get messages that stand alone.
 	if r.round.enveloped {
-		event.Set(model.Revisions+"yang-library-content-id", data.Text(r.flows.contentID))
+		event.Set(model.Revisions+"yang-library-content-id", data.Text(r.flows.config.ContentID))
 	}
 }

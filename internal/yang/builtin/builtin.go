@@ -110,8 +110,8 @@ func sources(pattern string) []schema.Source {
 		if err != nil {
 			panic(err)
 		}
-		servable := strings.HasPrefix(path.Base(name), "linecast")
-		list[i] = schema.Source{File: name, Text: string(text), Servable: servable}
+		restated := !strings.HasPrefix(path.Base(name), "linecast")
+		list[i] = schema.Source{File: name, Text: string(text), Restated: restated}
 	}
 	return list
 }

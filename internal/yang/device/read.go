@@ -124,7 +124,7 @@ func (s *shelf) read(dir, name string) {
 	} else if problem != nil {
 		s.warnings = append(s.warnings, *problem)
 	}
-	source := schema.Source{File: name, Text: text, Servable: true, Device: true}
+	source := schema.Source{File: name, Text: text, Device: true}
 	header, err := schema.Identify(source)
 	if err != nil {
 		s.unparsed = append(s.unparsed, source)

@@ -16,11 +16,43 @@ const complete = "complete"
 
 var datastores = []string{"ietf-datastores:running", "ietf-datastores:operational"}
 
+// A Library is the modules of a schema, with the texts that clients get. It is immutable.
+type Library struct {
+	modules   []module
+	contentID string
+}
+
+// A module is one revision. Its own file comes before those of its submodules.
+type module struct {
+	*schema.Module
+	files []File
+}
+
+// New reads all the texts of a compiled schema, so a caller keeps the result.
+func New(set *schema.Set) *Library {
+	l := new(Library)
+	for _, m := range set.Modules {
+		l.modules = append(l.modules, module{m, served(m)})
+
+		// A copy of another revision is a module of its own, for import only.
+		if m.Copy != nil && m.Copy.Revision != m.Revision {
+			l.modules = append(l.modules, module{m.Copy, filesOf(m.Copy)})
+		}
+		for _, older := range m.Older {
+			l.modules = append(l.modules, module{older, filesOf(older)})
+		}
+	}
+	l.contentID = l.digest()
+	return l
+}
+
+// ContentID returns a value that changes when the library does, or one of its texts.
+func (l *Library) ContentID() string { return l.contentID }
+
 // Add puts /yang-library and /modules-state into root, whose schema must have ietf-yang-library.
-// A module whose text may be served is located at schemaURL followed by its file name, unless schemaURL is empty.
-func Add(root *data.Node, contentID, schemaURL string) {
-	set := root.Schema.Set
-	id := data.Text(contentID)
+// Each file is located at schemaURL followed by its name, unless schemaURL is empty.
+func (l *Library) Add(root *data.Node, schemaURL string) {
+	id := data.Text(l.contentID)
 
 	library := root.Add("ietf-yang-library:yang-library")
 	library.Set("content-id", id)
@@ -34,16 +66,16 @@ func Add(root *data.Node, contentID, schemaURL string) {
 	state := root.Add("ietf-yang-library:modules-state")
 	state.Set("module-set-id", id)
 
-	for _, m := range listed(set) {
+	for _, m := range l.modules {
 		addModule(moduleSet, m, schemaURL)
 		addLegacyModule(state, m, schemaURL)
 	}
 }
 
-func addModule(moduleSet *data.Node, m *schema.Module, schemaURL string) {
+func addModule(moduleSet *data.Node, m module, schemaURL string) {
 	var entry *data.Node
 	if m.Implemented {
-		entry = mainFile(m).addByName(moduleSet, "module")
+		entry = m.files[0].addByName(moduleSet, "module")
 		entry.Set("feature", featuresOn(m)...)
 		var deviations []data.Value
 		for _, by := range m.DeviatedBy {
@@ -51,17 +83,17 @@ func addModule(moduleSet *data.Node, m *schema.Module, schemaURL string) {
 		}
 		entry.Set("deviation", deviations...)
 	} else {
-		entry = mainFile(m).addByNameAndRevision(moduleSet, "import-only-module")
+		entry = m.files[0].addByNameAndRevision(moduleSet, "import-only-module")
 	}
 	entry.Set("namespace", data.Text(m.Namespace))
-	mainFile(m).locate(entry, "location", schemaURL)
-	for _, sub := range m.Submodules {
-		file(sub).locate(file(sub).addByName(entry, "submodule"), "location", schemaURL)
+	m.files[0].locate(entry, "location", schemaURL)
+	for _, sub := range m.files[1:] {
+		sub.locate(sub.addByName(entry, "submodule"), "location", schemaURL)
 	}
 }
 
-func addLegacyModule(state *data.Node, m *schema.Module, schemaURL string) {
-	entry := mainFile(m).addByNameAndRevision(state, "module")
+func addLegacyModule(state *data.Node, m module, schemaURL string) {
+	entry := m.files[0].addByNameAndRevision(state, "module")
 	entry.Set("namespace", data.Text(m.Namespace))
 	entry.Set("feature", featuresOn(m)...)
 	conformance := "import"
@@ -69,16 +101,16 @@ func addLegacyModule(state *data.Node, m *schema.Module, schemaURL string) {
 		conformance = "implement"
 	}
 	entry.Set("conformance-type", data.Text(conformance))
-	mainFile(m).locate(entry, "schema", schemaURL)
+	m.files[0].locate(entry, "schema", schemaURL)
 	for _, by := range m.DeviatedBy {
-		mainFile(by).addByNameAndRevision(entry, "deviation")
+		entry.Add("deviation", data.Text(by.Name), data.Text(by.Revision))
 	}
-	for _, sub := range m.Submodules {
-		file(sub).locate(file(sub).addByNameAndRevision(entry, "submodule"), "schema", schemaURL)
+	for _, sub := range m.files[1:] {
+		sub.locate(sub.addByNameAndRevision(entry, "submodule"), "schema", schemaURL)
 	}
 }
 
-func featuresOn(m *schema.Module) []data.Value {
+func featuresOn(m module) []data.Value {
 	var names []string
 	for name, on := range m.Features {
 		if on {
@@ -93,21 +125,16 @@ func featuresOn(m *schema.Module) []data.Value {
 	return values
 }
 
-// ContentID returns a value that changes when the library does, or a text that it offers for download.
-// It reads all those texts, so a caller keeps the result.
-func ContentID(set *schema.Set) string {
+func (l *Library) digest() string {
 	hash := sha256.New()
 	fmt.Fprintln(hash, datastores)
-	for _, m := range listed(set) {
+	for _, m := range l.modules {
 		fmt.Fprintln(hash, "module", m.Namespace, m.Implemented, featuresOn(m))
 		for _, by := range m.DeviatedBy {
 			fmt.Fprintln(hash, "deviation", by.Name)
 		}
-		for _, f := range files(m) {
-			fmt.Fprintln(hash, "file", f.fileName())
-			if f.Source.Servable {
-				fmt.Fprintln(hash, len(f.Source.Text), f.Source.Text)
-			}
+		for _, f := range m.files {
+			fmt.Fprintln(hash, "file", f.FileName(), len(f.Text), f.Text)
 		}
 	}
 	return hex.EncodeToString(hash.Sum(nil)[:16])

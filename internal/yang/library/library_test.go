@@ -20,16 +20,15 @@ const schemaURL = "https://node.example/yang/"
 
 var device = []schema.Source{
 	{
-		Servable: true,
 		Text: `module box { namespace urn:box; prefix b; include lid; feature hot; feature cold;
 			leaf x { type string; } }`,
 	},
-	{Servable: true, Text: `submodule lid { belongs-to box { prefix b; } revision 2020-01-01; revision 2021-01-01; }`},
+	{Text: `submodule lid { belongs-to box { prefix b; } revision 2020-01-01; revision 2021-01-01; }`},
 	{
 		Text: `module dent { namespace urn:dent; prefix d; import box { prefix b; } revision 2022-02-02;
 			deviation /b:x { deviate not-supported; } }`,
 	},
-	{Servable: true, Text: `module lent { namespace urn:lent; prefix l; feature idle; }`},
+	{Text: `module lent { namespace urn:lent; prefix l; feature idle; }`},
 }
 
 func deviceSchema(t *testing.T, features ...string) *schema.Set {
@@ -50,7 +49,7 @@ func deviceSchema(t *testing.T, features ...string) *schema.Set {
 
 func render(set *schema.Set, url string, encoding codec.Encoding) string {
 	root := data.New(set.Root)
-	library.Add(root, library.ContentID(root.Schema.Set), url)
+	library.New(set).Add(root, url)
 	return string(codec.AppendMembers(nil, encoding, root))
 }
 
@@ -61,7 +60,7 @@ func TestBothTreesDescribeEachKindOfModule(t *testing.T) {
 		`{"name":"box","namespace":"urn:box","location":["…box.yang"],` +
 			`"submodule":[{"name":"lid","revision":"2021-01-01","location":["…lid@2021-01-01.yang"]}],` +
 			`"feature":["hot"],"deviation":["dent"]}`,
-		`{"name":"dent","revision":"2022-02-02","namespace":"urn:dent"}`,
+		`{"name":"dent","revision":"2022-02-02","namespace":"urn:dent","location":["…dent@2022-02-02.yang"]}`,
 		`{"name":"lent","revision":"","namespace":"urn:lent","location":["…lent.yang"]}`,
 		`{"name":"box","revision":"","schema":"…box.yang","namespace":"urn:box","feature":["hot"],` +
 			`"deviation":[{"name":"dent","revision":"2022-02-02"}],` +
@@ -70,7 +69,7 @@ func TestBothTreesDescribeEachKindOfModule(t *testing.T) {
 		`{"name":"lent","revision":"","schema":"…lent.yang","namespace":"urn:lent","conformance-type":"import"}`,
 		`"datastore":[{"name":"ietf-datastores:running",` +
 			`"schema":"complete"},{"name":"ietf-datastores:operational","schema":"complete"}]`,
-		`"content-id":"` + library.ContentID(set), `"module-set-id":"` + library.ContentID(set),
+		`"content-id":"` + library.New(set).ContentID(), `"module-set-id":"` + library.New(set).ContentID(),
 	} {
 		if !strings.Contains(got, want) {
 			t.Errorf("%s\nis missing from\n%s", want, got)
@@ -82,27 +81,32 @@ func TestBothTreesDescribeEachKindOfModule(t *testing.T) {
 }
 
 func TestContentIDFollowsTheContent(t *testing.T) {
-	hot := library.ContentID(deviceSchema(t, "hot"))
-	again := library.ContentID(deviceSchema(t, "hot"))
-	cold := library.ContentID(deviceSchema(t, "cold"))
+	hot := library.New(deviceSchema(t, "hot")).ContentID()
+	again := library.New(deviceSchema(t, "hot")).ContentID()
+	cold := library.New(deviceSchema(t, "cold")).ContentID()
 	if hot != again || hot == cold {
 		t.Errorf("got %s and %s for one schema, and %s for another", hot, again, cold)
 	}
 }
 
-func TestOnlyServableTextIsServed(t *testing.T) {
-	set := deviceSchema(t)
+func TestEveryListedFileIsServed(t *testing.T) {
+	modules := library.New(deviceSchema(t))
 	for name, want := range map[string]string{
-		"box.yang": device[0].Text, "lid@2021-01-01.yang": device[1].Text,
-		"lid@2020-01-01.yang": "", "dent@2022-02-02.yang": "", "ietf-yang-library@2019-01-04.yang": "",
+		"box.yang": device[0].Text, "lid@2021-01-01.yang": device[1].Text, "dent@2022-02-02.yang": device[2].Text,
+		"lid@2020-01-01.yang": "", "dent.yang": "",
 	} {
-		if got, ok := library.Source(set, name); got != want || ok != (want != "") {
-			t.Errorf("%s: got %q, %v", name, got, ok)
+		if got, ok := modules.Located(name); got.Text != want || ok != (want != "") {
+			t.Errorf("%s: got %q, %v", name, got.Text, ok)
 		}
+	}
+
+	want := []library.File{{Name: "lid", Revision: "2021-01-01", Namespace: "urn:box", Text: device[1].Text}}
+	if got := modules.Named("lid"); !slices.Equal(got, want) {
+		t.Errorf("the submodule is %v", got)
 	}
 }
 
-// A client that has the published modules and downloads the rest must arrive at linecast's schema.
+// A client that downloads the modules must arrive at linecast's schema.
 func TestYanglintBuildsTheSchemaFromTheLibrary(t *testing.T) {
 	yanglint := testenv.Program(t, "yanglint")
 	dir := t.TempDir()
@@ -113,16 +117,8 @@ func TestYanglintBuildsTheSchemaFromTheLibrary(t *testing.T) {
 		}
 		return filepath.Join(dir, name)
 	}
-	for _, m := range set.Modules {
-		name := m.Name + "@" + m.Revision + ".yang"
-		text, served := library.Source(set, name)
-		if served != strings.HasPrefix(name, "linecast") {
-			t.Errorf("%s: served is %v", name, served)
-		}
-		if !served {
-			text = testenv.Read(t, testenv.Shared(t, "yang/"+name))
-		}
-		write(name, text)
+	for _, f := range library.New(set).Files() {
+		write(f.FileName(), f.Text)
 	}
 	asJSON := write("library.json", render(set, schemaURL, codec.JSON))
 	asXML := write("library.xml", render(set, schemaURL, codec.XML))

@@ -6,8 +6,8 @@ import "slices"
 type Source struct {
 	File string `json:"file"`
 	Text string `json:"text"`
-	// Servable marks a text that clients may download as the module. A restatement is not one.
-	Servable bool `json:"servable,omitempty"`
+	// Restated marks a text that is not the module's published one, and has only what the program implements.
+	Restated bool `json:"restated,omitempty"`
 	// Device marks a module that describes what agents report, and that the program's own code knows nothing of.
 	Device bool `json:"device,omitempty"`
 	// Copy marks a second text of a module. It lends the definitions that the first lacks, and nothing else.
