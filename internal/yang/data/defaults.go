@@ -26,7 +26,7 @@ func (n *Node) WithDefaults(mark bool, applies func(Path) bool) *Node {
 
 func (d filler) fill(path Path, n *Node) *Node {
 	out := New(n.Schema)
-	copy(out.leaves, n.leaves)
+	out.leaves = n.leaves.clone()
 	for _, member := range n.Schema.Members() {
 		implied := !n.Has(member) && member.HasDefaults() && selects(n, member) && d.applies(path.With(member))
 		switch {

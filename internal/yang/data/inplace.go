@@ -25,7 +25,7 @@ func (n *Node) Remove(step Step) bool {
 	}
 
 	i := n.IndexOf(step)
-	b := &n.branches[member.Slot]
+	b := n.branches[member.Slot]
 	switch {
 	case i < 0:
 		return false

@@ -15,9 +15,10 @@ import (
 // A Node is the root, a container, a list entry, or the body of an RPC or notification.
 // A nil *Node reads as one with nothing in it.
 type Node struct {
-	Schema   *schema.Node
-	leaves   []Value
-	branches []branch
+	Schema *schema.Node
+	leaves leaves
+	// branches has nil for a member that was never there.
+	branches []*branch
 }
 
 // A branch is the slot of a container, a list or a leaf-list.
@@ -27,12 +28,20 @@ type branch struct {
 	values []Value
 }
 
+// branchFor returns a member's branch, to be changed.
+func (n *Node) branchFor(member *schema.Node) *branch {
+	if n.branches[member.Slot] == nil {
+		n.branches[member.Slot] = new(branch)
+	}
+	return n.branches[member.Slot]
+}
+
 // New returns an empty node.
 func New(s *schema.Node) *Node {
 	return &Node{
 		Schema:   s,
-		leaves:   make([]Value, s.LeafSlots()),
-		branches: make([]branch, len(s.Members())-s.LeafSlots()),
+		leaves:   newLeaves(s.LeafSlots(), len(s.Keys)),
+		branches: make([]*branch, len(s.Members())-s.LeafSlots()),
 	}
 }
 
@@ -50,15 +59,15 @@ func (n *Node) Value(leaf *schema.Node) Value {
 	if n == nil {
 		return Value{}
 	}
-	return n.leaves[leaf.Slot]
+	return n.leaves.get(leaf.Slot)
 }
 
 // SetValue sets a leaf, or with the zero Value removes it.
-func (n *Node) SetValue(leaf *schema.Node, v Value) { n.leaves[leaf.Slot] = v }
+func (n *Node) SetValue(leaf *schema.Node, v Value) { n.leaves.set(leaf.Slot, v) }
 
 // Values returns the entries of a leaf-list.
 func (n *Node) Values(leafList *schema.Node) []Value {
-	if n == nil {
+	if n == nil || n.branches[leafList.Slot] == nil {
 		return nil
 	}
 	return n.branches[leafList.Slot].values
@@ -66,7 +75,9 @@ func (n *Node) Values(leafList *schema.Node) []Value {
 
 // SetValues replaces the entries of a leaf-list.
 func (n *Node) SetValues(leafList *schema.Node, values []Value) {
-	n.branches[leafList.Slot].values = values
+	if values != nil || n.branches[leafList.Slot] != nil {
+		n.branchFor(leafList).values = values
+	}
 }
 
 // All returns the entries of a leaf-list, or a leaf as a list of at most one. Other members have none.
@@ -92,7 +103,7 @@ func (n *Node) SetAll(member *schema.Node, values []Value) {
 
 // Nodes returns the entries of a list, or a container as a list of at most one. Other members have none.
 func (n *Node) Nodes(member *schema.Node) []*Node {
-	if n == nil || member.LeafLike {
+	if n == nil || member.LeafLike || n.branches[member.Slot] == nil {
 		return nil
 	}
 	return n.branches[member.Slot].nodes
@@ -115,7 +126,7 @@ func (n *Node) Lookup(member *schema.Node, keys ...Value) *Node {
 
 // Put adds a container or list entry in place of any with the same keys, and returns it.
 func (n *Node) Put(child *Node) *Node {
-	b := &n.branches[child.Schema.Slot]
+	b := n.branchFor(child.Schema)
 	if child.Schema.Kind != schema.List {
 		b.nodes = []*Node{child}
 		return child
@@ -138,7 +149,7 @@ func (n *Node) Put(child *Node) *Node {
 // Keys returns the key values of a list entry. The caller must not change them.
 func (n *Node) Keys() []Value {
 	count := len(n.Schema.Keys)
-	return n.leaves[:count:count]
+	return n.leaves.spilled[:count:count]
 }
 
 // keyString joins with a character that no YANG string has.
@@ -178,17 +189,19 @@ func (n *Node) Vacant() bool {
 // Clear removes every instance of a member.
 func (n *Node) Clear(member *schema.Node) {
 	if member.LeafLike {
-		n.leaves[member.Slot] = Value{}
+		n.SetValue(member, Value{})
 	} else {
-		n.branches[member.Slot] = branch{}
+		n.branches[member.Slot] = nil
 	}
 }
 
 // Copy returns a node that can be changed without changing n. Its descendants are still n's.
 func (n *Node) Copy() *Node {
-	c := &Node{Schema: n.Schema, leaves: slices.Clone(n.leaves), branches: make([]branch, len(n.branches))}
+	c := &Node{Schema: n.Schema, leaves: n.leaves.clone(), branches: make([]*branch, len(n.branches))}
 	for i, b := range n.branches {
-		c.branches[i] = branch{slices.Clone(b.nodes), maps.Clone(b.byKey), slices.Clip(b.values)}
+		if b != nil {
+			c.branches[i] = &branch{slices.Clone(b.nodes), maps.Clone(b.byKey), slices.Clip(b.values)}
+		}
 	}
 	return c
 }

@@ -100,7 +100,9 @@ func (n *Node) Extract(paths []Path) *Node {
 		switch {
 		case from == nil:
 		case last.Node.Kind == schema.List && len(last.Keys) == 0:
-			out.Reach(path.Parent()).branches[last.Node.Slot] = from.branches[last.Node.Slot]
+			if holder, entries := out.Reach(path.Parent()), from.branches[last.Node.Slot]; entries != nil {
+				*holder.branchFor(last.Node) = *entries
+			}
 		default:
 			take(out.Reach(path.Parent()), from, last)
 		}
@@ -114,7 +116,7 @@ func (n *Node) Along(path Path) *Node {
 		return n
 	}
 	out := New(n.Schema)
-	copy(out.leaves, n.leaves)
+	out.leaves = n.leaves.clone()
 	if step := path[0]; len(path) == 1 {
 		take(out, n, step)
 	} else if next := n.Lookup(step.Node, step.Keys...); next != nil {
