@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/linecast/linecast/agents/internal/tree"
+	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/engine/driver"
 )
 
@@ -20,24 +21,40 @@ type Program struct {
 	// NotOnChange has the paths, without keys, of nodes that change too often for on-change subscriptions.
 	// Leaves of counter types need not be listed.
 	NotOnChange []string
-	// Publish is called once, and must return when ctx ends. If it returns nil
-	// sooner, the agent goes on with the data that it has. An error or a panic ends the agent.
+	// Setup, unless nil, is called when the agent has the parent's schema, and again whenever that changes.
+	// What it claims and writes is there for the first update. It must write to the store with the context that it is
+	// given, and cannot raise notifications. An error or a panic ends the agent.
+	Setup func(ctx context.Context, store *Store) error
+	// Publish, unless nil, is called once, and must return when ctx ends.
+	// If it returns nil sooner, the agent goes on with the data that it has. An error or a panic ends the agent.
 	Publish func(ctx context.Context, store *Store) error
 }
 
 // NewSource returns the source that a program describes.
-func NewSource(p Program) Source {
+func NewSource(p Program) Source { return NewSourceFunc(func(uint32) Program { return p }) }
+
+// NewSourceFunc is NewSource for a program that is made for each agent that runs it, given the publisher id.
+func NewSourceFunc(program func(id uint32) Program) Source {
 	return driver.New(func(agent driver.Agent) driver.Driver {
-		t := tree.New(tree.Config{
+		p := program(agent.ID)
+		store := new(Store)
+		config := tree.Config{
 			Name:        cmp.Or(p.Name, "program"),
 			Simulated:   p.Simulated,
 			Owns:        p.Owns,
 			NotOnChange: p.NotOnChange,
 			Log:         agent.Log,
-		})
-		d := driver.Driver{Open: t.Open}
+		}
+		if p.Setup != nil {
+			config.Setup = func(ctx context.Context) error {
+				return engine.Guard(agent.Log, func() error { return p.Setup(ctx, store) })
+			}
+		}
+		store.tree = tree.New(config)
+
+		d := driver.Driver{Open: store.tree.Open}
 		if p.Publish != nil {
-			d.Run = func(ctx context.Context) error { return p.Publish(ctx, &Store{t}) }
+			d.Run = func(ctx context.Context) error { return p.Publish(ctx, store) }
 		}
 		return d
 	})
@@ -68,3 +85,8 @@ func (s *Store) Notify(ctx context.Context, notification []byte) error {
 // Own replaces the source's claims, and drops the data outside the new ones.
 // The parent grants a claim as soon as no other publisher holds any of it.
 func (s *Store) Own(ctx context.Context, paths ...string) error { return s.tree.Own(ctx, paths) }
+
+// NotOnChange adds to [Program.NotOnChange]. Unless Setup calls it, a new path makes the agent register again.
+func (s *Store) NotOnChange(ctx context.Context, paths ...string) error {
+	return s.tree.NotOnChange(ctx, paths)
+}

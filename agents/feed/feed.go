@@ -19,6 +19,9 @@ import (
 // DefaultMaxLine is the length of the longest line unless Config gives one.
 const DefaultMaxLine = 16 << 20
 
+// DefaultMaxNodes is how many nodes a line may have unless Config says otherwise.
+const DefaultMaxNodes = 1_000_000
+
 // Config describes a feed. It needs Owns, and one of Input, Socket and Command.
 type Config struct {
 	// Input is read to its end, after which the agent reports that, and flags the data that it has.
@@ -35,6 +38,8 @@ type Config struct {
 	Simulated         bool
 	// MaxLine is in bytes. Zero means DefaultMaxLine.
 	MaxLine int
+	// MaxNodes bounds the memory for reading a line. Zero means DefaultMaxNodes.
+	MaxNodes int
 }
 
 func (c Config) countInputs() (count int) {
@@ -72,6 +77,7 @@ func New(config Config) (agents.Source, error) {
 			Owns:        config.Owns,
 			NotOnChange: config.NotOnChange,
 			Expire:      config.Expire,
+			MaxNodes:    cmp.Or(config.MaxNodes, DefaultMaxNodes),
 			Log:         agent.Log,
 		})
 		f := feed{t, cmp.Or(config.MaxLine, DefaultMaxLine), agent.Log}

@@ -16,6 +16,13 @@ import (
 // longestCause keeps a refusal short, whatever of the line it quotes.
 const longestCause = 2000
 
+const (
+	// readSize is what a pipe holds.
+	readSize = 64 << 10
+	// longestKept bounds the memory that an idle writer keeps for its next line.
+	longestKept = 1 << 20
+)
+
 // A refusal is the answer to a bad line. Lines count from 1 in each input, blank ones too.
 type refusal struct {
 	Line  int    `json:"line"`
@@ -30,9 +37,10 @@ func (f feed) read(ctx context.Context, input io.Reader, answer func(refusal)) e
 	}
 
 	var shape layout
-	lines := bufio.NewReader(narrowed)
+	var long []byte
+	lines := bufio.NewReaderSize(narrowed, readSize)
 	for number := 1; ; number++ {
-		raw, fits, readErr := readLine(lines, f.maxLine)
+		raw, fits, readErr := readLine(lines, &long, f.maxLine)
 		line := bytes.TrimFunc(raw, plaintext.IsSpace)
 
 		var err error
@@ -61,14 +69,23 @@ func (f feed) read(ctx context.Context, input io.Reader, answer func(refusal)) e
 }
 
 // readLine reads past a line that does not fit the limit, without keeping it.
-func readLine(r *bufio.Reader, limit int) (line []byte, fits bool, err error) {
-	for err = bufio.ErrBufferFull; errors.Is(err, bufio.ErrBufferFull); {
-		var piece []byte
-		piece, err = r.ReadSlice('\n')
-		if len(line) <= limit+len("\r") {
-			line = append(line, piece...)
+// The line is valid until the next call. One that r cannot hold is put together in long.
+func readLine(r *bufio.Reader, long *[]byte, limit int) (line []byte, fits bool, err error) {
+	line, err = r.ReadSlice('\n')
+	if errors.Is(err, bufio.ErrBufferFull) {
+		*long = append((*long)[:0], line...)
+		for errors.Is(err, bufio.ErrBufferFull) {
+			line, err = r.ReadSlice('\n')
+			if len(*long) <= limit+len("\r") {
+				*long = append(*long, line...)
+			}
 		}
+		line = *long
 	}
+	if cap(*long) > longestKept {
+		*long = nil
+	}
+
 	line = bytes.TrimSuffix(bytes.TrimSuffix(line, []byte("\n")), []byte("\r"))
 	return line, len(line) <= limit, err
 }

@@ -12,9 +12,10 @@ func FuzzLines(f *testing.F) {
 	f.Fuzz(func(t *testing.T, input string, limit uint8) {
 		const buffer = 16
 		r := bufio.NewReaderSize(strings.NewReader(input), buffer)
+		var long []byte
 		for want := range strings.SplitSeq(input, "\n") {
 			want = strings.TrimSuffix(want, "\r")
-			line, fits, _ := readLine(r, int(limit))
+			line, fits, _ := readLine(r, &long, int(limit))
 			if fits != (len(want) <= int(limit)) || (fits && string(line) != want) || len(line) > int(limit)+1+buffer {
 				t.Fatalf("%q is read as %q, fits %t", want, line, fits)
 			}

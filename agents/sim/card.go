@@ -3,123 +3,104 @@ package sim
 import (
 	"context"
 	"fmt"
-	"strconv"
 	"sync/atomic"
 	"time"
 
-	"github.com/linecast/linecast/agents/internal/model"
-	"github.com/linecast/linecast/internal/engine"
-	"github.com/linecast/linecast/internal/link"
-	"github.com/linecast/linecast/internal/yang/data"
-	"github.com/linecast/linecast/internal/yang/schema"
+	"github.com/linecast/linecast/agents"
 )
 
-const portSpeed = 10_000_000_000
-
-// A counter grows steadily from the moment that the card starts.
-type counter struct {
-	model.Counter
-	perSecond float64
-}
-
-// rates are per second, for a port at full load.
-var rates = map[string]float64{
-	"in-octets": 6.1e8, "in-unicast-pkts": 7.6e5, "in-broadcast-pkts": 120, "in-multicast-pkts": 900,
-	"in-discards": 9, "in-errors": 2, "in-unknown-protos": 4,
-	"out-octets": 4.4e8, "out-unicast-pkts": 5.5e5, "out-broadcast-pkts": 40, "out-multicast-pkts": 650,
-	"out-discards": 6, "out-errors": 1,
-}
+const (
+	interfacesPath = "/ietf-interfaces:interfaces"
+	listPath       = interfacesPath + "/interface"
+	portSpeed      = 10_000_000_000
+	timeLayout     = "2006-01-02T15:04:05.000Z"
+)
 
 type card struct {
-	list       *schema.Node
-	started    time.Time
-	snapshot   engine.Snapshot
-	counters   []counter
-	statistics []*data.Node
-	// samples is added to each counter, so that the slow ones too differ in every sample.
-	samples uint64
-
-	flap time.Duration
-	// due counts the changes of state so far, and shown those that a sample has had.
-	due   atomic.Int64
-	shown int64
+	config  Config
+	slot    uint32
+	started time.Time
+	// ports has the handle of each entry.
+	ports atomic.Pointer[[]*agents.Handle]
 }
 
-func newCard(set *schema.Set, config Config, slot uint32, started time.Time) (engine.Source, error) {
-	list, err := model.Interfaces(set)
+func timeValue(t time.Time) agents.Value { return agents.Text(t.UTC().Format(timeLayout)) }
+
+func (c *card) portName(n int) string { return fmt.Sprintf("xe-%d/0/%d", c.slot, n) }
+
+func (c *card) setUp(ctx context.Context, store *agents.Store) error {
+	claims := make([]string, c.config.Ports)
+	for n := range claims {
+		claims[n] = fmt.Sprintf("%s[name='%s']", listPath, c.portName(n))
+	}
+	if err := store.Own(ctx, claims...); err != nil {
+		return fmt.Errorf("this source needs the list of ietf-interfaces, which a deviation removes: %w", err)
+	}
+	_ = store.NotOnChange(ctx, listPath+"/statistics") // A deviation may have removed them.
+
+	interfaces, err := store.Resolve(ctx, interfacesPath)
 	if err != nil {
-		return nil, err
+		return err
 	}
-
-	c := &card{
-		list:     list,
-		started:  started,
-		flap:     config.Flap,
-		snapshot: engine.Snapshot{Operational: data.New(set.Root)},
+	ports := make([]*agents.Handle, c.config.Ports)
+	load := &traffic{store: store, started: c.started}
+	for n := range ports {
+		ports[n], err = interfaces.Child(ctx, "interface", agents.Text(c.portName(n)))
+		if err != nil {
+			return err
+		}
+		c.describe(ctx, ports[n], n)
+		load.addPort(ctx, ports[n], n)
 	}
-	interfaces := c.snapshot.Operational.Put(data.New(list.Holder))
-	for name, rate := range rates {
-		c.counters = append(c.counters, counter{model.NewCounter(list, name), rate})
-	}
-
-	for n := range uint32(config.Ports) {
-		port := interfaces.Put(data.NewEntry(list, data.Text(fmt.Sprintf("xe-%d/0/%d", slot, n))))
-		model.Set(port, "type", "iana-if-type:ethernetCsmacd")
-		model.Set(port, "admin-status", "up")
-		model.Set(port, "oper-status", "up")
-		model.Set(port, "if-index", strconv.Itoa(model.IndexBase(slot)+int(n)))
-		address := fmt.Sprintf("02:%02x:%02x:%02x:%02x:%02x",
-			byte(slot>>8), byte(slot), byte(n>>16), byte(n>>8), byte(n))
-		model.Set(port, "phys-address", address)
-		model.Set(port, "speed", strconv.FormatUint(portSpeed, 10))
-		statistics := model.Add(port, "statistics")
-		model.Set(statistics, "discontinuity-time", data.Time(started).String())
-		c.statistics = append(c.statistics, statistics)
-		c.snapshot.Claims = append(c.snapshot.Claims, data.Path{}.To(interfaces).To(port))
-	}
-	return c, nil
+	c.ports.Store(&ports)
+	return interfaces.OnDue(ctx, load.count)
 }
 
-func (c *card) Describe() engine.Description {
-	capability := link.Capability{NotOnChange: model.NotOnChange(c.list)}
-	return engine.Description{Name: "sim", Simulated: true, Capability: capability}
+func (c *card) describe(ctx context.Context, port *agents.Handle, n int) {
+	// Each publisher has values of if-index of its own, far above the kernel's usual ones and within int32.
+	index := int64(c.slot%20_000+1)*maxPorts + int64(n)
+	address := fmt.Sprintf("02:%02x:%02x:%02x:%02x:%02x",
+		byte(c.slot>>8), byte(c.slot), byte(n>>16), byte(n>>8), byte(n))
+
+	offer(ctx, port, "type", agents.Text("iana-if-type:ethernetCsmacd"))
+	offer(ctx, port, "admin-status", agents.Text("up"))
+	offer(ctx, port, "oper-status", agents.Text("up"))
+	offer(ctx, port, "if-index", agents.Int(index))
+	offer(ctx, port, "phys-address", agents.Text(address))
+	offer(ctx, port, "speed", agents.Uint(portSpeed))
 }
 
-func (c *card) Watch(ctx context.Context, listener engine.Listener) error {
-	// Without a flap time, there are no ticks.
-	for ticks := time.Tick(c.flap); ; {
+// offer sets a leaf and returns it. The result is nil if a device's deviation has removed it or narrowed its type.
+func offer(ctx context.Context, holder *agents.Handle, name string, value agents.Value) *agents.Handle {
+	leaf, err := holder.Child(ctx, name)
+	if err != nil || leaf.Set(ctx, value) != nil {
+		return nil
+	}
+	return leaf
+}
+
+// flap never changes anything without a flap time.
+func (c *card) flap(ctx context.Context, store *agents.Store) error {
+	for ticks, flaps := time.Tick(c.config.Flap), 0; ; {
 		select {
 		case <-ctx.Done():
 			return nil
 		case <-ticks:
-			c.due.Add(1)
-			listener.Changed()
+		}
+		if ports := c.ports.Load(); ports != nil {
+			setStatus(ctx, store, (*ports)[flaps/2%len(*ports)], [2]string{"down", "up"}[flaps%2])
+			flaps++
 		}
 	}
 }
 
-func (c *card) Sample(demand engine.Demand) (engine.Snapshot, error) {
-	c.snapshot.Changed = nil
-	for ; c.shown < c.due.Load(); c.shown++ {
-		path := c.snapshot.Claims[c.shown/2%int64(len(c.statistics))]
-		port := c.snapshot.Operational.Find(path)
-		model.Set(port, "oper-status", [2]string{"down", "up"}[c.shown%2])
-		model.Set(port, "last-change", data.Time(time.Now()).String())
-		c.snapshot.Changed = append(c.snapshot.Changed, path)
+func setStatus(ctx context.Context, store *agents.Store, port *agents.Handle, status string) {
+	var change agents.Change
+	if leaf, err := port.Child(ctx, "oper-status"); err == nil {
+		change.Set(leaf, agents.Text(status))
 	}
-	if demand.Counters {
-		c.count(time.Since(c.started).Seconds())
+	if leaf, err := port.Child(ctx, "last-change"); err == nil {
+		change.Set(leaf, timeValue(time.Now()))
 	}
-	return c.snapshot, nil
-}
-
-func (c *card) count(seconds float64) {
-	c.samples++
-	for n, statistics := range c.statistics {
-		// Each port has a load of its own, from 20 to 100 percent.
-		load := float64(20+n*37%81) / 100
-		for _, counter := range c.counters {
-			counter.Set(statistics, uint64(seconds*load*counter.perSecond)+c.samples)
-		}
-	}
+	_ = store.Commit(ctx, &change) // A port cannot go into a state that a deviation has removed.
 }

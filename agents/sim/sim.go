@@ -1,4 +1,5 @@
 // Package sim is a simulated line card. Its interfaces, their counters and their flaps are made up.
+// It uses nothing of linecast but what package agents exports.
 package sim
 
 import (
@@ -6,9 +7,6 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/agents"
-	"github.com/linecast/linecast/internal/engine"
-	"github.com/linecast/linecast/internal/engine/driver"
-	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 const maxPorts = 100_000
@@ -25,9 +23,8 @@ func New(config Config) (agents.Source, error) {
 	if config.Ports < 1 || config.Ports > maxPorts {
 		return agents.Source{}, fmt.Errorf("a simulated card has 1 to %d ports, not %d", maxPorts, config.Ports)
 	}
-	return driver.New(func(agent driver.Agent) driver.Driver {
-		started := time.Now()
-		open := func(set *schema.Set) (engine.Source, error) { return newCard(set, config, agent.ID, started) }
-		return driver.Driver{Open: open}
+	return agents.NewSourceFunc(func(id uint32) agents.Program {
+		c := &card{config: config, slot: id, started: time.Now()}
+		return agents.Program{Name: "sim", Simulated: true, Setup: c.setUp, Publish: c.flap}
 	}), nil
 }

@@ -1,4 +1,4 @@
-// Package model writes ietf-interfaces for the built-in sources. A device's deviations may have removed
+// Package model writes ietf-interfaces for the source linux. A device's deviations may have removed
 // a node or narrowed its type, so what does not fit the schema is left out.
 package model
 

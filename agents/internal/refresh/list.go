@@ -7,18 +7,20 @@ import (
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
-func (r *Refresh) list(holder *data.Node, list *schema.Node) bool {
+func (r *Refresh) list(holder *data.Node, l *layout) bool {
 	if !r.take('[') {
 		return false
 	}
 
 	outer := len(r.entries)
-	for place, more := -1, true; more; more = r.take(',') {
+	list := l.node
+	for more := true; more; more = r.take(',') {
 		if !r.peekKeys(list) {
 			return false
 		}
-		place = r.findEntry(holder, list, place+1)
-		if place < 0 || !r.descend(holder.Nodes(list)[place]) {
+		place := r.findEntry(holder, list, l.lastEntry+1)
+		l.lastEntry = place
+		if place < 0 || !r.descend(holder.Nodes(list)[place], l) {
 			return false
 		}
 		r.entries = append(r.entries, place)
@@ -41,7 +43,7 @@ func (r *Refresh) peekKeys(list *schema.Node) bool {
 		if !ok {
 			return false
 		}
-		place := findMember(list, list.Keys, name, 0)
+		place := findMember(list, list.Keys, name)
 		if place < 0 {
 			ahead.skipValue()
 			continue

@@ -12,13 +12,16 @@ import (
 
 // A Refresh is what a document would change in a tree. It keeps its memory from one document to the next.
 type Refresh struct {
+	// Quiet, unless nil, tells the leaves whose changes Apply need not report. It must not change its answers.
+	Quiet func(*schema.Node) bool
+
 	scanner
+	top     *layout
 	writes  []write
 	changed []data.Path
 
 	// These are stacks, with a part for each object or array that is open.
 	path    data.Path
-	members []int
 	entries []int
 
 	// keys are those of the entry that is being looked for.
@@ -33,13 +36,15 @@ type write struct {
 
 // Read reports whether merging the document into root would only change the values of leaves. It changes nothing.
 func (r *Refresh) Read(root *data.Node, document []byte) bool {
+	if r.top == nil || r.top.node != root.Schema {
+		r.top = r.newLayout(root.Schema)
+	}
 	r.scanner = scanner{text: document}
-	taken := r.object(root) && r.atEnd()
+	taken := r.object(root, r.top) && r.atEnd()
 
 	r.scanner = scanner{}
 	clear(r.keys)
 	r.path = r.path[:0]
-	r.members = r.members[:0]
 	r.entries = r.entries[:0]
 	if !taken {
 		r.forget()
@@ -58,65 +63,55 @@ func (r *Refresh) Apply() []data.Path {
 }
 
 func (r *Refresh) forget() {
-	clear(r.writes)
 	clear(r.changed)
 	r.writes = r.writes[:0]
 	r.changed = r.changed[:0]
 }
 
 // object reads the members of n, the node at r.path.
-func (r *Refresh) object(n *data.Node) bool {
+func (r *Refresh) object(n *data.Node, l *layout) bool {
 	if !r.take('{') {
 		return false
 	} else if r.take('}') {
 		return true
 	}
 
-	members := n.Schema.Members()
-	outer := len(r.members)
+	l.objects++
 	changed := false
-	for place, more := -1, true; more; more = r.take(',') {
-		name, ok := r.name()
-		place = findMember(n.Schema, members, name, place+1)
-		if !ok || place < 0 {
-			return false
-		}
-		r.members = append(r.members, place)
-
-		member := members[place]
+	for guess, more := &l.first, true; more; more = r.take(',') {
+		m := r.nextMember(l, guess)
 		before := len(r.writes)
-		if !r.member(n, member) {
+		if m == nil || !r.member(n, m) {
 			return false
 		}
-		changed = changed || (member.Kind == schema.Leaf && len(r.writes) > before)
+		changed = changed || (!m.quiet && m.node.Kind == schema.Leaf && len(r.writes) > before)
+		guess = &m.next
 	}
 
 	if changed {
 		r.changed = append(r.changed, slices.Clone(r.path))
 	}
-	repeated := hasRepeats(r.members[outer:])
-	r.members = r.members[:outer]
-	return r.take('}') && !repeated
+	return r.take('}')
 }
 
-func (r *Refresh) member(holder *data.Node, member *schema.Node) bool {
-	switch {
+func (r *Refresh) member(holder *data.Node, m *member) bool {
+	switch member := m.node; {
 	case member.Kind == schema.Leaf:
 		return r.leaf(holder, member)
 	case member.Kind == schema.LeafList:
 		return r.sameValues(holder.Values(member))
 	case member.Kind == schema.Container:
 		child := holder.Lookup(member)
-		return child != nil && r.descend(child)
+		return child != nil && r.descend(child, r.layoutBelow(m))
 	case len(member.Keys) > 0:
-		return r.list(holder, member)
+		return r.list(holder, r.layoutBelow(m))
 	}
 	return false
 }
 
-func (r *Refresh) descend(child *data.Node) bool {
+func (r *Refresh) descend(child *data.Node, l *layout) bool {
 	r.path = append(r.path, data.Step{Node: child.Schema, Keys: child.Keys()})
-	taken := r.object(child)
+	taken := r.object(child, l)
 	r.path = r.path[:len(r.path)-1]
 	return taken
 }
@@ -152,33 +147,6 @@ func (r *Refresh) sameValues(values []data.Value) bool {
 		opener = ','
 	}
 	return len(values) > 0 && r.take(']')
-}
-
-// findMember returns the place of a JSON member among those of holder, or -1.
-// It starts at the likeliest place, since programs tend to write members in the schema's order.
-func findMember(holder *schema.Node, members []*schema.Node, name []byte, likeliest int) int {
-	for i := range members {
-		place := likeliest + i
-		if place >= len(members) {
-			place -= len(members)
-		}
-		if names(name, members[place], holder) {
-			return place
-		}
-	}
-	return -1
-}
-
-// names follows RFC 7951, 4.
-func names(name []byte, member, holder *schema.Node) bool {
-	start := len(name) - len(member.Name)
-	switch {
-	case start < 0 || string(name[start:]) != member.Name:
-		return false
-	case start == 0:
-		return member.Module == holder.Module
-	}
-	return name[start-1] == ':' && string(name[:start-1]) == member.Module.Name
 }
 
 // hasRepeats sorts the places.

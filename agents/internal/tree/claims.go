@@ -64,15 +64,23 @@ func newClaims(paths []data.Path) *claims {
 }
 
 // find returns the level of the claim that path is in, or else that of path if it leads to a claim, or nil.
-func (c *claims) find(path data.Path) *level {
-	at := &c.top
+func (c *claims) find(path data.Path) *level { return c.top.follow(path) }
+
+// follow is find for a path that begins at a level, which may be nil.
+func (l *level) follow(path data.Path) *level {
+	at := l
 	for e := range path.EachEdge {
-		at = at.below[e]
 		if at == nil || at.claimed {
 			break
 		}
+		at = at.below[e]
 	}
 	return at
+}
+
+// includeLeaves reports whether a claim is of a single leaf.
+func (c *claims) includeLeaves() bool {
+	return slices.ContainsFunc(c.paths, func(path data.Path) bool { return path.Last().Node.Type != nil })
 }
 
 func (c *claims) cover(path data.Path) bool {

@@ -12,12 +12,15 @@ import (
 // An editor changes a snapshot in place, at a cost that follows the change and not the tree.
 // What it is given has been checked, so nothing here can fail half way.
 type editor struct {
-	*engine.Snapshot
+	engine.Snapshot
 	owned *claims
+	// epoch ends when nodes come or go, or the claims or the schema change. Handles then look for theirs again.
+	epoch uint64
 }
 
 // note records that what is at path has come, gone or been replaced.
 func (e *editor) note(path data.Path) {
+	e.epoch++
 	e.Changed = append(e.Changed, path)
 	if !e.owned.cover(path.Parent()) {
 		e.Shape++
@@ -26,10 +29,16 @@ func (e *editor) note(path data.Path) {
 
 // noteLeavesOf records that leaves of the nodes at these paths have new values.
 func (e *editor) noteLeavesOf(holders []data.Path) {
-	e.Changed = holders
+	e.Changed = append(e.Changed, holders...)
 	if slices.ContainsFunc(holders, func(path data.Path) bool { return !e.owned.cover(path) }) {
 		e.Shape++
 	}
+}
+
+// setProblem says why the data is outdated, or with nil that it no longer is.
+func (e *editor) setProblem(problem error) {
+	e.Problem = problem
+	e.Outdated = problem != nil
 }
 
 func (e *editor) claim(next *claims) {
@@ -37,8 +46,11 @@ func (e *editor) claim(next *claims) {
 	e.Claims = next.paths
 	e.Shape++
 	e.Changed = slices.Concat(
+		e.Changed,
 		slices.DeleteFunc(slices.Clone(e.owned.paths), next.cover),
 		slices.DeleteFunc(slices.Clone(next.paths), e.owned.cover))
+	e.owned = next
+	e.epoch++
 }
 
 // merge merges value into n, the node at path (RFC 6241, 7.2).
@@ -120,6 +132,7 @@ func (e *editor) replace(edit patch.Edit) {
 			for _, member := range old.Schema.Members()[len(old.Schema.Keys):] {
 				old.Clear(member)
 			}
+			e.epoch++
 			e.Changed = append(e.Changed, edit.Target)
 			if !e.owned.cover(edit.Target) {
 				e.Shape++

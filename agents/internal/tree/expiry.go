@@ -2,11 +2,11 @@ package tree
 
 import (
 	"container/list"
+	"context"
 	"fmt"
 	"strings"
 	"time"
 
-	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
@@ -124,18 +124,26 @@ func (t *Tree) sweeps() <-chan time.Time {
 }
 
 // sweep withdraws what has expired.
-func (t *Tree) sweep(listener engine.Listener) {
-	limit := time.Now().Add(-t.config.Expire)
-	if t.problem == nil && t.lastTaken.Before(limit) {
-		t.setProblem(listener, fmt.Errorf("nothing has been written for %s (--expire)", t.config.Expire))
-	}
+func (t *Tree) sweep(ctx context.Context) {
+	// Only the end of ctx is an error.
+	_ = t.write(ctx, func() (change, error) {
+		limit := time.Now().Add(-t.config.Expire)
+		expired := t.ledger.takeOlder(limit)
+		silent := t.editor.Problem == nil && t.lastTaken.Before(limit)
+		if expired == nil && !silent {
+			return nil, nil //nolint:nilnil // There is nothing to change.
+		}
 
-	if expired := t.ledger.takeOlder(limit); expired != nil {
-		t.config.Log.Info("withdrawing data that was not written again", "subtrees", len(expired), "first", expired[0])
-		t.commit(listener, func(e *editor) {
+		if expired != nil {
+			t.config.Log.Info("withdrawing data that was not written again", "subtrees", len(expired), "first", expired[0])
+		}
+		return func(e *editor) {
+			if silent {
+				e.setProblem(fmt.Errorf("nothing has been written for %s (--expire)", t.config.Expire))
+			}
 			for _, path := range expired {
 				e.remove(path)
 			}
-		})
-	}
+		}, nil
+	})
 }

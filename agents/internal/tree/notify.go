@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -31,7 +30,7 @@ func namesNotification(holder *schema.Node, e *codec.Element) bool {
 	})
 }
 
-func (t *Tree) notify(listener engine.Listener, document *codec.Element) error {
+func (t *Tree) notify(document *codec.Element) error {
 	if isWrapped(document) {
 		// The agent stamps the event, so that the times in the node's log come from its own clocks.
 		document = document.Children[0]
@@ -51,7 +50,7 @@ func (t *Tree) notify(listener engine.Listener, document *codec.Element) error {
 	case !event.Schema.OfDevice():
 		return fmt.Errorf("%s is one of linecast's own notifications, which a source cannot raise",
 			event.Schema.Qualified())
-	case len(path) > 1 && !t.owned.cover(translate(path.Parent(), t.set)):
+	case len(path) > 1 && !t.editor.owned.cover(translate(path.Parent(), t.set)):
 		return notOwned(path)
 	}
 
@@ -59,7 +58,10 @@ func (t *Tree) notify(listener engine.Listener, document *codec.Element) error {
 	if err := validate.Input(path.With(event.Schema), event); err != nil {
 		return err
 	}
-	listener.Raise(record)
+	if t.listener == nil {
+		return errors.New("a notification cannot be raised before the agent publishes")
+	}
+	t.listener.Raise(record)
 	return nil
 }
 

@@ -8,9 +8,10 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/patch"
 )
 
@@ -32,23 +33,30 @@ func (t *Tree) Take(ctx context.Context, expected Kind, text []byte) error {
 	} else if !utf8.Valid(text) {
 		return errors.New("the text is not UTF-8")
 	}
+	// A value is compared with the one that is there, which must be the latest.
+	if err := t.settleCounters(ctx); err != nil {
+		return err
+	}
+
 	if expected == Any || expected == Data {
-		err := t.submit(ctx, func(listener engine.Listener) error { return t.refreshLeaves(listener, text) })
+		err := t.write(ctx, func() (change, error) { return t.refreshLeaves(text) })
 		if !errors.Is(err, errNoRefresh) {
 			return err
 		}
 	}
 
-	document, err := codec.Read(text, codec.JSON)
-	if err != nil {
+	document, err := codec.Bounds{Nodes: t.config.MaxNodes}.Read(text, codec.JSON, "")
+	if err != nil && fault.From(err).Tag == fault.TooBig {
+		return errors.New(limit.Nodes.Exceeded("the line has too many nodes", t.config.MaxNodes, "nodes"))
+	} else if err != nil {
 		return err
 	}
-	return t.submit(ctx, func(listener engine.Listener) error {
-		if err := t.act(listener, expected, document); err != nil {
-			return err
+	return t.write(ctx, func() (change, error) {
+		c, err := t.prepare(expected, document)
+		if err != nil {
+			return nil, err
 		}
-		t.noteTaken(listener)
-		return nil
+		return t.taken(c), nil
 	})
 }
 
@@ -56,32 +64,41 @@ var errNoRefresh = errors.New("the document does more than give leaves new value
 
 // refreshLeaves need not check the claims, since the tree has nothing outside them.
 // It leaves data that expires alone, since each leaf of that needs a stamp.
-func (t *Tree) refreshLeaves(listener engine.Listener, text []byte) error {
-	if t.ledger != nil || !t.refresh.Read(t.snapshot.Operational, text) {
-		return errNoRefresh
+func (t *Tree) refreshLeaves(text []byte) (change, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.ledger != nil || !t.refresh.Read(t.editor.Operational, text) {
+		return nil, errNoRefresh
 	}
-	t.commit(listener, func(e *editor) { e.noteLeavesOf(t.refresh.Apply()) })
-	t.noteTaken(listener)
-	return nil
+	return t.taken(t.applyRefresh), nil
 }
 
-func (t *Tree) noteTaken(listener engine.Listener) {
-	t.lastTaken = time.Now()
-	if t.problem != nil {
-		t.setProblem(listener, nil)
+// taken adds to a change, which may be nil, that the data is no longer outdated.
+func (t *Tree) taken(c change) change {
+	if t.ledger != nil {
+		t.lastTaken = time.Now()
+	}
+	if t.editor.Problem == nil {
+		return c
+	}
+	return func(e *editor) {
+		if c != nil {
+			c(e)
+		}
+		e.setProblem(nil)
 	}
 }
 
-func (t *Tree) act(listener engine.Listener, expected Kind, document *codec.Element) error {
+func (t *Tree) prepare(expected Kind, document *codec.Element) (change, error) {
 	switch kind := t.kindOf(document); {
 	case expected != Any && kind != expected && kind != Data:
-		return fmt.Errorf("expected %s, but this is %s", expected, kind)
+		return nil, fmt.Errorf("expected %s, but this is %s", expected, kind)
 	case kind == Patch || expected == Patch:
-		return t.patch(listener, document)
+		return t.patch(document)
 	case kind == Notification || expected == Notification:
-		return t.notify(listener, document)
+		return nil, t.notify(document)
 	}
-	return t.merge(listener, document)
+	return t.merge(document)
 }
 
 func (t *Tree) kindOf(document *codec.Element) Kind {
@@ -94,41 +111,39 @@ func (t *Tree) kindOf(document *codec.Element) Kind {
 	return Data
 }
 
-func (t *Tree) merge(listener engine.Listener, document *codec.Element) error {
+func (t *Tree) merge(document *codec.Element) (change, error) {
 	var emptied []data.Path
 	decoder := codec.Decoder{Set: t.set, Emptied: func(list data.Path) { emptied = append(emptied, list) }}
 	value, err := decoder.Tree(document)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if err := t.owned.check(value, nil); err != nil {
-		return err
+	if err := t.editor.owned.check(value, nil); err != nil {
+		return nil, err
 	}
 	t.ledger.write(value, time.Now())
-	t.commit(listener, func(e *editor) { e.apply(patch.Edit{Operation: patch.Merge, Value: value, Emptied: emptied}) })
-	return nil
+	return func(e *editor) { e.apply(patch.Edit{Operation: patch.Merge, Value: value, Emptied: emptied}) }, nil
 }
 
-func (t *Tree) patch(listener engine.Listener, document *codec.Element) error {
+func (t *Tree) patch(document *codec.Element) (change, error) {
 	p, err := patch.Decoder{Decoder: codec.Decoder{Set: t.set}, Encoding: codec.JSON}.Decode(document)
 	if err == nil {
 		err = t.rehearse(p.Edits)
 	}
 	if failed, ok := errors.AsType[*patch.Error](err); ok {
-		return fmt.Errorf("edit %q: %w", failed.Edit.ID, err)
+		return nil, fmt.Errorf("edit %q: %w", failed.Edit.ID, err)
 	} else if err != nil {
-		return err
+		return nil, err
 	}
 
 	for _, edit := range p.Edits {
 		t.ledger.write(edit.Value, time.Now())
 	}
-	t.commit(listener, func(e *editor) {
+	return func(e *editor) {
 		for _, edit := range p.Edits {
 			e.apply(edit)
 		}
-	})
-	return nil
+	}, nil
 }
 
 // rehearse finds out whether the edits would succeed, on only the parts of the tree that decide it.
@@ -148,15 +163,18 @@ func (t *Tree) rehearse(edits []patch.Edit) error {
 	if deciding == nil {
 		return nil
 	}
-	_, err := patch.Apply(t.snapshot.Operational.Extract(newClaims(deciding).paths), edits)
+
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	_, err := patch.Apply(t.editor.Operational.Extract(newClaims(deciding).paths), edits)
 	return err
 }
 
 func (t *Tree) mayEdit(edit patch.Edit) error {
 	switch {
 	case edit.Operation == patch.Merge && edit.Reset == nil:
-		return t.owned.check(edit.Value, nil)
-	case !t.owned.coverAllOf(edit.Target):
+		return t.editor.owned.check(edit.Value, nil)
+	case !t.editor.owned.coverAllOf(edit.Target):
 		return notOwned(edit.Target)
 	}
 	return nil

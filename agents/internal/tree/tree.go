@@ -1,4 +1,4 @@
-// Package tree is a source whose data is written to it as JSON: by a feed, or by a Go program.
+// Package tree is a source whose data is written to it: as JSON by a feed or a Go program, or through handles.
 package tree
 
 import (
@@ -7,11 +7,11 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/linecast/linecast/agents/internal/refresh"
 	"github.com/linecast/linecast/internal/engine"
-	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -24,86 +24,149 @@ type Config struct {
 	Owns, NotOnChange []string
 	// Expire, unless 0, is how long data stays without being written again.
 	Expire time.Duration
-	Log    *slog.Logger
+	// MaxNodes, unless 0, bounds a document.
+	MaxNodes int
+	// Setup, unless nil, is called back with each new schema, before an engine has the data.
+	Setup func(context.Context) error
+	Log   *slog.Logger
 }
 
 // A Tree is safe for concurrent use.
 //
-// Only Sample may change the nodes. So writers hand their work to Watch, which checks it against the tree,
-// leaves what must change in pending, and has the engine take a sample.
+// Only Sample may change the nodes. So a writer takes the turn, checks its work against the tree, leaves the change
+// in pending, and has the engine take a sample. That makes the change, and ends the turn.
 type Tree struct {
-	config   Config
-	requests chan request
+	// turn is full while someone has it.
+	turn    chan struct{}
+	pending chan change
+	// outgrown is raised once the parent must be given a new description.
+	outgrown chan struct{}
+	// telling counts the writers that are calling the listener.
+	telling sync.WaitGroup
 
-	// These belong to Watch, and to Open between two engines.
-	set   *schema.Set
-	owned *claims
-	// declared is the NotOnChange that the parent is told, and outgrown is set once the claims need more.
-	declared []*schema.Node
-	outgrown bool
-	// problem is why the data is outdated. The next document that is taken clears it.
-	problem error
+	// inCallback is set while a function of the program runs. Its writes take turns by callbackWriter.
+	inCallback     atomic.Bool
+	callbackWriter sync.Mutex
+
+	// These belong to whoever has the turn.
+	config Config
+	// listener is nil between two engines, and watched is closed when the next has come.
+	listener engine.Listener
+	watched  chan struct{}
+	opening  bool
+	// inside is the context for a callback.
+	inside context.Context //nolint:containedctx // Sample has none to pass on.
 	// ledger is nil unless data expires.
-	ledger    *ledger
-	lastTaken time.Time
-	refresh   refresh.Refresh
+	ledger       *ledger
+	lastTaken    time.Time
+	refresh      refresh.Refresh
+	applyRefresh change
 
-	mu       sync.Mutex
-	pending  func(*editor)
-	snapshot engine.Snapshot
-}
+	// mu guards the nodes, the handles and staged. To change the fields above staged, one also needs the turn.
+	mu     sync.Mutex
+	set    *schema.Set
+	editor editor
+	// declared is the NotOnChange that the parent is told.
+	declared []*schema.Node
+	due      []dueFunction
+	staged   []stagedCounter
 
-type request struct {
-	work func(engine.Listener) error
-	done chan<- error
+	// wanted belongs to Sample.
+	wanted []dueFunction
 }
 
 // New returns a tree without data.
 func New(config Config) *Tree {
 	config.Owns = slices.Clone(config.Owns)
 	config.NotOnChange = slices.Clone(config.NotOnChange)
-	return &Tree{config: config, requests: make(chan request)}
+	t := &Tree{
+		config:   config,
+		turn:     make(chan struct{}, 1),
+		pending:  make(chan change, 1),
+		outgrown: make(chan struct{}, 1),
+		watched:  make(chan struct{}),
+	}
+	t.applyRefresh = func(e *editor) { e.noteLeavesOf(t.refresh.Apply()) }
+	return t
 }
 
 // Open binds the tree to a schema. A path that is not in the first schema is an error.
 // One that is not in a later schema is passed over, and so is the data that no longer fits.
 func (t *Tree) Open(set *schema.Set) (engine.Source, error) {
+	t.takeTurn()
+	defer t.releaseTurn()
+	t.opening = true
+	defer func() { t.opening = false }()
+	t.inside = context.WithValue(context.Background(), insideKey{}, t)
+
+	isNew := set != t.set
+	if err := t.adopt(set); err != nil {
+		return nil, err
+	}
+	if isNew && t.config.Setup != nil {
+		if err := t.callBack(t.config.Setup); err != nil {
+			return nil, err
+		}
+	}
+
+	select {
+	case <-t.outgrown:
+		return t, t.adopt(set)
+	default:
+		return t, nil
+	}
+}
+
+func (t *Tree) adopt(set *schema.Set) error {
 	first := t.set == nil
 	owns, ownsErr := bind(set, t.config.Owns)
 	quiet, quietErr := bindWithoutKeys(set, t.config.NotOnChange)
 	for _, err := range []error{ownsErr, quietErr} {
 		if err != nil && first {
-			return nil, fmt.Errorf("%w (the agent has the modules that the parent loads with --yang-dir)", err)
+			return fmt.Errorf("%w (the agent has the modules that the parent loads with --yang-dir)", err)
 		} else if err != nil {
 			t.config.Log.Warn("a path is not in the new schema", "error", err)
 		}
 	}
 
-	root := data.New(set.Root)
-	if !first {
-		last, _ := t.Sample(engine.Demand{}) // It never fails.
-		var lost []error
-		root, lost = refit(last.Operational, set)
-		if lost != nil {
-			t.config.Log.Warn("dropped data that does not fit the new schema", "subtrees", len(lost), "first", lost[0])
+	t.apply(func(e *editor) {
+		root := data.New(set.Root)
+		if !first {
+			var lost []error
+			root, lost = refit(e.Operational, set)
+			if lost != nil {
+				t.config.Log.Warn("dropped data that does not fit the new schema",
+					"subtrees", len(lost), "first", lost[0])
+			}
 		}
-	}
+		if set != t.set {
+			t.restartLedger(root)
+		}
 
-	if set != t.set {
-		t.restartLedger(root)
+		t.set = set
+		t.declared = outermost(append(quiet, countersIn(owns)...))
+		e.Operational = root
+		e.owned = newClaims(owns)
+		e.Claims = e.owned.paths
+		e.epoch++
+		t.followClaims()
+	})
+	return nil
+}
+
+// followClaims renews what depends on the schema and the claims.
+func (t *Tree) followClaims() {
+	t.rebindDue()
+	t.refresh = refresh.Refresh{}
+	if !t.editor.owned.includeLeaves() { // The engine has a copy of such a leaf, and must hear of each new value.
+		t.refresh.Quiet = func(n *schema.Node) bool { return under(n, t.declared) }
 	}
-	t.set = set
-	t.owned = newClaims(owns)
-	t.outgrown = false
-	t.declared = outermost(append(quiet, countersIn(owns)...))
-	t.snapshot = engine.Snapshot{Operational: root, Claims: t.owned.paths}
-	t.snapshot.Problem = t.problem
-	t.snapshot.Outdated = t.problem != nil
-	return t, nil
 }
 
 // Describe is part of engine.Source.
 func (t *Tree) Describe() engine.Description {
+	t.mu.Lock()
+	defer t.mu.Unlock()
 	var capability link.Capability
 	for _, node := range t.declared {
 		capability.NotOnChange = append(capability.NotOnChange, node.Path())
@@ -111,82 +174,53 @@ func (t *Tree) Describe() engine.Description {
 	return engine.Description{Name: t.config.Name, Simulated: t.config.Simulated, Capability: capability}
 }
 
-// Sample is part of engine.Source.
-func (t *Tree) Sample(engine.Demand) (engine.Snapshot, error) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.snapshot.Changed = nil
-	if t.pending != nil {
-		t.pending(&editor{&t.snapshot, t.owned})
-		t.pending = nil
-	}
-	return t.snapshot, nil
-}
-
-// Watch is part of engine.Source.
-func (t *Tree) Watch(ctx context.Context, listener engine.Listener) error {
-	for sweeps := t.sweeps(); !t.outgrown; {
-		select {
-		case <-ctx.Done():
-			return nil
-		case r := <-t.requests:
-			r.done <- r.work(listener)
-		case <-sweeps:
-			t.sweep(listener)
-		}
-	}
-	return driver.ErrReopen
-}
-
-func (t *Tree) submit(ctx context.Context, work func(engine.Listener) error) error {
-	done := make(chan error, 1)
-	select {
-	case t.requests <- request{work, done}:
-		return <-done
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-// commit returns once the change is made.
-func (t *Tree) commit(listener engine.Listener, change func(*editor)) {
-	t.mu.Lock()
-	t.pending = change
-	t.mu.Unlock()
-	listener.Changed()
-}
-
 // Fail marks the data as outdated until the next document is taken. It does nothing once ctx has ended.
 func (t *Tree) Fail(ctx context.Context, cause error) {
-	_ = t.submit(ctx, func(listener engine.Listener) error {
-		t.setProblem(listener, cause)
-		return nil
-	})
-}
-
-func (t *Tree) setProblem(listener engine.Listener, problem error) {
-	t.problem = problem
-	t.commit(listener, func(e *editor) {
-		e.Problem = problem
-		e.Outdated = problem != nil
-	})
+	_ = t.write(ctx, func() (change, error) { return func(e *editor) { e.setProblem(cause) }, nil })
 }
 
 // Own replaces the claims, and drops the data outside the new ones.
 func (t *Tree) Own(ctx context.Context, texts []string) error {
 	texts = slices.Clone(texts)
-	return t.submit(ctx, func(listener engine.Listener) error {
+	return t.write(ctx, func() (change, error) {
 		paths, err := bind(t.set, texts)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		next := newClaims(paths)
-		t.outgrown = slices.ContainsFunc(countersIn(paths), func(n *schema.Node) bool { return !under(n, t.declared) })
-		t.commit(listener, func(e *editor) {
+		return func(e *editor) {
 			e.claim(next)
 			t.config.Owns = texts
-			t.owned = next
-		})
-		return nil
+			t.followClaims()
+			t.declare(countersIn(paths))
+		}, nil
 	})
+}
+
+// NotOnChange adds to the nodes that are not reported on change.
+func (t *Tree) NotOnChange(ctx context.Context, texts []string) error {
+	texts = slices.Clone(texts)
+	return t.write(ctx, func() (change, error) {
+		nodes, err := bindWithoutKeys(t.set, texts)
+		if err != nil {
+			return nil, err
+		}
+		return func(*editor) {
+			isKnown := func(text string) bool { return slices.Contains(t.config.NotOnChange, text) }
+			t.config.NotOnChange = append(t.config.NotOnChange, slices.DeleteFunc(texts, isKnown)...)
+			t.declare(nodes)
+		}, nil
+	})
+}
+
+// declare has the agent register again, unless the parent knows that the nodes are not reported on change.
+func (t *Tree) declare(nodes []*schema.Node) {
+	if !slices.ContainsFunc(nodes, func(n *schema.Node) bool { return !under(n, t.declared) }) {
+		return
+	}
+	t.dismissListener()
+	select {
+	case t.outgrown <- struct{}{}:
+	default:
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -45,13 +46,21 @@ var types = schema.Source{Text: `module ietf-yang-types { namespace urn:y; prefi
 // A bench stands in for the engine.
 type bench struct {
 	*Tree
-	last   engine.Snapshot
-	raised []string
-	ended  chan error
-	stop   func()
+	sampling sync.Mutex
+	last     engine.Snapshot
+	raised   []string
+	ended    chan error
+	stop     func()
 }
 
-func (b *bench) Changed() { b.last, _ = b.Sample(engine.Demand{}) }
+func (b *bench) Changed() { b.sample(engine.Demand{}) }
+
+func (b *bench) sample(demand engine.Demand) engine.Snapshot {
+	b.sampling.Lock()
+	defer b.sampling.Unlock()
+	b.last, _ = b.Sample(demand)
+	return b.last
+}
 
 func (b *bench) Raise(record *data.Node) { b.raised = append(b.raised, text(record)) }
 
@@ -74,6 +83,12 @@ func open(t *testing.T, set *schema.Set, owns ...string) *bench {
 func openWith(t *testing.T, set *schema.Set, config Config) *bench {
 	t.Helper()
 	b := &bench{Tree: New(config), ended: make(chan error, 1)}
+	b.reopen(t, set)
+	return b
+}
+
+func (b *bench) reopen(t *testing.T, set *schema.Set) {
+	t.Helper()
 	if _, err := b.Open(set); err != nil {
 		t.Fatal(err)
 	}
@@ -81,7 +96,6 @@ func openWith(t *testing.T, set *schema.Set, config Config) *bench {
 	var ctx context.Context
 	ctx, b.stop = context.WithCancel(t.Context())
 	go func() { b.ended <- b.Watch(ctx, b) }()
-	return b
 }
 
 func ports(entries string) string { return `{"m:top": {"port": [` + entries + `]}}` }

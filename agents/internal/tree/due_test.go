@@ -1,0 +1,98 @@
+package tree
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"sync"
+	"testing"
+	"testing/synctest"
+
+	"github.com/linecast/linecast/internal/engine"
+	"github.com/linecast/linecast/internal/yang/data"
+)
+
+// demand wants the paths that have a text in them.
+func demand(part string) engine.Demand {
+	return engine.Demand{Counters: true, Wants: func(path data.Path) bool { return strings.Contains(path.String(), part) }}
+}
+
+func (b *bench) onDue(t *testing.T, path string, call func(context.Context) error) {
+	t.Helper()
+	if err := b.resolve(t, path).OnDue(t.Context(), call); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestAFunctionIsCalledOnlyWhenItsDataIsWanted(t *testing.T) {
+	b := open(t, compile(t), "/top/port")
+	in := b.resolve(t, "/top/port[id=1]/totals/in")
+	var calls uint64
+	b.onDue(t, "/top/port[id=1]", func(context.Context) error { return errors.New("replaced") })
+	b.onDue(t, "/top/port[id=1]", func(ctx context.Context) error {
+		calls++
+		return errors.Join(in.Set(ctx, unsigned(calls)), b.Take(ctx, Data, []byte(ports(`{"id": 1, "copper": 1}`))))
+	})
+	b.onDue(t, "/top/port[id=2]", func(context.Context) error { return errors.New("the bus is stuck") })
+
+	b.Changed()
+	failed := b.sample(demand("'2'"))
+	wantError(t, failed.Problem, "reading /m:top/port[id='2']: the bus is stuck")
+	if !failed.Incomplete || calls != 0 {
+		t.Errorf("incomplete is %t after %d calls", failed.Incomplete, calls)
+	}
+
+	b.sample(demand("'1'"))
+	good := b.sample(demand("'1'"))
+	if got := text(good.Operational); got != `{"m:top":{"port":[{"id":1,"totals":{"in":"2"},"copper":1}]}}` {
+		t.Errorf("two samples give %s", got)
+	}
+	if good.Incomplete || good.Problem != nil {
+		t.Errorf("the failure has lasted: %v", good.Problem)
+	}
+}
+
+func TestAFunctionThatWritesWithAnotherContextIsToldSo(t *testing.T) {
+	set := compile(t)
+	synctest.Test(t, func(t *testing.T) {
+		b := open(t, set, "/top/port")
+		copper := b.resolve(t, "/top/port[id=1]/copper")
+		b.onDue(t, "/top", func(context.Context) error { return copper.Set(t.Context(), unsigned(1)) })
+		wantError(t, b.sample(demand("")).Problem, "must write with the context that it is given")
+	})
+}
+
+func TestNoSampleHasHalfABatch(t *testing.T) {
+	const rounds = 300
+	b := open(t, compile(t), "/top/port")
+	b.onDue(t, "/top", func(ctx context.Context) error { return b.Take(ctx, Data, []byte(ports(`{"id": 9}`))) })
+
+	var writers sync.WaitGroup
+	for _, leaf := range []string{"totals/in", "drops"} {
+		first, second := b.resolve(t, "/top/port[id=1]/"+leaf), b.resolve(t, "/top/port[id=2]/"+leaf)
+		writers.Go(func() {
+			var batch Batch
+			for n := range uint64(rounds) {
+				batch.Set(first, unsigned(n))
+				batch.Set(second, unsigned(n))
+				if err := b.Commit(t.Context(), &batch); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+
+	for range rounds {
+		b.sampling.Lock()
+		snapshot, _ := b.Sample(demand(""))
+		got := text(snapshot.Operational)
+		b.sampling.Unlock()
+		if _, rest, found := strings.Cut(got, `{"id":1,`); found {
+			members, _, _ := strings.Cut(rest, `,{"id"`)
+			if !strings.Contains(got, `{"id":2,`+members) {
+				t.Fatalf("the ports differ in %s", got)
+			}
+		}
+	}
+	writers.Wait()
+}
