@@ -19,9 +19,9 @@ var fedCounters = []string{
 	"out-octets", "out-unicast-pkts", "out-broadcast-pkts", "out-multicast-pkts",
 }
 
-// feedLines sets each counter of each port to a value.
-func feedLines(portsPerLine, value int) (text []byte) {
-	for port := range fedPorts {
+// feedLines gives the counters of the last port a value. Those of each other port have values of their own.
+func feedLines(ports, portsPerLine, value int) (text []byte) {
+	for port := range ports {
 		opening, closing := ",", ""
 		if port%portsPerLine == 0 {
 			opening = `{"ietf-interfaces:interfaces":{"interface":[`
@@ -31,7 +31,7 @@ func feedLines(portsPerLine, value int) (text []byte) {
 		}
 		members := make([]string, len(fedCounters))
 		for i, name := range fedCounters {
-			members[i] = fmt.Sprintf(`"%s":"%d"`, name, value)
+			members[i] = fmt.Sprintf(`"%s":"%d"`, name, value+(ports-1-port)*(i*ports+1))
 		}
 		text = fmt.Appendf(text, `%s{"name":"eth%d","statistics":{%s}}%s`,
 			opening, port, strings.Join(members, ","), closing)
@@ -39,11 +39,78 @@ func feedLines(portsPerLine, value int) (text []byte) {
 	return text
 }
 
-func measureFeed(r *rig) (rows []row) {
-	output(exec.Command("cc", "-O2", "-o", r.path("parse"), "bench/libyang/parse.c", "-lyang"))
-	card := newNode(r).addFedCard()
+// withLibyang builds a program of bench/libyang, and returns what runs it on some text for the number that it prints.
+func withLibyang(r *rig, program string) func(text []byte) float64 {
+	output(exec.Command("cc", "-O2", "-o", r.path(program), "bench/libyang/"+program+".c", "-lyang"))
+	return func(text []byte) float64 {
+		cmd := exec.Command(r.path(program), "internal/yang/builtin/restated")
+		cmd.Stdin = bytes.NewReader(text)
+		return must(strconv.ParseFloat(strings.TrimSpace(string(output(cmd))), 64))
+	}
+}
+
+// measureWholeWay feeds a card a line for each update that its receiver gets.
+func measureWholeWay(r *rig) []row {
+	const ports, rounds, period = 1000, 40, 5
+
+	relay := withLibyang(r, "relay")
+	card := newNode(r).addFedCard(ports)
 	value := 1_000_000_000
-	card.take(feedLines(1000, value), value)
+	card.take(feedLines(ports, ports, value), value)
+	card.node.configure(1, 1, func(int) string { return terms(allInterfaces, period) })
+
+	var lines [rounds][]byte
+	costs := interleave(5, func() float64 {
+		for i := range lines {
+			value++
+			lines[i] = feedLines(ports, ports, value)
+		}
+		began, first := cpuOf(card.agent), card.node.updates.Load()
+		for i, line := range lines {
+			must(card.input.Write(line))
+			await("the receiver has an update", func() bool { return card.node.updates.Load() > first+int64(i) })
+		}
+		spent := cpuOf(card.agent) - began
+		card.take(nil, value)
+		return spent
+	}, func() float64 { return relay(bytes.Join(lines[:], nil)) })
+
+	leaves := float64(rounds * ports * len(fedCounters))
+	return []row{{
+		what:   "from a feed's line to the acknowledged update: CPU a leaf, 8 counters of 1,000 interfaces",
+		ours:   span(costs[0] / leaves),
+		beside: "libyang's parse and print alone: " + span(costs[1]/leaves),
+		result: fmt.Sprintf("1/%.1f", costs[1]/costs[0]),
+		met:    true,
+	}}
+}
+
+// measureTree sets all that an agent has resident beside only the heap of libyang's tree.
+func measureTree(r *rig) []row {
+	const ports = 100_000
+
+	card := newNode(r).addFedCard(ports)
+	for value := 1_000_000_000; value < 1_000_000_010; value++ {
+		card.take(feedLines(ports, 1000, value), value)
+	}
+	ours := settledMemory(card.agent)
+	theirs := withLibyang(r, "hold")(feedLines(ports, ports, 1_000_000_000)) / 1e6
+
+	return []row{{
+		what:   "resident memory of an agent with 900,000 leaves",
+		ours:   megabytes(ours),
+		beside: "libyang's tree alone: " + megabytes(theirs),
+		result: fmt.Sprintf("%.2f", ours/theirs),
+		target: "at most 0.5",
+		met:    ours <= theirs/2,
+	}}
+}
+
+func measureFeed(r *rig) (rows []row) {
+	parse := withLibyang(r, "parse")
+	card := newNode(r).addFedCard(fedPorts)
+	value := 1_000_000_000
+	card.take(feedLines(fedPorts, 1000, value), value)
 
 	for _, shape := range []struct {
 		portsPerLine int
@@ -52,13 +119,9 @@ func measureFeed(r *rig) (rows []row) {
 		var text []byte
 		costs := interleave(5, func() float64 {
 			value++
-			text = feedLines(shape.portsPerLine, value)
+			text = feedLines(fedPorts, shape.portsPerLine, value)
 			return card.take(text, value)
-		}, func() float64 {
-			cmd := exec.Command(r.path("parse"), "internal/yang/builtin/restated")
-			cmd.Stdin = bytes.NewReader(text)
-			return must(strconv.ParseFloat(strings.TrimSpace(string(output(cmd))), 64))
-		})
+		}, func() float64 { return parse(text) })
 		leaves := float64(fedPorts * len(fedCounters))
 		rows = append(rows, row{
 			what:   fmt.Sprintf("a feed: CPU a leaf, 8 counters of 50,000 interfaces, %d a line", shape.portsPerLine),
@@ -77,16 +140,17 @@ type fedCard struct {
 	node  *node
 	agent *exec.Cmd
 	input io.Writer
+	ports int
 }
 
-func (n *node) addFedCard() fedCard {
+func (n *node) addFedCard(ports int) fedCard {
 	agent := exec.Command(n.binary, "agent", "--parent", n.dir, "--id", "1", "--source-port", fmt.Sprint(freePort()),
 		"--source", "feed", "--feed", "-", "--simulated", "--owns", allInterfaces)
 	input := must(agent.StdinPipe())
 	n.rig.launch(agent)
 	n.agents = append(n.agents, agent)
 	n.awaitClaims()
-	return fedCard{n, agent, input}
+	return fedCard{n, agent, input, ports}
 }
 
 // take returns the agent's CPU seconds for lines that set the counters to a value.
@@ -94,7 +158,7 @@ func (n *node) addFedCard() fedCard {
 func (c fedCard) take(lines []byte, value int) float64 {
 	began := cpuOf(c.agent)
 	must(c.input.Write(lines))
-	last := fmt.Sprintf("/restconf/data/ietf-interfaces:interfaces/interface=eth%d/statistics", fedPorts-1)
+	last := fmt.Sprintf("/restconf/data/ietf-interfaces:interfaces/interface=eth%d/statistics", c.ports-1)
 	await("the last port has its counters", func() bool {
 		_, reply := c.node.try(http.MethodGet, last, "")
 		return bytes.Count(reply, []byte(strconv.Itoa(value))) == len(fedCounters)

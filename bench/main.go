@@ -18,7 +18,10 @@ type measure struct {
 }
 
 var measures = []measure{
+	{"way", measureWholeWay},
 	{"feed", measureFeed},
+	{"tree", measureTree},
+	{"set", measureSet},
 	{"encode", measureEncoding},
 	{"allocations", measureAllocations},
 	{"parent", measureParentCPU},

@@ -29,7 +29,7 @@ var flagsOfSources = []struct {
 }{
 	{"linux", []string{"interfaces", "exclude", "netns", "name-prefix", "index-offset"}},
 	{"sim", []string{"ports", "flap"}},
-	{"feed", []string{"feed", "expire", "owns", "not-on-change", "max-line", "simulated"}},
+	{"feed", []string{"feed", "expire", "owns", "not-on-change", "max-line", "max-nodes", "simulated"}},
 }
 
 func (o *sourceFlags) define(f *command.Flags) {
@@ -51,6 +51,7 @@ func (o *sourceFlags) define(f *command.Flags) {
 	f.Var(command.Span(&o.sim.Flap), "flap", "sim: take a simulated port down, or up again, each `TIME`")
 
 	o.feed.MaxLine = feed.DefaultMaxLine
+	o.feed.MaxNodes = feed.DefaultMaxNodes
 	f.StringVar(&o.input, "feed", "",
 		"feed: the `INPUT`, which is - for standard input, unix:PATH for a socket to listen on, "+
 			"or exec:COMMAND for a program to keep running")
@@ -59,6 +60,7 @@ func (o *sourceFlags) define(f *command.Flags) {
 	f.Var(command.List(&o.feed.NotOnChange), "not-on-change",
 		"feed: leave the nodes at `PATH` out of on-change subscriptions, as counters are; may be repeated")
 	f.Var(command.Count(&o.feed.MaxLine), "max-line", "feed: the `BYTES` of the longest line")
+	f.Var(command.Count(&o.feed.MaxNodes), "max-nodes", "feed: the most nodes, `N`, of one line")
 	f.BoolVar(&o.feed.Simulated, "simulated", false, "feed: label the data as made up")
 }
 
