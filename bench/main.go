@@ -35,6 +35,7 @@ var measures = []measure{
 	{"memory", measureAgentMemory},
 	{"schema", measureSchema},
 	{"wire", measureWire},
+	{"receive", measureReceive},
 }
 
 // A row sets one of our figures beside another from the same run.

@@ -35,6 +35,7 @@ http {
 
 // An nginx is an HTTPS-notif receiver that reads each message and logs its length.
 type nginx struct {
+	process  *exec.Cmd
 	endpoint *notif.Endpoint
 	log      string
 }
@@ -44,7 +45,7 @@ func startNginx(r *rig) nginx {
 	check(exec.Command("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
 		"-subj", "/CN=nginx", "-keyout", r.path("nginx.key"), "-out", r.path("nginx.pem")).Run())
 	check(os.WriteFile(r.path("nginx.conf"), fmt.Appendf(nil, nginxConfig, port), 0o600))
-	r.start("/usr/sbin/nginx", "-e", "stderr", "-p", r.dir, "-c", r.path("nginx.conf"))
+	process, _ := r.start("/usr/sbin/nginx", "-e", "stderr", "-p", r.dir, "-c", r.path("nginx.conf"))
 	certificate, _ := pem.Decode(must(os.ReadFile(r.path("nginx.pem"))))
 	endpoint := &notif.Endpoint{
 		Host:  "127.0.0.1",
@@ -56,7 +57,7 @@ func startNginx(r *rig) nginx {
 		conn, err := net.Dial("tcp", endpoint.Address())
 		return err == nil && conn.Close() == nil
 	})
-	return nginx{endpoint, r.path("posts.log")}
+	return nginx{process, endpoint, r.path("posts.log")}
 }
 
 // confirm checks that nginx has taken exactly so many messages since the last call, on one connection.

@@ -62,9 +62,15 @@ func measureWire(r *rig) (rows []row) {
 	return rows
 }
 
-// push runs an engine whose subscriptions ask for so many messages a second. It returns
-// how many a second were acknowledged, from before the connection opens until the queues are empty.
+// push sends to nginx, and returns how many messages a second it acknowledged.
 func (l wireLoad) push(server nginx, offered float64) (rate float64, size int) {
+	count, took := l.send(server.endpoint, offered)
+	return float64(count) / took.Seconds(), server.confirm(count)
+}
+
+// send runs an engine whose subscriptions ask for so many messages a second. It returns how many
+// were delivered, and the time from before the connection opens until the queues are empty.
+func (l wireLoad) send(to *notif.Endpoint, offered float64) (count int, took time.Duration) {
 	port := must(transport.Reserve(1, netip.Addr{}, freePort()))
 	defer port.Close()
 	e := engine.New(engine.Config{
@@ -91,7 +97,7 @@ func (l wireLoad) push(server nginx, offered float64) (rate float64, size int) {
 		Anchor:        began,
 		Start:         began,
 		Stop:          began.Add(wireRun),
-		Endpoint:      server.endpoint,
+		Endpoint:      to,
 		Wrapper:       notif.Envelope,
 		Hostname:      "router",
 		ShowPublisher: true,
@@ -103,17 +109,16 @@ func (l wireLoad) push(server nginx, offered float64) (rate float64, size int) {
 	e.Apply(link.Assignment{Put: specs})
 	time.Sleep(time.Until(spec.Stop))
 	e.Drain(patience, false)
-	took := time.Since(began)
+	took = time.Since(began)
 
 	var counts link.Counts
 	e.Survey()
 	for _, status := range must(e.NextReport(ctx)).Statuses {
 		counts.Add(status.Counts)
 	}
-	rate = float64(counts.Acknowledged) / took.Seconds()
 	require(counts.Acknowledged == counts.Sent && counts.Retried == 0,
 		"each message is acknowledged at the first attempt")
-	return rate, server.confirm(int(counts.Acknowledged))
+	return int(counts.Acknowledged), took
 }
 
 var h2loadRate = regexp.MustCompile(`finished in \S+ ([\d.]+) req/s`)

@@ -18,6 +18,8 @@ import (
 
 const (
 	maxMessage = 256 << 20
+	// mostReserved is the memory that a sender gets for only announcing a length.
+	mostReserved = 64 << 10
 	// stallTime is how long a body may stand still.
 	stallTime = time.Minute
 )
@@ -104,6 +106,26 @@ func (b *steadyBody) Read(p []byte) (int, error) {
 	return b.ReadCloser.Read(p)
 }
 
+// readBody takes a usual message in one buffer of its announced length, which is -1 if there is none.
+func readBody(body io.Reader, announced int64) ([]byte, error) {
+	if announced < 0 || announced > mostReserved {
+		return io.ReadAll(body)
+	}
+
+	// net/http holds a body to its length. The spare byte lets a read find the end.
+	whole := make([]byte, 0, announced+1)
+	for len(whole) < cap(whole) {
+		n, err := body.Read(whole[len(whole):cap(whole)])
+		whole = whole[:len(whole)+n]
+		if errors.Is(err, io.EOF) {
+			return whole, nil
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return nil, errors.New("it is longer than its Content-Length")
+}
+
 func (h handler) relay(w http.ResponseWriter, r *http.Request, source netip.AddrPort) (status int, err error) {
 	encoding := encodingOf(r.Header.Get("Content-Type"))
 	if encoding == "" {
@@ -113,7 +135,7 @@ func (h handler) relay(w http.ResponseWriter, r *http.Request, source netip.Addr
 	}
 
 	upload := &steadyBody{ReadCloser: r.Body, control: http.NewResponseController(w)}
-	body, err := io.ReadAll(http.MaxBytesReader(w, upload, maxMessage))
+	body, err := readBody(http.MaxBytesReader(w, upload, maxMessage), r.ContentLength)
 	if _, tooBig := errors.AsType[*http.MaxBytesError](err); tooBig {
 		return http.StatusRequestEntityTooLarge, fmt.Errorf("the message is larger than %d MiB", maxMessage>>20)
 	} else if err != nil {

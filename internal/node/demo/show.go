@@ -47,7 +47,7 @@ func (d *demo) showUntil(running context.Context) receiver.Output {
 }
 
 func (d *demo) describe(m *message.Message) string {
-	body := message.Member(m.Event, m.Kind)
+	body := message.Member(m.Event(), m.Kind)
 	var event event
 	_ = json.Unmarshal(body, &event) // What does not fit is not shown.
 

@@ -1,6 +1,7 @@
 package datagram
 
 import (
+	"bytes"
 	"fmt"
 	"hash/maphash"
 	"net/netip"
@@ -16,6 +17,8 @@ const (
 	mostPartial = 16384
 	// mostRemembered is the number of whole messages whose late segments are still known as duplicates.
 	mostRemembered = 1024
+	// These bound the room that is set aside for segments that have yet to come.
+	mostReserving, mostReserved = 64, 64 << 10
 )
 
 // Limits bound reassembly (sections 5.2 and 5.3).
@@ -42,6 +45,8 @@ type Assembler struct {
 	partial *simplelru.LRU[messageKey, *partial]
 	whole   *simplelru.LRU[messageKey, []uint64]
 	bytes   int
+	// lastLength is that of the last whole message, and the guess for the next.
+	lastLength int
 }
 
 // NewAssembler returns one that tells refuse of each datagram and message that it gives up.
@@ -53,7 +58,7 @@ func NewAssembler(limits Limits, refuse func(netip.AddrPort, error)) *Assembler 
 	return a
 }
 
-// Add returns the message that the datagram completes, if any. The body may be part of the datagram.
+// Add returns the message that the datagram completes, if any. The body is the caller's to keep.
 func (a *Assembler) Add(d Datagram) (origin message.Origin, body []byte, complete bool) {
 	s, err := parseSegment(d.Bytes)
 	if err != nil {
@@ -66,7 +71,7 @@ func (a *Assembler) Add(d Datagram) (origin message.Origin, body []byte, complet
 		Process: message.Some(s.publisher), MessageID: message.Some(s.id),
 	}
 	if s.number == 0 && s.last {
-		return origin, s.payload, true
+		return origin, bytes.Clone(s.payload), true
 	}
 
 	a.mu.Lock()
@@ -89,7 +94,7 @@ func (a *Assembler) join(key messageKey, s segment, now time.Time) (body []byte,
 	}
 
 	if !open {
-		p = newPartial(now)
+		p = newPartial(now, a.room())
 		a.partial.Add(key, p)
 	}
 	if s.number >= a.limits.Segments {
@@ -108,13 +113,21 @@ func (a *Assembler) join(key messageKey, s segment, now time.Time) (body []byte,
 	return nil, false
 }
 
-func (a *Assembler) finish(key messageKey, p *partial) []byte {
-	body, hashes := make([]byte, 0, p.bytes), make([]uint64, p.count)
-	for number := range hashes {
-		payload := p.pieces[number].payload
-		body = append(body, payload...)
-		hashes[number] = maphash.Bytes(a.seed, payload)
+// room returns what to set aside for a new message. It allows for counters that gain digits.
+func (a *Assembler) room() int {
+	if a.partial.Len() >= mostReserving {
+		return 0
 	}
+	return min(a.lastLength+a.lastLength/32, mostReserved)
+}
+
+func (a *Assembler) finish(key messageKey, p *partial) []byte {
+	hashes := make([]uint64, p.count)
+	for number := range hashes {
+		hashes[number] = maphash.Bytes(a.seed, p.pieces[number].payload)
+	}
+	body := p.body()
+	a.lastLength = len(body)
 	a.partial.Remove(key)
 	a.whole.Add(key, hashes)
 	return body

@@ -2,6 +2,7 @@ package datagram
 
 import (
 	"bytes"
+	"math/rand/v2"
 	"net/netip"
 	"slices"
 	"strings"
@@ -102,4 +103,36 @@ func FuzzPackets(f *testing.F) {
 			t.Fatalf("a packet's content ends the capture: %v", err)
 		}
 	})
+}
+
+func TestMessagesOfAnyLengthAndOrderStayWhole(t *testing.T) {
+	random := rand.New(rand.NewPCG(15, 2))
+	a := NewAssembler(DefaultLimits, func(_ netip.AddrPort, err error) { t.Error(err) })
+	var got, want [][]byte
+	for id := range byte(250) {
+		var body []byte
+		segments := make([][]byte, 1+random.IntN(9))
+		for number := range segments {
+			s := segmentOf(string([]byte{'0' + byte(number), 'a' + byte(random.IntN(26))}))
+			s[11] = id
+			if number == len(segments)-1 {
+				s[15] |= 1
+			}
+			segments[number] = s
+			body = append(body, s[16])
+		}
+		want = append(want, body)
+
+		i, j := random.IntN(len(segments)), random.IntN(len(segments))
+		segments[i], segments[j] = segments[j], segments[i]
+		for _, s := range segments {
+			if _, body, complete := a.Add(Datagram{Bytes: s}); complete {
+				got = append(got, body)
+			}
+			clear(s) // A socket reuses its buffer.
+		}
+	}
+	if !slices.EqualFunc(got, want, bytes.Equal) {
+		t.Errorf("got %q; want %q", got, want)
+	}
 }

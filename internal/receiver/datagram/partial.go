@@ -22,9 +22,14 @@ type partial struct {
 	count, highest int
 	echoes, bytes  int
 	oversized      bool
+	// joined has the payloads of the first inOrder pieces. If all come in order and fit, it is the message.
+	joined  []byte
+	inOrder int
 }
 
-func newPartial(now time.Time) *partial { return &partial{began: now, pieces: map[int]piece{}} }
+func newPartial(now time.Time, room int) *partial {
+	return &partial{began: now, pieces: map[int]piece{}, joined: make([]byte, 0, room)}
+}
 
 func (p *partial) complete() bool { return p.count > 0 && len(p.pieces) == p.count && !p.oversized }
 
@@ -47,7 +52,7 @@ func (p *partial) add(s segment, echo bool) int {
 		p.dropEchoes(s.number + 1)
 	}
 	if _, found := p.pieces[s.number]; !found {
-		p.pieces[s.number] = piece{bytes.Clone(s.payload), echo}
+		p.pieces[s.number] = piece{p.keep(s, echo), echo}
 		p.bytes += len(s.payload) + pieceOverhead
 		if echo {
 			p.echoes++
@@ -57,6 +62,30 @@ func (p *partial) add(s segment, echo bool) int {
 		}
 	}
 	return p.bytes - before
+}
+
+// keep copies a payload, to its place in the message if it can. An echo gets none, since it may be dropped.
+func (p *partial) keep(s segment, echo bool) []byte {
+	start := len(p.joined)
+	if echo || s.number != p.inOrder || start+len(s.payload) > cap(p.joined) {
+		return bytes.Clone(s.payload)
+	}
+	p.inOrder++
+	p.joined = append(p.joined, s.payload...)
+	return p.joined[start:]
+}
+
+// body returns a complete message, in a buffer that it at least half fills.
+func (p *partial) body() []byte {
+	length := p.bytes - len(p.pieces)*pieceOverhead
+	body := p.joined
+	if length > cap(body) || length < cap(body)/2 {
+		body = append(make([]byte, 0, length), body...)
+	}
+	for number := p.inOrder; number < p.count; number++ {
+		body = append(body, p.pieces[number].payload...)
+	}
+	return body
 }
 
 // dropEchoes keeps a late duplicate from standing in for a segment that has yet to come.

@@ -118,7 +118,7 @@ func (e *epoch) add(m *message.Message, publisher Publisher, from *stream) bool 
 
 func heldSize(m *message.Message) int {
 	const overhead = 512
-	return len(m.JSON) + len(m.Event) + overhead
+	return len(m.JSON) + m.EventSize() + overhead
 }
 
 // precedesFirst reports whether an update was made shortly before the one that fixed the grid, which has no anchor.

@@ -22,6 +22,8 @@ type stream struct {
 	shared                       counter
 	separate                     map[message.ID]*counter
 	sharedFaults, separateFaults int
+	// absorbed says that any counter may have more faults than it has room for.
+	absorbed bool
 
 	recent []uint64
 	next   int
@@ -80,8 +82,20 @@ func (s *stream) record(m *message.Message, digest uint64, sawStart bool) {
 		own.running = false
 	}
 	if max(len(s.shared.faults), len(own.faults)) > mostFaults {
-		s.judgeUpTo(time.Time{})
+		s.makeRoom(m.Subscription)
 	}
+}
+
+// makeRoom judges the faults that there is no room for. Under a shared numbering each message needs that,
+// so it spares the other subscriptions' counters.
+func (s *stream) makeRoom(subscription message.ID) {
+	if s.absorbed {
+		s.absorbed = false
+		s.judgeUpTo(time.Time{})
+		return
+	}
+	s.shared.judge(time.Time{}, s.reporter(!s.numbersSeparately(), message.ID{}))
+	s.separate[subscription].judge(time.Time{}, s.reporter(s.numbersSeparately(), subscription))
 }
 
 func (s *stream) counterOf(subscription message.ID) *counter {
@@ -99,6 +113,7 @@ func (s *stream) counterOf(subscription message.ID) *counter {
 
 // absorb takes the numbers that came on a new connection before an update told whose it is.
 func (s *stream) absorb(other *stream) {
+	s.absorbed = true
 	for subscription, c := range other.separate {
 		s.sharedFaults += s.shared.skip(c, s.config.Grace)
 		s.separateFaults += s.counterOf(subscription).skip(c, s.config.Grace)
@@ -137,15 +152,16 @@ func (s *stream) judge(now time.Time, final bool) {
 }
 
 func (s *stream) judgeUpTo(deadline time.Time) {
-	reporter := func(believed bool, subscription message.ID) func(fault) {
-		return func(f fault) {
-			if believed {
-				s.config.Report(f.finding(Subject{s.subject.Node, subscription, s.subject.Publisher}))
-			}
-		}
-	}
-	s.shared.judge(deadline, reporter(!s.numbersSeparately(), message.ID{}))
+	s.shared.judge(deadline, s.reporter(!s.numbersSeparately(), message.ID{}))
 	for subscription, c := range s.separate {
-		c.judge(deadline, reporter(s.numbersSeparately(), subscription))
+		c.judge(deadline, s.reporter(s.numbersSeparately(), subscription))
+	}
+}
+
+func (s *stream) reporter(believed bool, subscription message.ID) func(fault) {
+	return func(f fault) {
+		if believed {
+			s.config.Report(f.finding(Subject{s.subject.Node, subscription, s.subject.Publisher}))
+		}
 	}
 }

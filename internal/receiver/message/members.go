@@ -1,14 +1,22 @@
 package message
 
 import (
+	"bytes"
 	"encoding/json"
 	"iter"
 	"strings"
+	"unicode/utf8"
 )
 
 // Members yields the members of an object in their order, and nothing for another value.
 // The text must be valid and compact, as a Message's is. Values are not copied.
 func Members(object json.RawMessage) iter.Seq2[string, json.RawMessage] {
+	return noOutline.members(object)
+}
+
+var noOutline outline
+
+func (o *outline) members(object json.RawMessage) iter.Seq2[string, json.RawMessage] {
 	return func(yield func(string, json.RawMessage) bool) {
 		if !IsObject(object) {
 			return
@@ -16,7 +24,7 @@ func Members(object json.RawMessage) iter.Seq2[string, json.RawMessage] {
 		for rest := object[1:]; len(rest) > 1; {
 			name := rest[:valueLength(rest)]
 			rest = rest[len(name)+1:]
-			value := rest[:valueLength(rest)]
+			value := rest[:o.valueLength(rest)]
 			rest = rest[len(value)+1:]
 			if !yield(Text(name), value) {
 				return
@@ -82,6 +90,10 @@ func IsArray(value json.RawMessage) bool { return len(value) > 0 && value[0] == 
 
 // Text returns a string without its quotes, and any other value as it is written.
 func Text(value json.RawMessage) string {
+	if at(value, 0) == '"' && stringEnd(value, 0) == len(value) && !bytes.ContainsRune(value, '\\') && utf8.Valid(value) {
+		return string(value[1 : len(value)-1])
+	}
+
 	var text string
 	if len(value) == 0 || value[0] != '"' || json.Unmarshal(value, &text) != nil {
 		return string(value)

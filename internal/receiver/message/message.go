@@ -2,14 +2,12 @@
 package message
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net/netip"
+	"slices"
 	"strconv"
 	"time"
-	"unicode/utf8"
 
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -76,9 +74,8 @@ type Message struct {
 	JSON []byte
 	// Node is the sender's hostname, or else its address.
 	Node string
-	// Kind is the event's name without its module, and Event the object that has the event as its member.
-	Kind  string
-	Event json.RawMessage
+	// Kind is the event's name without its module.
+	Kind string
 	// Time is the event time. Observed is the time of the data, or else the same.
 	Time, Observed time.Time
 	// Number is the UDP Message ID, or else the wrapper's sequence number.
@@ -91,6 +88,9 @@ type Message struct {
 	Incomplete bool
 	Reason     string
 	Terms      Terms
+
+	eventName string
+	event     json.RawMessage
 }
 
 // Terms are what subscription-started and subscription-modified announce.
@@ -104,10 +104,19 @@ type Terms struct {
 // IsUpdate reports whether the message carries a datastore's data.
 func (m *Message) IsUpdate() bool { return m.Kind == Update || m.Kind == Change }
 
+// Event returns an object that has the event as its member.
+func (m *Message) Event() json.RawMessage {
+	return slices.Concat(codec.AppendJSONString([]byte("{"), m.eventName), []byte(":"), m.event, []byte("}"))
+}
+
+// EventSize returns the length of Event, if the event's name needs no escapes.
+func (m *Message) EventSize() int { return len(`{"":}`) + len(m.eventName) + len(m.event) }
+
 // Decode reads a body. The schema gives XML and CBOR the types of RFC 7951;
-// nodes that it lacks are passed on as they read.
+// nodes that it lacks are passed on as they read. The message may keep the body.
 func Decode(set *schema.Set, origin Origin, body []byte) (*Message, error) {
-	text, err := toJSON(set, origin.Encoding, body)
+	var o outline
+	text, err := o.toJSON(set, origin.Encoding, body)
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +125,7 @@ func Decode(set *schema.Set, origin Origin, body []byte) (*Message, error) {
 	if origin.Source.IsValid() {
 		m.Node = origin.Source.Addr().String()
 	}
-	if err := m.unwrap(); err != nil {
+	if err := m.unwrap(&o); err != nil {
 		return nil, err
 	}
 	if origin.MessageID.Known {
@@ -129,7 +138,7 @@ func Decode(set *schema.Set, origin Origin, body []byte) (*Message, error) {
 	return m, nil
 }
 
-func toJSON(set *schema.Set, encoding codec.Encoding, body []byte) ([]byte, error) {
+func (o *outline) toJSON(set *schema.Set, encoding codec.Encoding, body []byte) ([]byte, error) {
 	switch encoding {
 	case codec.CBOR:
 		return cborToJSON(set, body)
@@ -140,14 +149,6 @@ func toJSON(set *schema.Set, encoding codec.Encoding, body []byte) ([]byte, erro
 		}
 		return xmlToJSON(set, document), nil
 	default:
+		return o.compact(body)
 	}
-
-	if !utf8.Valid(body) {
-		return nil, errors.New("invalid JSON: it is not UTF-8")
-	}
-	var line bytes.Buffer
-	if err := json.Compact(&line, bytes.TrimPrefix(body, []byte("\uFEFF"))); err != nil {
-		return nil, fmt.Errorf("invalid JSON: %w", err)
-	}
-	return line.Bytes(), nil
 }

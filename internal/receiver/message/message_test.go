@@ -21,8 +21,8 @@ func FuzzDecode(f *testing.F) {
 			"\xa2\x62id\x01\x61x\x83\xc4\x82\x21\x19\x01\x01\x41a\xf6\xff"))
 	f.Fuzz(func(t *testing.T, encoding byte, body []byte) {
 		m, err := Decode(set, Origin{Encoding: udp.MediaTypes[1+encoding%3]}, body)
-		if err == nil && (!json.Valid(m.JSON) || !json.Valid(m.Event)) {
-			t.Fatalf("not JSON: %q with %q", m.JSON, m.Event)
+		if err == nil && (!json.Valid(m.JSON) || !json.Valid(m.Event())) {
+			t.Fatalf("not JSON: %q with %q", m.JSON, m.Event())
 		}
 	})
 }

@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/linecast/linecast/internal/yang/codec"
 )
 
 const (
@@ -29,14 +27,14 @@ var (
 )
 
 // unwrap goes by names without their modules, since routers and drafts disagree on those.
-func (m *Message) unwrap() error {
+func (m *Message) unwrap(o *outline) error {
 	count := 0
-	for name, wrapper := range Members(m.JSON) {
+	for name, wrapper := range o.members(m.JSON) {
 		count++
 		if count > 1 || (localName(name) != "notification" && localName(name) != "envelope") {
 			return errNoEvent
 		}
-		if err := m.readWrapper(wrapper); err != nil {
+		if err := m.readWrapper(o, wrapper); err != nil {
 			return err
 		}
 	}
@@ -47,8 +45,8 @@ func (m *Message) unwrap() error {
 	return nil
 }
 
-func (m *Message) readWrapper(wrapper json.RawMessage) (err error) {
-	for name, value := range Members(wrapper) {
+func (m *Message) readWrapper(o *outline, wrapper json.RawMessage) (err error) {
+	for name, value := range o.members(wrapper) {
 		switch localName(name) {
 		case "eventTime", "event-time":
 			m.Time, err = readTime(name, value)
@@ -61,11 +59,11 @@ func (m *Message) readWrapper(wrapper json.RawMessage) (err error) {
 				m.Node = host
 			}
 		case "contents", "notification-contents":
-			for name, event := range Members(value) {
-				err = errors.Join(err, m.readEvent(name, event))
+			for name, event := range o.members(value) {
+				err = errors.Join(err, m.readEvent(o, name, event))
 			}
 		default:
-			err = m.readEvent(name, value)
+			err = m.readEvent(o, name, value)
 		}
 
 		if err != nil {
@@ -75,19 +73,20 @@ func (m *Message) readWrapper(wrapper json.RawMessage) (err error) {
 	return nil
 }
 
-func (m *Message) readEvent(name string, event json.RawMessage) error {
+func (m *Message) readEvent(o *outline, name string, event json.RawMessage) error {
 	// XML gives an empty string for an event that has no content and no schema.
 	if m.Kind != "" || strings.HasPrefix(name, "@") || (!IsObject(event) && string(event) != `""`) {
 		return nil
 	}
 
 	m.Kind = localName(name)
-	m.Event = slices.Concat(codec.AppendJSONString([]byte("{"), name), []byte(":"), event, []byte("}"))
+	m.eventName = name
+	m.event = event
 	if !slices.Contains(subscriptionKinds, m.Kind) {
 		return nil
 	}
 
-	for name, value := range Members(event) {
+	for name, value := range o.members(event) {
 		if err := m.readField(localName(name), value); err != nil {
 			return err
 		}

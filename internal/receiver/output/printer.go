@@ -3,8 +3,10 @@ package output
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -37,18 +39,37 @@ type Printer struct {
 	Failed func(error)
 
 	mu sync.Mutex
+	// spare has buffers for lines.
+	spare sync.Pool
 }
 
 // Message prints a message.
 func (p *Printer) Message(_ context.Context, m *message.Message) error {
 	switch p.Format {
 	case JSON:
-		return p.write(escape(appendMessage(nil, m)))
+		return p.messageJSON(m)
 	case Text:
 		return p.write(messageText(p.Schema, m))
 	default:
 		return nil
 	}
+}
+
+// longestSpare keeps one huge message from holding on to its memory.
+const longestSpare = 1 << 20
+
+func (p *Printer) messageJSON(m *message.Message) error {
+	line, ok := p.spare.Get().(*[]byte)
+	if !ok {
+		line = new([]byte)
+	}
+
+	*line = escape(appendMessage((*line)[:0], m))
+	err := p.write(*line)
+	if cap(*line) <= longestSpare {
+		p.spare.Put(line)
+	}
+	return err
 }
 
 // Period prints a period with its pieces joined.
@@ -97,10 +118,19 @@ func unprintable(r rune) bool { return !unicode.IsPrint(r) }
 
 // escape ends a line of JSON, which by itself allows C1 controls and direction marks in strings.
 func escape(line []byte) []byte {
-	for _, c := range line {
-		if c > '~' {
-			return []byte(Printable(string(line)) + "\n")
-		}
+	if isBelowDelete(line) {
+		return append(line, '\n')
 	}
-	return append(line, '\n')
+	return []byte(Printable(string(line)) + "\n")
+}
+
+// isBelowDelete reports whether no byte is above '~'. It looks at eight at a time.
+func isBelowDelete(text []byte) bool {
+	const ones, highs, wordSize = 0x0101010101010101, 0x8080808080808080, 8
+	var seen uint64
+	for ; len(text) >= wordSize; text = text[wordSize:] {
+		word := binary.LittleEndian.Uint64(text)
+		seen |= word | (word + ones)
+	}
+	return seen&highs == 0 && !slices.ContainsFunc(text, func(c byte) bool { return c > '~' })
 }

@@ -59,7 +59,7 @@ func messageText(set *schema.Set, m *message.Message) []byte {
 			p.edit(edit)
 		}
 	default:
-		p.members("", m.Event, nil, 0)
+		p.members("", m.Event(), nil, 0)
 	}
 	return p.text
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"io"
 	"log/slog"
+	"runtime"
 	"time"
 
 	"github.com/linecast/linecast/internal/files/datadir"
@@ -15,6 +16,10 @@ import (
 	"github.com/linecast/linecast/internal/receiver"
 	"github.com/linecast/linecast/internal/receiver/datagram"
 )
+
+// ballastSize is memory that is never touched, and only makes the heap look larger. A receiver keeps so little
+// that Go would otherwise collect garbage every hundred or so messages.
+const ballastSize = 16 << 20
 
 // Options describe a receiver's inputs. One whose address is empty is off.
 type Options struct {
@@ -77,6 +82,9 @@ func (s *server) run(ctx context.Context) error {
 	manager := systemd.Open(ctx, s.log)
 	defer manager.Close()
 	manager.Ready()
+
+	ballast := make([]byte, ballastSize)
+	defer runtime.KeepAlive(ballast)
 
 	var stopped time.Time
 	s.watch(func(ctx context.Context) {
