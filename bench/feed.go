@@ -144,7 +144,7 @@ type fedCard struct {
 }
 
 func (n *node) addFedCard(ports int) fedCard {
-	agent := exec.Command(n.binary, "agent", "--parent", n.dir, "--id", "1", "--source-port", fmt.Sprint(freePort()),
+	agent := exec.Command(agentBinary(n.rig), "--parent", n.dir, "--id", "1", "--source-port", fmt.Sprint(freePort()),
 		"--source", "feed", "--feed", "-", "--simulated", "--owns", allInterfaces)
 	input := must(agent.StdinPipe())
 	n.rig.launch(agent)

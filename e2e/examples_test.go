@@ -72,6 +72,26 @@ func TestAPortMovesBetweenTwoAgentsOfAnOutsideProgram(t *testing.T) {
 	n.get(interfacesPath+"/interface=p2").want(http.StatusOK, "ethernetCsmacd")
 }
 
+func TestAnOutsideProgramReadsACounterOnlyWhenItIsAskedFor(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, 0)
+	cmd := exec.Command(buildOutside(t, "source"), "-parent", n.file("agents.sock"),
+		"-source-port", decimal(testenv.Port(t)))
+	input := must(cmd.StdinPipe())
+	start(t, cmd)
+	must(io.WriteString(input, "p1 p2 p3\n"))
+
+	const port = interfacesPath + "/interface="
+	eventually(t, "the last port is there", func() bool { return n.get(port+"p3/type").status == http.StatusOK })
+	stream := n.stream(n.establish(allInterfaces + "/oper-status").URI)
+	stream.nextFrom(4)
+	stream.nextFrom(4)
+
+	n.wantData(port+"p1/statistics/in-octets", `{"ietf-interfaces:in-octets": "1500"}`)
+	n.wantData(port+"p1/statistics/in-octets", `{"ietf-interfaces:in-octets": "3000"}`)
+	n.wantData(port+"p2/statistics/in-octets", `{"ietf-interfaces:in-octets": "1500"}`)
+}
+
 func TestThePythonFeedPublishesOpenConfigBesideIETFInterfaces(t *testing.T) {
 	t.Parallel()
 	python := testenv.Program(t, "python3")

@@ -74,6 +74,22 @@ func TestAFeedPublishesGoodLinesAndAnswersBadOnes(t *testing.T) {
 	stream.until("the new speed", func(e event) bool { return strings.Contains(e.text, `"rpm":13`) })
 }
 
+func TestAFeedRefusesALineWithTooManyNodes(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, 0, "--yang-dir", yangDir(t, shelfModule))
+	feed := n.addFeed(1, "--owns", "/shelf", "--max-nodes", "8")
+
+	refused := feed.write(asLines(
+		fans(`{"id": 1, "rpm": 10}`),
+		fans(`{"id": 1, "rpm": 11}, {"id": 2, "rpm": 20}, {"id": 3, "rpm": 30}`),
+	))
+	if len(refused) != 1 || refused[0].Line != 2 {
+		t.Fatalf("got %v", refused)
+	}
+	wantContains(t, refused[0].Error, "too many nodes", "--max-nodes")
+	n.wantData(dataPath+"/shelf:shelf", fans(`{"id": 1, "rpm": 10}`))
+}
+
 func TestAWriterThatReadsNoAnswersDoesNotStallTheFeed(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0, "--yang-dir", yangDir(t, shelfModule))

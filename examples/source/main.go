@@ -22,7 +22,12 @@ func main() {
 	port := flag.Uint("source-port", 28404, "the TCP port from which updates are sent")
 	flag.Parse()
 
-	source := agents.NewSource(agents.Program{Name: "example", Simulated: true, Publish: publish})
+	source := agents.NewSource(agents.Program{
+		Name:        "example",
+		Simulated:   true,
+		NotOnChange: []string{"/ietf-interfaces:interfaces/interface/statistics"},
+		Publish:     publish,
+	})
 	config := agents.Config{Parent: *parent, ID: uint32(*id), SourcePort: uint16(*port)}
 	log.Fatal(agents.Run(context.Background(), config, source))
 }
@@ -58,12 +63,30 @@ func setPorts(ctx context.Context, store *agents.Store, names []string) error {
 		return err
 	}
 
-	for _, name := range names {
+	for i, name := range names {
+		// JSON is the short way to write what seldom changes.
 		const port = `{"ietf-interfaces:interfaces": {"interface": [
 			{"name": %q, "type": "iana-if-type:ethernetCsmacd", "admin-status": "up", "oper-status": "up"}]}}`
 		if err := store.Merge(ctx, fmt.Appendf(nil, port, name)); err != nil {
 			return err
 		}
+		if err := countWhenDue(ctx, store, claims[i]); err != nil {
+			return err
+		}
 	}
 	return nil
+}
+
+// countWhenDue has a port's counter read only when someone asks for it.
+func countWhenDue(ctx context.Context, store *agents.Store, port string) error {
+	octets, err := store.Resolve(ctx, port+"/statistics/in-octets")
+	if err != nil {
+		return err
+	}
+
+	var register uint64
+	return octets.OnDue(ctx, func(ctx context.Context) error {
+		register += 1500 // A real card would read its hardware here.
+		return octets.Set(ctx, agents.Counter(register))
+	})
 }

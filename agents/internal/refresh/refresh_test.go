@@ -171,6 +171,23 @@ func FuzzRead(f *testing.F) {
 	})
 }
 
+func TestQuietLeavesAreSetButNotNamed(t *testing.T) {
+	d := decoder(t)
+	root := decode(t, d, start)
+	r := Refresh{Quiet: func(n *schema.Node) bool { return n.Parent.Name == "totals" }}
+
+	if !r.Read(root, []byte(first(`"load": 6, "totals": {"in": "77"}`))) {
+		t.Fatal("the line is not taken")
+	}
+	changed := r.Apply()
+	if len(changed) != 1 || changed[0].Last().Node.Name != "port" {
+		t.Errorf("the changes are in %v", changed)
+	}
+	if !strings.Contains(text(root), `"in":"77"`) {
+		t.Errorf("got %s", text(root))
+	}
+}
+
 func TestALeafThatIsThereCostsNoAllocation(t *testing.T) {
 	root := decode(t, decoder(t), start)
 	var r Refresh

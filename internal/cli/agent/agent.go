@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/linecast/linecast/agents"
@@ -19,6 +20,9 @@ import (
 	"github.com/linecast/linecast/internal/process/metrics"
 	"github.com/linecast/linecast/internal/process/option"
 )
+
+// garbagePercent is half of Go's default. A card has little memory, and a running agent makes little garbage.
+const garbagePercent = 50
 
 // Command publishes one source.
 var Command = command.Command{
@@ -86,6 +90,10 @@ func (o *agentFlags) check() error {
 func (o *agentFlags) run(ctx context.Context, f *command.Flags) error {
 	if err := o.check(); err != nil {
 		return err
+	}
+
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(garbagePercent)
 	}
 
 	source, err := o.source.open(f)
