@@ -51,7 +51,8 @@ func (r *Refresh) peekKeys(list *schema.Node) bool {
 		if r.keys[place].form != data.Untyped {
 			return false
 		}
-		if r.keys[place], ok = ahead.scalar(); !ok {
+		r.keys[place], ok = ahead.scalar()
+		if !ok {
 			return false
 		}
 		missing--
@@ -69,10 +70,11 @@ func (r *Refresh) findEntry(holder *data.Node, list *schema.Node, likeliest int)
 
 	keys := make([]data.Value, len(r.keys))
 	for i, t := range r.keys {
-		var ok bool
-		if keys[i], ok = t.valueOf(list.Keys[i], data.Value{}); !ok {
+		key, ok := t.valueOf(list.Keys[i], data.Value{})
+		if !ok {
 			return -1
 		}
+		keys[i] = key
 	}
 	return holder.IndexOf(data.Step{Node: list, Keys: keys})
 }

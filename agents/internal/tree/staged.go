@@ -72,7 +72,7 @@ func (t *Tree) setCounters(writes []write) outcome {
 
 	switch {
 	case t.inCallback.Load(): // No engine is reading.
-		t.flushCounters()
+		t.staged.flush()
 		for _, w := range writes {
 			w.handle.setCount(w.number)
 		}
@@ -105,11 +105,13 @@ func (h *Handle) setCount(count uint64) {
 	}
 }
 
-// flushCounters comes before anything that ends an epoch, so the handles are still bound.
-func (t *Tree) flushCounters() {
-	for _, s := range t.staged {
-		s.handle.setCount(s.count)
+type stagedCounters []stagedCounter
+
+// flush comes before anything that ends an epoch, so the handles are still bound.
+func (s *stagedCounters) flush() {
+	for _, counter := range *s {
+		counter.handle.setCount(counter.count)
 	}
-	clear(t.staged)
-	t.staged = t.staged[:0]
+	clear(*s)
+	*s = (*s)[:0]
 }

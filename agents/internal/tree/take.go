@@ -13,6 +13,7 @@ import (
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/patch"
+	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 // A Kind is what a document holds.
@@ -90,7 +91,7 @@ func (t *Tree) taken(c change) change {
 }
 
 func (t *Tree) prepare(expected Kind, document *codec.Element) (change, error) {
-	switch kind := t.kindOf(document); {
+	switch kind := kindOf(t.set, document); {
 	case expected != Any && kind != expected && kind != Data:
 		return nil, fmt.Errorf("expected %s, but this is %s", expected, kind)
 	case kind == Patch || expected == Patch:
@@ -101,11 +102,11 @@ func (t *Tree) prepare(expected Kind, document *codec.Element) (change, error) {
 	return t.merge(document)
 }
 
-func (t *Tree) kindOf(document *codec.Element) Kind {
+func kindOf(set *schema.Set, document *codec.Element) Kind {
 	switch {
 	case patch.IsPatch(document):
 		return Patch
-	case isWrapped(document) || namesNotification(t.set.Root, document):
+	case isWrapped(document) || namesNotification(set.Root, document):
 		return Notification
 	}
 	return Data
@@ -150,7 +151,7 @@ func (t *Tree) patch(document *codec.Element) (change, error) {
 func (t *Tree) rehearse(edits []patch.Edit) error {
 	var deciding []data.Path
 	for _, edit := range edits {
-		if err := t.mayEdit(edit); err != nil {
+		if err := t.editor.owned.allow(edit); err != nil {
 			return &patch.Error{Edit: edit, Cause: err}
 		}
 		switch {
@@ -170,11 +171,11 @@ func (t *Tree) rehearse(edits []patch.Edit) error {
 	return err
 }
 
-func (t *Tree) mayEdit(edit patch.Edit) error {
+func (c *claims) allow(edit patch.Edit) error {
 	switch {
 	case edit.Operation == patch.Merge && edit.Reset == nil:
-		return t.editor.owned.check(edit.Value, nil)
-	case !t.editor.owned.coverAllOf(edit.Target):
+		return c.check(edit.Value, nil)
+	case !c.coverAllOf(edit.Target):
 		return notOwned(edit.Target)
 	}
 	return nil

@@ -36,8 +36,7 @@ type Config struct {
 // Only Sample may change the nodes. So a writer takes the turn, checks its work against the tree, leaves the change
 // in pending, and has the engine take a sample. That makes the change, and ends the turn.
 type Tree struct {
-	// turn is full while someone has it.
-	turn    chan struct{}
+	turn    turn
 	pending chan change
 	// outgrown is raised once the parent must be given a new description.
 	outgrown chan struct{}
@@ -69,7 +68,7 @@ type Tree struct {
 	// declared is the NotOnChange that the parent is told.
 	declared []*schema.Node
 	due      []dueFunction
-	staged   []stagedCounter
+	staged   stagedCounters
 
 	// wanted belongs to Sample.
 	wanted []dueFunction
@@ -81,7 +80,7 @@ func New(config Config) *Tree {
 	config.NotOnChange = slices.Clone(config.NotOnChange)
 	t := &Tree{
 		config:   config,
-		turn:     make(chan struct{}, 1),
+		turn:     make(turn, 1),
 		pending:  make(chan change, 1),
 		outgrown: make(chan struct{}, 1),
 		watched:  make(chan struct{}),
@@ -93,8 +92,8 @@ func New(config Config) *Tree {
 // Open binds the tree to a schema. A path that is not in the first schema is an error.
 // One that is not in a later schema is passed over, and so is the data that no longer fits.
 func (t *Tree) Open(set *schema.Set) (engine.Source, error) {
-	t.takeTurn()
-	defer t.releaseTurn()
+	t.turn.take()
+	defer t.turn.release()
 	t.opening = true
 	defer func() { t.opening = false }()
 	t.inside = context.WithValue(context.Background(), insideKey{}, t)

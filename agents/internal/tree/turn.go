@@ -15,6 +15,13 @@ const longestCallback = 10 * time.Second
 var errCallback = errors.New("the program's Setup or a function for due subscriptions has not returned for " +
 	longestCallback.String() + "; such a function must write with the context that it is given")
 
+// A turn is a lock that can be awaited in a select, and handed to another goroutine. It is full while someone has it.
+type turn chan struct{}
+
+func (t turn) take() { t <- struct{}{} }
+
+func (t turn) release() { <-t }
+
 // A change is made to the data once it has been checked.
 type change func(*editor)
 
@@ -45,7 +52,7 @@ func (t *Tree) write(ctx context.Context, prepare func() (change, error)) error 
 	handedOver := false
 	defer func() {
 		if !handedOver {
-			t.releaseTurn()
+			t.turn.release()
 		}
 	}()
 
@@ -98,7 +105,7 @@ func (t *Tree) awaitEngine(ctx context.Context) error {
 		}
 
 		watched := t.watched
-		t.releaseTurn()
+		t.turn.release()
 		select {
 		case <-watched:
 		case <-ctx.Done():
@@ -128,15 +135,11 @@ func (t *Tree) awaitTurn(ctx context.Context) error {
 	}
 }
 
-func (t *Tree) takeTurn() { t.turn <- struct{}{} }
-
-func (t *Tree) releaseTurn() { <-t.turn }
-
 // apply makes a change, after the counters that were set before it. The caller has the turn.
 func (t *Tree) apply(c change) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.flushCounters()
+	t.staged.flush()
 	c(&t.editor)
 }
 
@@ -149,7 +152,7 @@ func (t *Tree) Sample(demand engine.Demand) (engine.Snapshot, error) {
 		return t.editor.Snapshot, nil
 	}
 
-	defer t.releaseTurn()
+	defer t.turn.release()
 	failure := t.callDue(due)
 	snapshot := t.editor.Snapshot
 	if failure != nil {
@@ -180,19 +183,19 @@ func (t *Tree) applyPending(needsTurn bool) bool {
 
 // Watch is part of engine.Source.
 func (t *Tree) Watch(ctx context.Context, listener engine.Listener) error {
-	t.takeTurn()
+	t.turn.take()
 	t.listener = listener
 	t.inside = context.WithValue(ctx, insideKey{}, t)
 	close(t.watched)
 	sweeps := t.sweeps()
-	t.releaseTurn()
+	t.turn.release()
 
 	// No writer may use the listener once the next engine has the source.
 	defer t.telling.Wait()
 	defer func() {
-		t.takeTurn()
+		t.turn.take()
 		t.dismissListener()
-		t.releaseTurn()
+		t.turn.release()
 	}()
 
 	for {
