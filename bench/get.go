@@ -35,7 +35,7 @@ func portsLine(first, end int) []byte {
 func nodeWithPorts(r *rig) *node {
 	const portsPerLine = 1000
 	n := newNode(r)
-	card := n.addFedCard()
+	card := n.addFedCard(readPorts)
 	for first := 0; first < readPorts; first += portsPerLine {
 		must(card.input.Write(portsLine(first, first+portsPerLine)))
 	}

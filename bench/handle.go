@@ -34,7 +34,8 @@ func measureSet(*rig) []row {
 	})
 
 	var updates atomic.Int64
-	_, stop := runEngine(tapped(open(source), func(*notif.Message) { updates.Add(1) }), periodic(1, 100*time.Millisecond))
+	counted := tapped(open(source), func(*notif.Message) { updates.Add(1) })
+	_, stop := runEngine(counted, periodic(1, 100*time.Millisecond))
 	defer stop()
 
 	ctx := context.Background()

@@ -34,7 +34,8 @@ type collector struct {
 func startCollector(r *rig, beside nginx) *collector {
 	https := *beside.endpoint
 	https.Port = freePort()
-	udp := notif.Endpoint{Host: https.Host, Port: https.Port, UDP: &notif.UDP{MaxSegment: segmentSize, Segmentation: true}}
+	udp := notif.Endpoint{Host: https.Host, Port: https.Port}
+	udp.UDP = &notif.UDP{MaxSegment: segmentSize, Segmentation: true}
 	output(exec.Command("go", "build", "-o", r.path("linecast"), "./cmd/linecast"))
 	c := &collector{https: &https, udp: &udp, process: exec.Command(r.path("linecast"), "receive",
 		"--listen", https.Address(), "--udp", udp.Address(),

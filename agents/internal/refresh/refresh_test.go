@@ -118,7 +118,7 @@ var unusual = []string{
 	first(`"load": 101`), first(`"load": 06`), first(`"load": 6.0`), first(`"load": "6"`), first(`"load": -`),
 	first(`"load": 6, "load": 6`), first(`"load": 6,`), first(`"n:load": 4294967296`), first(`"x:load": 6`),
 	first(`"totals": {"in": 3}`), first(`"totals": {"in": "18446744073709551616"}`), first(`"name": "b"`),
-	first(`"note": "\u0001"`), first("\"note\": \"\n\""), first(`"up": truely`), first(`"spare": null`),
+	first(`"note": "\u0001"`), first("\"note\": \"\n\""), first(`"up": trueish`), first(`"spare": null`),
 	first(`"load": 6}, {"slot": 1, "name": "a"`), ports(`{"slot": 1, "slot": 1}`), `{"top": {}}`, "{}\x00", `{}{}`, "",
 }
 

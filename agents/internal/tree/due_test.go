@@ -14,7 +14,8 @@ import (
 
 // demand wants the paths that have a text in them.
 func demand(part string) engine.Demand {
-	return engine.Demand{Counters: true, Wants: func(path data.Path) bool { return strings.Contains(path.String(), part) }}
+	wants := func(path data.Path) bool { return strings.Contains(path.String(), part) }
+	return engine.Demand{Counters: true, Wants: wants}
 }
 
 func (b *bench) onDue(t *testing.T, path string, call func(context.Context) error) {

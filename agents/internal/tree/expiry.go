@@ -135,7 +135,8 @@ func (t *Tree) sweep(ctx context.Context) {
 		}
 
 		if expired != nil {
-			t.config.Log.Info("withdrawing data that was not written again", "subtrees", len(expired), "first", expired[0])
+			t.config.Log.Info("withdrawing data that was not written again",
+				"subtrees", len(expired), "first", expired[0])
 		}
 		return func(e *editor) {
 			if silent {

@@ -52,9 +52,11 @@ func TestOnlyWhatIsWrittenAgainOutlivesItsLifetime(t *testing.T) {
 				want = `"m:top":{"port":[` + want + `]}`
 			}
 			want = "{" + want + "}"
+			b.sampling.Lock() // The next sweep must come after this look.
 			if got := text(b.last.Operational); got != want || b.last.Problem != nil {
 				t.Errorf("after %s: got %s and %v, want %s", again, got, b.last.Problem, want)
 			}
+			b.sampling.Unlock()
 
 			time.Sleep(lifetime)
 			synctest.Wait()

@@ -100,7 +100,8 @@ func (h *Handle) stepTo(name string, keys []Value) (data.Step, error) {
 	member := holder.Member(module, local)
 	switch {
 	case member == nil:
-		return data.Step{}, fmt.Errorf("%s has no such member; one of another module is written module:name", holder.Name)
+		return data.Step{}, fmt.Errorf("%s has no such member; one of another module is written module:name",
+			holder.Name)
 	case len(keys) != len(member.Keys) && len(keys) > 0:
 		return data.Step{}, fmt.Errorf("it has %d keys, not %d", len(member.Keys), len(keys))
 	}

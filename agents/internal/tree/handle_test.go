@@ -50,7 +50,8 @@ func TestHandlesDoWhatTheSameJSONDoes(t *testing.T) {
 			id := rapid.IntRange(1, 2).Draw(r, "port")
 			leaf := rapid.SampledFrom(leaves).Draw(r, "leaf")
 			n := rapid.Uint64Range(0, 3).Draw(r, "value")
-			path := fmt.Sprintf("/top/port[id=%d]/%s", id, leaf[0]) + rapid.SampledFrom([]string{"", " "}).Draw(r, "twin")
+			twin := rapid.SampledFrom([]string{"", " "}).Draw(r, "twin")
+			path := fmt.Sprintf("/top/port[id=%d]/%s", id, leaf[0]) + twin
 			if handles[path] == nil {
 				handles[path] = typed.resolve(t, path)
 			}
@@ -249,7 +250,9 @@ func TestAHandleFollowsTheSchemaAndSetupRunsForEach(t *testing.T) {
 	later := compileTyped(t, strings.ReplaceAll(typedModule, "load", "share"))
 	for range 2 {
 		b.stop()
-		<-b.ended
+		if err := <-b.ended; err != nil {
+			t.Fatal(err)
+		}
 		b.reopen(t, later)
 	}
 

@@ -113,7 +113,8 @@ func TestTheScannerAgreesWithEncodingJSON(t *testing.T) {
 }
 
 func FuzzScanner(f *testing.F) {
-	for _, seed := range append([]string{"", "\uFEFF {} ", "[1 2]", "tr ue", "- 1", "01", `"a" "b"`, "1,2"}, leaves...) {
+	odd := []string{"", "\uFEFF {} ", "[1 2]", "tr ue", "- 1", "01", `"a" "b"`, "1,2"}
+	for _, seed := range append(odd, leaves...) {
 		f.Add([]byte(seed))
 	}
 	for _, depth := range []int{deepestScanned, deepestScanned + 1, 10_001} {

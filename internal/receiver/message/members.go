@@ -90,7 +90,8 @@ func IsArray(value json.RawMessage) bool { return len(value) > 0 && value[0] == 
 
 // Text returns a string without its quotes, and any other value as it is written.
 func Text(value json.RawMessage) string {
-	if at(value, 0) == '"' && stringEnd(value, 0) == len(value) && !bytes.ContainsRune(value, '\\') && utf8.Valid(value) {
+	isString := at(value, 0) == '"' && stringEnd(value, 0) == len(value)
+	if isString && !bytes.ContainsRune(value, '\\') && utf8.Valid(value) {
 		return string(value[1 : len(value)-1])
 	}
 
