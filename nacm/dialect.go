@@ -2,6 +2,7 @@ package nacm
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/linecast/linecast/internal/yang/dialect"
 	"github.com/linecast/linecast/internal/yang/filter"
@@ -38,6 +39,26 @@ func inDialect(set *schema.Set, rule filter.Rule) []filter.Rule {
 		}
 	}
 	return slices.Compact(rules)
+}
+
+// partsOfDenial splits a denial whose union names a module that an agent of the first release may not be given.
+// There the whole path would match nothing.
+func partsOfDenial(set *schema.Set, rule filter.Rule) []filter.Rule {
+	namesLater := func(m *schema.Module) bool { return m.Source.Later && strings.Contains(rule.Path, m.Name+":") }
+	if rule.Permit || !strings.Contains(rule.Path, "|") || !slices.ContainsFunc(set.Modules, namesLater) {
+		return []filter.Rule{rule}
+	}
+	e, err := xpath.Parse(rule.Path)
+	if err != nil {
+		return []filter.Rule{rule}
+	}
+
+	var rules []filter.Rule
+	for _, branch := range operands(e) {
+		rule.Path = xpath.Format(branch)
+		rules = append(rules, rule)
+	}
+	return rules
 }
 
 // branchesAboutPublishers returns the operands of a union, or the one path, if any of them leads to publisher ids.

@@ -98,7 +98,9 @@ func (r *Rules) dataPolicy(user User, access string, policy filter.Policy) filte
 			}
 			bound.Module = module
 		}
-		policy.Rules = append(policy.Rules, inDialect(r.nacm.Schema.Set, bound)...)
+		for _, part := range partsOfDenial(r.nacm.Schema.Set, bound) {
+			policy.Rules = append(policy.Rules, inDialect(r.nacm.Schema.Set, part)...)
+		}
 	}
 	return policy
 }

@@ -40,7 +40,8 @@ func defineModulesCheck(f *command.Flags) command.Action {
 			return err
 		}
 
-		devices := slices.DeleteFunc(slices.Clone(set.Modules), func(m *schema.Module) bool { return !m.Source.Device })
+		isBuiltIn := func(m *schema.Module) bool { return !m.Source.Device || m.Source.Later }
+		devices := slices.DeleteFunc(slices.Clone(set.Modules), isBuiltIn)
 		fmt.Fprintf(os.Stderr, "modules: %d, errors: 0, warnings: %d\n", len(devices), len(warnings))
 		return nil
 	}

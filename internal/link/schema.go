@@ -31,6 +31,8 @@ type Schema struct {
 	ImageBytes int `json:"image-bytes,omitempty"`
 
 	image string
+	// firstRelease takes the place of the sources for an agent that asks for no image.
+	firstRelease []schema.Source
 }
 
 // SchemaOf describes a compiled schema by its sources. The digest does not depend on where the files lie.
@@ -40,6 +42,8 @@ func SchemaOf(set *schema.Set) Schema {
 		Sources: set.Sources,
 		Options: set.Options,
 		image:   set.Image(),
+
+		firstRelease: firstReleaseSources(set),
 	}
 }
 
@@ -58,6 +62,9 @@ func digestOf(image string, xpathSteps int) string {
 
 // Write sends the schema in the form that the query of a request asks for.
 func (s Schema) Write(w io.Writer, query string) error {
+	if query == "" {
+		s.Sources = s.firstRelease
+	}
 	if query != ImageQuery {
 		return json.NewEncoder(w).Encode(s)
 	}

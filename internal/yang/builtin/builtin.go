@@ -4,6 +4,9 @@
 // modules that linecast implements. A node that a feature or deviation removes stays there as a stub,
 // so that an error can tell "not supported" from "misspelt". Each folder in dialects/ has one form of the
 // draft's module with linecast's deviations from it, and a schema has one of them.
+//
+// The modules in reported/ are those of the sources' data, restated or linecast's own. They count as a device's:
+// its modules may augment them, any source may raise their notifications, and its own copy replaces one.
 package builtin
 
 import (
@@ -19,7 +22,7 @@ import (
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
-//go:embed own restated dialects
+//go:embed own restated reported dialects
 var files embed.FS
 
 // featuresOn lists the features that are on. All others are off.
@@ -33,6 +36,7 @@ var featuresOn = map[string][]string{
 	"ietf-truststore":               {"central-truststore-supported", "inline-definitions-supported", "certificates"},
 	"ietf-https-notif-transport":    {"receiver-identity"},
 	"ietf-ip":                       nil,
+	"ietf-system":                   nil,
 	"ietf-yp-notification":          {"hostname-sequence-number"},
 	"ietf-udp-notif-transport":      {"encode-cbor", "dtls"},
 	"ietf-tls-common":               {"tls12", "tls13"},
@@ -44,6 +48,7 @@ var importOnly = []string{
 	"iana-tls-cipher-suite-algs", "ietf-inet-types", "ietf-netconf", "ietf-network-instance",
 	"ietf-tcp-client", "ietf-tcp-common", "ietf-yang-schema-mount", "ietf-yang-types",
 	"ietf-yang-revisions", "ietf-yang-semver", "ietf-yang-structure-ext", "ietf-udp-client", "ietf-yang-metadata",
+	"iana-crypt-hash",
 }
 
 // replaceable lists the modules that give way to a device's own, since no other built-in one needs them.
@@ -61,6 +66,7 @@ func Beside(d dialect.Dialect, deviceModules []string) (map[string]schema.Source
 		modules[strings.TrimSuffix(path.Base(source.File), ".yang")] = source
 	}
 
+	maps.DeleteFunc(modules, func(name string, s schema.Source) bool { return isReplaced(name, s, deviceModules) })
 	for _, name := range deviceModules {
 		if companions, ok := replaceable[name]; ok {
 			replaced := func(each string, _ schema.Source) bool {
@@ -112,6 +118,8 @@ func sources(pattern string) []schema.Source {
 		}
 		restated := !strings.HasPrefix(path.Base(name), "linecast")
 		list[i] = schema.Source{File: name, Text: string(text), Restated: restated}
+		list[i].Device = strings.HasPrefix(name, reportedFolder)
+		list[i].Later = !slices.Contains(firstRelease, strings.TrimSuffix(path.Base(name), ".yang"))
 	}
 	return list
 }

@@ -2,7 +2,6 @@ package builtin
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -17,12 +16,15 @@ import (
 // published compiles the published modules with linecast's features and its own modules.
 func published(t *testing.T) *schema.Set {
 	t.Helper()
-	all := slices.Concat(testenv.Modules(t, "yang"), sources("own/*.yang"),
+	all := slices.Concat(testenv.Modules(t, "yang"), publishedForSources(t), sources("*/linecast*.yang"),
 		sources("dialects/"+dialect.Default.Name+"/linecast*"))
 	options := schema.Options{Features: map[string][]string{}}
-	for _, source := range all {
-		name, _, _ := strings.Cut(source.File, "@")
-		options.Features[name] = featuresOn[name]
+	for i, source := range all {
+		name, _, _ := strings.Cut(strings.TrimSuffix(source.File, ".yang"), "@")
+		all[i].Device = isReported(name) || source.Device
+		if on, chosen := featuresOn[name]; chosen || !isReported(name) {
+			options.Features[name] = on
+		}
 	}
 	for _, m := range Schema().Modules {
 		if m.Implemented {
@@ -36,13 +38,19 @@ func published(t *testing.T) *schema.Set {
 	return set
 }
 
+func publishedForSources(t *testing.T) []schema.Source {
+	t.Helper()
+	return slices.DeleteFunc(testenv.Modules(t, "more-yang"), func(source schema.Source) bool {
+		name, _, _ := strings.Cut(strings.TrimSuffix(source.File, ".yang"), "@")
+		return !isReported(name)
+	})
+}
+
 func TestTreeEqualsThePublishedOne(t *testing.T) {
 	if diff := cmp.Diff(describe(published(t).Root, ""), describe(Schema().Root, "")); diff != "" {
 		t.Errorf("(-published +built in)\n%s", diff)
 	}
 }
-
-var importStatement = regexp.MustCompile(`(?m)^  import (\S+)`)
 
 func TestModulesStatePublishedFacts(t *testing.T) {
 	set := published(t)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/linecast/linecast/internal/yang/builtin"
 	"github.com/linecast/linecast/internal/yang/dialect"
@@ -25,7 +26,10 @@ type Modules struct {
 	Features map[string][]string
 }
 
-const unusedExclusion schema.Leniency = "ignoring exclusions that fit no module"
+const (
+	unusedExclusion schema.Leniency = "ignoring exclusions that fit no module"
+	misfit          schema.Leniency = "leaving out built-in modules that do not fit the device's"
+)
 
 // Load returns the schema of the built-in modules, in a dialect, and of a device's.
 // It returns the warnings even beside an error. The errors in modules come all at once, as schema.Problems.
@@ -42,7 +46,7 @@ func Load(d dialect.Dialect, wanted Modules) (*schema.Set, schema.Problems, erro
 		return nil, nil, err
 	}
 
-	set, warnings, err := schema.CompileChecked(sources, options, eval.CheckStatement)
+	set, warnings, err := compile(sources, options)
 	warnings = append(warnings, found.warnings...)
 	for _, pattern := range wanted.Exclude {
 		if !found.used[pattern] {
@@ -57,6 +61,29 @@ func Load(d dialect.Dialect, wanted Modules) (*schema.Set, schema.Problems, erro
 		return nil, warnings, append(found.problems, problems...)
 	}
 	return set, warnings, cmp.Or(checkFeatures(set, wanted.Features), validate.Prepare(set))
+}
+
+// compile does without a source's module that needs what the device's copy of another lacks.
+func compile(sources []schema.Source, options schema.Options) (*schema.Set, schema.Problems, error) {
+	set, warnings, err := schema.CompileChecked(sources, options, eval.CheckStatement)
+	problems, _ := errors.AsType[schema.Problems](err)
+
+	var misfits schema.Problems
+	fitting := slices.DeleteFunc(slices.Clone(sources), func(source schema.Source) bool {
+		isIn := func(p schema.Problem) bool { return strings.HasPrefix(p.Location, source.File+":") }
+		i := slices.IndexFunc(problems, isIn)
+		if i < 0 || !source.Device || !source.Later {
+			return false
+		}
+		misfits = append(misfits, schema.Problem{Location: source.File, Text: problems[i].Text, Leniency: misfit})
+		return true
+	})
+	if misfits == nil {
+		return set, warnings, err
+	}
+
+	set, warnings, err = compile(fitting, options)
+	return set, append(misfits, warnings...), err
 }
 
 // beside returns what compiles the files together with the built-in modules.

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/eval"
@@ -58,7 +59,7 @@ func parse(set *schema.Set, text string) (Filter, error) {
 	for _, branch := range branches(nil, e) {
 		doubt := unknownModule(set, branch)
 		if doubt == nil {
-			outline, err := f.add(set, branch)
+			outline, err := f.add(set, meaningOf(set, branch))
 			if err != nil {
 				return Filter{}, err
 			}
@@ -84,6 +85,36 @@ func branches(found []xpath.Expr, e xpath.Expr) []xpath.Expr {
 		return branches(branches(found, union.Left), union.Right)
 	}
 	return append(found, e)
+}
+
+// meaningOf gives a path's first step the module that would give way there, if the path fits no other.
+func meaningOf(set *schema.Set, branch xpath.Expr) xpath.Expr {
+	path, ok := branch.(*xpath.Path)
+	if !ok || path.Start != nil || len(path.Steps) == 0 || path.Steps[0].Prefix != "" {
+		return branch
+	}
+
+	for _, top := range set.Root.Members() {
+		if top.Name != path.Steps[0].Name || !top.GivesWay() || !namesNothing(set, branch) {
+			continue
+		}
+		prefixed := *path
+		prefixed.Steps = slices.Clone(path.Steps)
+		prefixed.Steps[0].Prefix = top.Module.Name
+		if !namesNothing(set, &prefixed) {
+			return &prefixed
+		}
+	}
+	return branch
+}
+
+func namesNothing(set *schema.Set, branch xpath.Expr) bool {
+	compiled, err := eval.CompileSyntax(set, branch)
+	if err != nil {
+		return false
+	}
+	outline, err := compiled.Outline()
+	return err == nil && outline.Yields == nil
 }
 
 // unknownModule returns an error for a path that leads through a module that is not loaded.

@@ -10,6 +10,8 @@ type Source struct {
 	Restated bool `json:"restated,omitempty"`
 	// Device marks a module that describes what agents report, and that the program's own code knows nothing of.
 	Device bool `json:"device,omitempty"`
+	// Later marks a built-in module that the first release lacked. Its names and its prefix give way to others'.
+	Later bool `json:"later,omitempty"`
 	// Copy marks a second text of a module. It lends the definitions that the first lacks, and nothing else.
 	Copy bool `json:"copy,omitempty"`
 	// Older marks a revision that is not the latest. It counts only where a revision-date asks for it.

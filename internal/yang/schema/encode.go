@@ -69,7 +69,7 @@ func (e *encoder) encode() image.Image {
 
 func (e *encoder) appendModule(r image.Record, m *Module) image.Record {
 	r = r.Ref(e.Text(m.Name)).Ref(e.Text(m.Namespace)).Ref(e.Text(m.Prefix)).Ref(e.Text(m.Revision))
-	r = r.Bool(m.Implemented).Bool(m.Source.Device)
+	r = r.Bool(m.Implemented).Bool(m.Source.Device).Bool(m.Source.Later)
 
 	r = r.Int(len(m.Features))
 	for _, name := range slices.Sorted(maps.Keys(m.Features)) {

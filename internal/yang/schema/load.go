@@ -205,6 +205,9 @@ func (l *loader) link(f *file, unreadable map[string]bool) {
 		if u != nil || !f.source.Copy {
 			f.imports[s.Arg("prefix")] = u
 		}
+		if u != nil && !f.source.Copy && !slices.Contains(f.unit.module.Imports, u.module) {
+			f.unit.module.Imports = append(f.unit.module.Imports, u.module)
+		}
 		if u == nil && !f.source.Copy && !unreadable[s.Argument] {
 			l.fail(s, "no such module")
 		}

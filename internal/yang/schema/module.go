@@ -19,6 +19,8 @@ type Module struct {
 	Submodules  []Submodule
 	// Copy, unless nil, is the second text of the module, from which it has further definitions.
 	Copy *Module
+	// Imports are the modules that its files import. A set from Open has none.
+	Imports []*Module
 	// Older are the revisions that an import asks for.
 	Older []*Module
 	// DeviatedBy is sorted by name.

@@ -81,10 +81,14 @@ func (n *Node) IsKey() bool { return n.Holder != nil && slices.Contains(n.Holder
 // GivesWay reports whether the node's name, without a prefix, means a namesake in another module and never this node.
 // The first release lacked this node, so filters, rules and claims that were stored then must not become ambiguous.
 func (n *Node) GivesWay() bool {
-	if n.Name != "interfaces-state" || n.Module.Name != "ietf-interfaces" {
+	if !n.isLater() || n.Module == n.Holder.Module {
 		return false
 	}
-	return slices.ContainsFunc(n.Holder.Members(), func(m *Node) bool { return m != n && m.Name == n.Name })
+	return slices.ContainsFunc(n.Holder.Members(), func(m *Node) bool { return m.Name == n.Name && !m.isLater() })
+}
+
+func (n *Node) isLater() bool {
+	return n.Module.Source.Later || (n.Name == "interfaces-state" && n.Module.Name == "ietf-interfaces")
 }
 
 // Qualified returns "module:name".

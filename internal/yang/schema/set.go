@@ -6,13 +6,14 @@
 package schema
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/linecast/linecast/internal/yang/schema/image"
 )
 
 // ImageVersion changes with the layout of an image's records.
-const ImageVersion = 1
+const ImageVersion = 2
 
 // A Set is a group of modules compiled together.
 type Set struct {
@@ -75,6 +76,7 @@ func (c *catalog) read(from image.Image, withModules bool) {
 	for range r.Int() {
 		m := &Module{Name: r.Text(), Namespace: r.Text(), Prefix: r.Text(), Revision: r.Text(), Implemented: r.Bool()}
 		m.Source.Device = r.Bool()
+		m.Source.Later = r.Bool()
 		for range r.Int() {
 			if m.Features == nil {
 				m.Features = map[string]bool{}
@@ -153,6 +155,7 @@ func (c *catalog) Module(name string) *Module { return c.byName[name] }
 func (c *catalog) ModuleByNamespace(namespace string) *Module { return c.byNamespace[namespace] }
 
 // ModulesCalled returns the module of that name, or else every module that declares it as its prefix.
+// A later module counts only where no other has the prefix.
 func (c *catalog) ModulesCalled(nameOrPrefix string) []*Module {
 	if m := c.byName[nameOrPrefix]; m != nil {
 		return []*Module{m}
@@ -162,6 +165,11 @@ func (c *catalog) ModulesCalled(nameOrPrefix string) []*Module {
 		if m.Prefix == nameOrPrefix {
 			found = append(found, m)
 		}
+	}
+
+	isLater := func(m *Module) bool { return m.Source.Later }
+	if earlier := slices.DeleteFunc(slices.Clone(found), isLater); len(earlier) > 0 {
+		return earlier
 	}
 	return found
 }
