@@ -180,7 +180,7 @@ func TestARevisionDatePicksTheRevision(t *testing.T) {
 		"pinned", "import parts { prefix p; revision-date 2020-01-01; } container box { uses p:g; }")
 	roundTrip(t, set, `{"odd:box":{"new":1},"pinned:box":{"old":1}}`)
 
-	if _, served := library.Source(set, "parts@2020-01-01.yang"); !served {
+	if _, served := library.New(set).Located("parts@2020-01-01.yang"); !served {
 		t.Error("the library lacks the revision that is imported")
 	}
 }
