@@ -24,6 +24,7 @@ var measures = []measure{
 	{"set", measureSet},
 	{"encode", measureEncoding},
 	{"allocations", measureAllocations},
+	{"update", measureUpdate},
 	{"parent", measureParentCPU},
 	{"sharing", measureSharing},
 	{"lateness", measureLateness},

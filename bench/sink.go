@@ -16,6 +16,8 @@ import (
 type sink struct {
 	server                     *httptest.Server
 	started, modified, updates atomic.Int64
+	// bare counts the requests of bench/bare, and lastSize is the length of the last body.
+	bare, lastSize atomic.Int64
 }
 
 func newSink(r *rig) *sink {
@@ -25,6 +27,10 @@ func newSink(r *rig) *sink {
 		n, _ := io.ReadFull(request.Body, head[:]) // A message may be shorter.
 		if _, err := io.Copy(io.Discard, request.Body); err != nil {
 			return
+		}
+		s.lastSize.Store(request.ContentLength)
+		if request.URL.Path == "/bare" {
+			s.bare.Add(1)
 		}
 		for kind, count := range map[string]*atomic.Int64{
 			"subscription-started":  &s.started,
