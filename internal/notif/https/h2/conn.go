@@ -67,9 +67,9 @@ type Conn struct {
 	wire     net.Conn
 	timeouts Timeouts
 	tasks    sync.WaitGroup
-	// writable wakes the writer, and roomy whoever waits in Reserve or Drain.
-	writable, roomy wake.Signal
-	failed          chan struct{}
+	// writable wakes the writer, roomy whoever waits in Reserve or Drain, and used a watcher that rests.
+	writable, roomy, used wake.Signal
+	failed                chan struct{}
 	// spare has streams to use again.
 	spare sync.Pool
 
@@ -93,6 +93,8 @@ type Conn struct {
 	dataSent, widestWindow int64
 	positions              [levels]Position
 	wantsHTTP1             bool
+	// resting is set while the watcher does not look for progress.
+	resting bool
 	// spent is why no more streams are opened, and err why the connection has ended.
 	spent, err error
 }
@@ -101,7 +103,7 @@ type Conn struct {
 func New(wire net.Conn, timeouts Timeouts) *Conn {
 	c := &Conn{
 		wire: wire, timeouts: timeouts, writable: wake.New(), roomy: wake.New(), failed: make(chan struct{}),
-		heads: newHeadEncoder(), open: map[uint32]*stream{}, nextID: 1,
+		used: wake.New(), heads: newHeadEncoder(), open: map[uint32]*stream{}, nextID: 1,
 		frameSize: defaultFrameSize, initialWindow: defaultWindow, window: defaultWindow,
 		widestWindow: defaultWindow, lastHeard: time.Now(), lastUsed: time.Now(),
 	}

@@ -73,13 +73,26 @@ func (c *Conn) watch() {
 		case <-c.failed:
 			return
 		case <-timer.C:
+		case <-c.used:
 		}
 		c.mu.Lock()
 		now := time.Now()
 		c.noteProgress(now)
-		timer.Reset(min(c.expireStreams(now), c.expireIdle(now), c.probe(now, &pinged)))
+		nextLook := c.expireStreams(now)
+		next := min(c.expireIdle(now), c.probe(now, &pinged))
+		c.resting = c.mayRest(now)
+		if !c.resting {
+			next = min(next, nextLook)
+		}
+		timer.Reset(next)
 		c.mu.Unlock()
 	}
+}
+
+// mayRest reports whether there is no progress to look for. A connection that is in steady use never rests.
+func (c *Conn) mayRest(now time.Time) bool {
+	sent := c.positions[inTransport]
+	return c.reserved == 0 && sent.Taken >= sent.Offered && now.Sub(c.lastUsed) >= c.timeouts.Answer/looks
 }
 
 // expireStreams, expireIdle and probe each return how soon they must be called again.

@@ -95,6 +95,19 @@ func TestEachRequestHasItsOwnTimeForAnAnswer(t *testing.T) {
 	})
 }
 
+func TestARequestAfterARestTimesOutInTime(t *testing.T) {
+	scripted(t, func(s *server) {
+		time.Sleep(2 * timeouts.Answer / looks)
+		s.set()
+		c := s.open("a")
+		time.Sleep(timeouts.Answer - 1)
+		equal(t, c.hasEnded(), false)
+		time.Sleep(time.Nanosecond)
+		equal(t, c.hasEnded(), true)
+		c.wantError(ErrTimeout, "")
+	})
+}
+
 func TestTheTimeForAnAnswerCountsFromTheLastProgress(t *testing.T) {
 	scripted(t, func(s *server) {
 		ignored := s.open("a")

@@ -91,6 +91,10 @@ func (c *Conn) enqueue(s *stream) {
 	c.unsent = append(c.unsent, s)
 	c.lastUsed = s.progressed
 	c.writable.Raise()
+	if c.resting {
+		c.resting = false
+		c.used.Raise()
+	}
 }
 
 // reset ends a stream that the server may hold to be open. The caller holds mu.
