@@ -65,8 +65,8 @@ func measureEdits(r *rig) (rows []row) {
 }
 
 // costsAt returns the time from a parent's start until all subscriptions have started,
-// the time until all affected ones are modified after a card goes, and the parent's memory.
-func costsAt(r *rig, subscriptions int) [3]float64 {
+// the time until all affected ones are modified after a card goes, and the parent's memory then and at its peak.
+func costsAt(r *rig, subscriptions int) [4]float64 {
 	const cards = 64
 	defer r.unwind(len(r.cleanups))
 	n := populated(r, cards, subscriptions)
@@ -80,13 +80,13 @@ func costsAt(r *rig, subscriptions int) [3]float64 {
 		check(n.agents[0].Process.Kill())
 		await("the card's subscriptions are modified", func() bool { return n.modified.Load() >= affected })
 	})
-	return [3]float64{startUp, again, memoryOf(n.parent, "VmRSS")}
+	return [4]float64{startUp, again, memoryOf(n.parent, "VmRSS"), memoryOf(n.parent, "VmHWM")}
 }
 
 func megabytes(size float64) string { return fmt.Sprintf("%.0f MB", size) }
 
 func measureScale(r *rig) (rows []row) {
-	var many, few [3][]float64
+	var many, few [4][]float64
 	for range 3 {
 		large, small := costsAt(r, 10_000), costsAt(r, 1000)
 		for i := range large {
@@ -94,20 +94,28 @@ func measureScale(r *rig) (rows []row) {
 			few[i] = append(few[i], small[i])
 		}
 	}
-	for i, what := range []string{"start-up", "decomposing again", "parent's memory"} {
+	for i, what := range []string{"start-up", "decomposing again"} {
 		large := quantile(many[i], 0.5)
 		small := quantile(few[i], 0.5)
-		write := []func(float64) string{span, span, megabytes}[i]
 		rows = append(rows, row{
 			what:   what + ", 10,000 subscriptions on 64 agents",
-			ours:   write(large),
-			beside: "1,000: " + write(small),
+			ours:   span(large),
+			beside: "1,000: " + span(small),
 			result: fmt.Sprintf("%.1fx", large/small),
 			target: "about linear: under 13x",
 			met:    large < 13*small,
 		})
 	}
-	return rows
+
+	resident := quantile(many[2], 0.5)
+	return append(rows, row{
+		what:   "parent's memory, 10,000 subscriptions on 64 agents",
+		ours:   megabytes(resident),
+		beside: "1,000: " + megabytes(quantile(few[2], 0.5)),
+		result: "at its peak: " + megabytes(quantile(many[3], 0.5)),
+		target: "at most 200 MB",
+		met:    resident <= 200,
+	})
 }
 
 func measureAgentMemory(r *rig) []row {

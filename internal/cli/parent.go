@@ -10,6 +10,7 @@ import (
 	"github.com/linecast/linecast/internal/cli/service"
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/node"
+	"github.com/linecast/linecast/internal/process/heap"
 	"github.com/linecast/linecast/internal/yang/xpath"
 )
 
@@ -71,6 +72,7 @@ func defineParent(f *command.Flags) command.Action {
 			return err
 		}
 
+		heap.Economize()
 		n, err := o.open(ctx, logging.Open())
 		if err != nil {
 			return err

@@ -46,6 +46,8 @@ type flow struct {
 	restored    bool
 	wake        wake.Signal
 	done        chan struct{}
+	// resume is set while the runner has no goroutine.
+	resume atomic.Pointer[func()]
 	// outline is that of the last decomposition.
 	outline atomic.Pointer[roster.Outline]
 
@@ -112,7 +114,7 @@ func (f *flow) revise(change func(*goal)) <-chan struct{} {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	change(&f.goal)
-	f.wake.Raise()
+	f.rouse()
 	return f.settled
 }
 
@@ -151,7 +153,7 @@ func (f *flow) tally(counts link.Counts) {
 	defer f.mu.Unlock()
 	f.status.Counts.Add(counts)
 	if counts.Dropped+counts.Rejected+counts.Retried > 0 {
-		f.wake.Raise()
+		f.rouse()
 	}
 }
 

@@ -1,7 +1,7 @@
 // Package flow runs each subscription toward each of its receivers. Package order decides what is to be done;
 // this one finds the facts for it, and does it: it assigns components, and sends the state changes and events.
 //
-// It owns the flows, a goroutine each, with their goals, counts and relays. It reads the roster and the event log,
+// It owns the flows, a runner each, with their goals, counts and relays. It reads the roster and the event log,
 // and records in the history. It never reads the configuration. The methods of Flows are safe for concurrent use.
 package flow
 
@@ -54,6 +54,7 @@ type Flows struct {
 	config   Config
 	newTable wake.Signal
 	running  sync.WaitGroup
+	lanes    lanes
 
 	mu    sync.Mutex
 	flows map[link.Key]*flow
@@ -70,6 +71,7 @@ func New(config Config) *Flows {
 	return &Flows{
 		config:   config,
 		newTable: wake.New(),
+		lanes:    lanes{byDestination: map[string]*lane{}},
 		flows:    map[link.Key]*flow{},
 		speaking: map[link.Key]*flow{},
 		relayed:  map[uint32]*flow{},
@@ -80,10 +82,11 @@ func New(config Config) *Flows {
 func (fs *Flows) Start(ctx context.Context, expire Expire) {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
-	fs.running.Go(func() { fs.followTable(ctx) })
-	fs.launch = func(f *flow) {
-		fs.running.Go(func() { newRunner(fs, f, expire).run(ctx) })
-	}
+	fs.running.Go(func() {
+		fs.followTable(ctx)
+		fs.rouseAll()
+	})
+	fs.launch = func(f *flow) { newRunner(fs, f, expire).start(ctx) }
 	for _, last := range fs.flows {
 		for f := last; f != nil; {
 			predecessor := f.predecessor // The runner clears it.

@@ -23,7 +23,7 @@ func (fs *Flows) followTable(ctx context.Context) {
 		}
 		for _, f := range fs.all() {
 			if outline := f.outline.Load(); outline != nil && !outline.HoldsIn(fs.config.Roster.Table()) {
-				f.wake.Raise()
+				f.rouse()
 			}
 		}
 	}
@@ -40,7 +40,7 @@ func (fs *Flows) Note(from *roster.Publisher, statuses []link.Status) {
 			f.tally(status.Counts)
 		}
 		if from.Record(status) && f != nil {
-			f.wake.Raise()
+			f.rouse()
 		}
 	}
 }

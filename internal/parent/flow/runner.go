@@ -11,7 +11,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/roster"
 )
 
-// A runner is a flow's goroutine. It gets the event that the state machine needs next, and performs the actions.
+// A runner does a flow's work. It gets the event that the state machine needs next, and performs the actions.
 type runner struct {
 	*flow
 	flows  *Flows
@@ -45,60 +45,26 @@ func newRunner(flows *Flows, f *flow, expire Expire) *runner {
 	return &runner{flow: f, flows: flows, expire: expire, state: order.New(setup)}
 }
 
-func (r *runner) run(ctx context.Context) {
-	r.awaitPredecessor(ctx)
-	r.flows.giveTurn(r.flow)
-
-	life, cancel := context.WithCancel(ctx)
-	for ctx.Err() == nil && r.state.Stage() != order.Finished {
-		r.step(life)
-	}
-	cancel()
-	r.courier.attempts.Wait()
-
-	if r.roundSettled != nil {
-		close(r.roundSettled)
-	}
-	if r.state.Stage() == order.Finished && r.round.terminated != nil {
-		r.round.terminated()
-	}
-	if ctx.Err() != nil {
-		return // The parent is stopping, and a request that is still open may refer to the flow.
-	}
-	r.flows.remove(r.flow)
-	r.release()
-	close(r.done)
-}
-
-func (r *runner) awaitPredecessor(ctx context.Context) {
-	for r.predecessor != nil {
-		select {
-		case <-ctx.Done():
-			return
-		case <-r.predecessor.done:
-			r.predecessor = nil
-		case <-r.wake:
-			r.release()
-		}
-	}
-}
-
-func (r *runner) step(ctx context.Context) {
-	var event order.Event
+// nextEvent has a small frame, as the goroutine may wait in it.
+func (r *runner) nextEvent(ctx context.Context) order.Event {
 	switch r.state.Stage() {
-	case order.Planning:
-		event = r.plan()
-	case order.Surveying:
-		event = r.survey()
 	case order.Distributing:
-		event = r.awaitAcknowledgements(ctx)
+		return r.awaitAcknowledgements(ctx)
+	case order.Waiting:
+		return r.wait(ctx)
 	default:
-		event = r.wait(ctx)
+		return r.findFacts()
 	}
-	if ctx.Err() != nil {
-		return
-	}
+}
 
+func (r *runner) findFacts() order.Event {
+	if r.state.Stage() == order.Planning {
+		return r.plan()
+	}
+	return r.survey()
+}
+
+func (r *runner) step(ctx context.Context, event order.Event) {
 	var actions []order.Action
 	r.state, actions = order.Step(r.state, event)
 	for _, action := range actions {

@@ -18,7 +18,16 @@ type courier struct {
 	attempts sync.WaitGroup
 	// message is that of the last attempt. While outcome is set, it is the attempt's alone.
 	message *notif.Message
-	outcome chan outcome
+	outcome chan *outcome
+	// cancel, unless nil, ends the attempt whose outcome is awaited.
+	cancel context.CancelFunc
+}
+
+func (c *courier) stop() {
+	if c.cancel != nil {
+		c.cancel()
+	}
+	c.attempts.Wait()
 }
 
 type outcome struct {
@@ -32,35 +41,44 @@ func (r *runner) send(ctx context.Context, a order.Send) {
 	if !a.Again {
 		c.message = new(r.compose(a.Message))
 	}
-	message := c.message
-	sender := r.sender(a.Message.Kind)
+	endpoint := r.round.Endpoint
+	if a.Message.Kind == order.Inquiry {
+		endpoint = r.state.Endpoint() // It is not held to the user that the receiver was before.
+	}
 
-	done := make(chan outcome, 1)
+	message := c.message
+	result := &outcome{of: a}
+	done := make(chan *outcome, 1)
 	c.outcome = done
+	ctx, cancel := context.WithCancel(ctx)
+	c.cancel = cancel
 	c.attempts.Go(func() {
-		result := outcome{of: a}
-		if a.Message.Kind == order.Inquiry {
-			result.receiver, result.err = sender.Inquire(ctx)
-		} else {
-			result.err = sender.Send(ctx, message)
+		defer cancel()
+		if r.relay == nil {
+			leave := r.flows.lanes.enter(ctx, endpoint.Destination())
+			defer leave()
 		}
+		r.attempt(ctx, endpoint, message, result)
 		done <- result
+		r.unpark()
 	})
 }
 
-func (r *runner) sender(kind order.Kind) notif.Sender {
-	if r.relay != nil {
-		return r.relay
+func (r *runner) attempt(ctx context.Context, endpoint *notif.Endpoint, message *notif.Message, result *outcome) {
+	var sender notif.Sender = r.relay
+	if r.relay == nil {
+		sender = r.flows.config.Sender(endpoint)
 	}
-	endpoint := r.round.Endpoint
-	if kind == order.Inquiry {
-		endpoint = r.state.Endpoint() // It is not held to the user that the receiver was before.
+
+	if result.of.Message.Kind == order.Inquiry {
+		result.receiver, result.err = sender.Inquire(ctx)
+	} else {
+		result.err = sender.Send(ctx, message)
 	}
-	return r.flows.config.Sender(endpoint)
 }
 
 // answered counts an attempt, and makes its outcome an event.
-func (r *runner) answered(o outcome) order.Answered {
+func (r *runner) answered(o *outcome) order.Event {
 	rejected := notif.IsRejection(o.err)
 	switch isEvent := o.of.Message.Kind == order.EventRecord; {
 	case isEvent && o.err == nil:
@@ -82,6 +100,7 @@ func (r *runner) answered(o outcome) order.Answered {
 		Delivery: r.delivery(),
 	}
 	r.courier.outcome = nil
+	r.courier.cancel = nil
 	if o.err == nil {
 		r.courier.message = nil
 	}

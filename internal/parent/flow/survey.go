@@ -47,7 +47,7 @@ func (r *runner) decompose() roster.Split {
 	split := table.Decompose(r.round.Terms, r.round.rights)
 	r.outline.Store(split.Outline())
 	if publishers.Table() != table {
-		r.wake.Raise() // The newer table may have been held to the outline before this one.
+		r.rouse() // The newer table may have been held to the outline before this one.
 	}
 	return split
 }
