@@ -107,6 +107,7 @@ func (a *agent) hello(source engine.Description) link.Hello {
 		Version:        link.Version,
 		CombinesRights: true,
 		MasksReads:     true,
+		AnswersSurveys: true,
 		ID:             a.config.ID,
 		Instance:       a.instance,
 		SourcePort:     a.config.SourcePort,

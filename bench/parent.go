@@ -14,7 +14,7 @@ type load struct{ parent, agents, updates float64 }
 
 // loadOf runs 8 cards, each pushing all its ports every 20 ms.
 func loadOf(r *rig, ports int, args ...string) load {
-	const window = 3 * time.Second
+	const window = 4 * time.Second // Two quiet heartbeats.
 	defer r.unwind(len(r.cleanups))
 	n := newNode(r)
 	n.addCards(8, ports, args...)
@@ -50,9 +50,9 @@ func measureParentCPU(r *rig) []row {
 			what:   fmt.Sprintf("parent's CPU a second, 8 agents of %s ports, %.0f updates a second", what, l.updates),
 			ours:   span(l.parent),
 			beside: "agents: " + span(l.agents),
-			result: fmt.Sprintf("%.1f%%", 100*l.parent/l.agents),
-			target: "under 1%",
-			met:    l.parent < l.agents/100,
+			result: fmt.Sprintf("%.2f%%", 100*l.parent/l.agents),
+			target: "under 0.5%",
+			met:    l.parent < l.agents/200,
 		}
 	}
 	return []row{

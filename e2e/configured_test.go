@@ -157,3 +157,18 @@ func TestAFullQueueIsAnnounced(t *testing.T) {
 		t.Error("the loss is not counted")
 	}
 }
+
+// Unasked, an agent with this many components reports their counts every 20 s.
+func TestAReaderGetsFreshCountsFromAnAgentWithManySubscriptions(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, 1)
+	n.addCollector(collectorOptions{})
+	n.configureMany(300, allInterfaces+"[name='xe-1/0/0']/oper-status", 360_000)
+	n.configure(301, allInterfaces)
+
+	seen := map[uint64]bool{}
+	eventually(t, "the count has had six values", func() bool {
+		seen[n.receiver(301).Delivery.Acknowledged] = true
+		return len(seen) == 6
+	})
+}

@@ -47,6 +47,7 @@ func (e *Engine) Apply(a link.Assignment) {
 		if c := e.components[key]; c != nil && !c.removed {
 			left = append(left, c.use(nil))
 			c.removed = true
+			e.notable.Raise()
 			c.queue.newTerms()
 			e.agenda.update(c, time.Now())
 		}
@@ -57,6 +58,7 @@ func (e *Engine) Apply(a link.Assignment) {
 	for _, p := range left {
 		e.release(p)
 	}
+	e.pace.obey(a)
 	e.reschedule.Raise()
 	e.urgent.Raise()
 }
@@ -115,7 +117,7 @@ func (e *Engine) put(spec link.Component) *sharedPlan {
 	isNew := c == nil
 	if isNew {
 		log := e.config.Log.With("subscription", spec.Subscription, "receiver", spec.Receiver)
-		c = &component{queue: newQueue(e.config.QueueBytes, &e.deliveries, e.urgent, log)}
+		c = &component{queue: newQueue(e.config.QueueBytes, &e.deliveries, e.urgent, e.notable, log)}
 		e.components[spec.Key] = c
 	}
 	plan, err := e.planFor(spec.Selection)

@@ -48,6 +48,7 @@ func (q *queue) attempt(failures int) notif.Sender {
 	defer q.mu.Unlock()
 	if failures > 0 {
 		q.status.Counts.Retried++
+		q.notable.Raise()
 	}
 	return q.sender
 }
@@ -71,7 +72,7 @@ func (q *queue) noteOutage(length time.Duration) {
 	q.status.Unreachable = true
 	q.changed = true
 	q.stopProbing = cancel
-	q.urgent.Raise()
+	q.notable.Raise()
 	q.deliveries.Go(func() { q.probe(ctx) })
 }
 
@@ -92,6 +93,6 @@ func (q *queue) reached() {
 		q.stopProbing()
 		q.status.Unreachable = false
 		q.stopProbing = nil
-		q.urgent.Raise()
+		q.notable.Raise()
 	}
 }

@@ -47,9 +47,11 @@ type Config struct {
 type Engine struct {
 	config  Config
 	sampler sampler
-	// reschedule and resample wake the scheduler; urgent cuts the wait for a report short.
-	reschedule, resample, urgent wake.Signal
-	deliveries                   sync.WaitGroup
+	// reschedule and resample wake the scheduler.
+	reschedule, resample wake.Signal
+	// urgent brings on a report at once, and notable one of all components within link.Heartbeat.
+	urgent, notable wake.Signal
+	deliveries      sync.WaitGroup
 
 	// The locks are taken in the order applying, sampler.mu, mu.
 	applying sync.Mutex
@@ -57,10 +59,9 @@ type Engine struct {
 	mu         sync.Mutex
 	components map[link.Key]*component
 	agenda     agenda
-	// unacknowledged has the components whose generation has yet to be reported. nextSurvey is when all are.
+	// unacknowledged has the components whose generation has yet to be reported.
 	unacknowledged map[link.Key]*component
-	nextSurvey     time.Time
-	surveyDue      bool
+	pace           pace
 	plans          map[string]*sharedPlan
 	// watched has the plans that are on-change.
 	watched []*sharedPlan
@@ -85,7 +86,9 @@ func New(config Config) *Engine {
 		sampler:        sampler{source: config.Source, log: config.Log},
 		reschedule:     wake.New(),
 		resample:       wake.New(),
+		pace:           pace{local: config.OwnsAll},
 		urgent:         wake.New(),
+		notable:        wake.New(),
 		components:     map[link.Key]*component{},
 		unacknowledged: map[link.Key]*component{},
 		plans:          map[string]*sharedPlan{},

@@ -7,6 +7,8 @@ import (
 	"log/slog"
 	"runtime/debug"
 	"time"
+
+	"github.com/linecast/linecast/internal/link"
 )
 
 // stuckAfter is how long a sample may take before the source counts as stuck.
@@ -45,17 +47,20 @@ func (e *Engine) noteHealth(err error) {
 	} else if problem != e.problem {
 		e.config.Log.Info("the source works again")
 	}
+	if problem != e.problem {
+		e.notable.Raise()
+	}
 	e.problem = problem
 }
 
-// watchSource notices a sample that does not return.
+// watchSource notices a sample that does not return. It wakes with the heartbeats, which saves a wake-up.
 func (e *Engine) watchSource(ctx context.Context) {
 	var seen uint64
-	for tick := time.Tick(stuckAfter); ; {
+	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-tick:
+		case <-time.After(time.Until(link.NextBeat(time.Now(), stuckAfter))):
 		}
 		e.mu.Lock()
 		edges := e.sampler.edges.Load()

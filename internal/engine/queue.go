@@ -15,10 +15,10 @@ import (
 // A queue delivers one component's updates in order, one at a time, and accounts for each.
 // It has a goroutine only while it is not empty.
 type queue struct {
-	limit      int
-	deliveries *sync.WaitGroup
-	urgent     wake.Signal
-	log        *slog.Logger
+	limit           int
+	deliveries      *sync.WaitGroup
+	urgent, notable wake.Signal
+	log             *slog.Logger
 	// learnt is nil unless the receiver can refuse a message for its size.
 	learnt atomic.Pointer[notif.SizeLimit]
 
@@ -63,8 +63,8 @@ func openTerms() *terms {
 	return &terms{ctx, cancel}
 }
 
-func newQueue(limit int, deliveries *sync.WaitGroup, urgent wake.Signal, log *slog.Logger) *queue {
-	q := &queue{limit: limit, deliveries: deliveries, urgent: urgent, log: log, terms: openTerms()}
+func newQueue(limit int, deliveries *sync.WaitGroup, urgent, notable wake.Signal, log *slog.Logger) *queue {
+	q := &queue{limit: limit, deliveries: deliveries, urgent: urgent, notable: notable, log: log, terms: openTerms()}
 	q.emptied.L = &q.mu
 	return q
 }
@@ -158,7 +158,7 @@ func (q *queue) push(b *body, messages []part) {
 		for i := range messages {
 			messages[i].Stamp(q.sender.Sequence()) // The gap shows the loss.
 		}
-		q.urgent.Raise()
+		q.notable.Raise()
 		return
 	}
 
@@ -193,7 +193,10 @@ func (q *queue) pop(outcome link.Counts) (next update, ok bool) {
 	q.updates = q.updates[1:]
 	q.status.Counts.Add(outcome)
 	q.changed = true
-	q.lost = q.lost || outcome.Acknowledged == 0
+	if outcome.Acknowledged == 0 {
+		q.lost = true
+		q.notable.Raise()
+	}
 	q.settle()
 	if len(q.updates) == 0 {
 		q.emptied.Broadcast()

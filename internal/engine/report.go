@@ -11,11 +11,8 @@ import (
 // NextReport waits until something cannot wait or a heartbeat is due, and returns what has changed.
 // It is for one goroutine.
 func (e *Engine) NextReport(ctx context.Context) (link.Report, error) {
-	select {
-	case <-ctx.Done():
-		return link.Report{}, context.Cause(ctx)
-	case <-e.urgent:
-	case <-time.After(time.Until(e.nextSurvey)):
+	if err := e.awaitReport(ctx); err != nil {
+		return link.Report{}, err
 	}
 
 	e.mu.Lock()
@@ -28,12 +25,15 @@ func (e *Engine) NextReport(ctx context.Context) (link.Report, error) {
 		e.claimsDue = false
 	}
 
-	// Between heartbeats only acknowledgements are urgent, so their cost does not grow with the other components.
+	// Between surveys only acknowledgements are urgent, so their cost does not grow with the other components.
 	components := e.unacknowledged
-	if e.surveyDue || !report.Time.Before(e.nextSurvey) {
+	if e.pace.advance(report.Time, len(e.components)) {
 		components = e.components
-		e.nextSurvey = nextHeartbeat(report.Time)
-		e.surveyDue = false
+		report.Survey = e.pace.asked
+		e.pace.asked = 0
+	}
+	if e.claimsDue && e.claims != nil {
+		e.pace.hasten(report.Time) // The handover may run out of time.
 	}
 
 	for key, c := range components {
@@ -50,6 +50,8 @@ func (e *Engine) NextReport(ctx context.Context) (link.Report, error) {
 			c.queue.abandon()
 			delete(e.components, key)
 			delete(e.unacknowledged, key)
+		} else if c.removed {
+			e.pace.hasten(report.Time)
 		}
 	}
 
@@ -59,11 +61,26 @@ func (e *Engine) NextReport(ctx context.Context) (link.Report, error) {
 	return report, nil
 }
 
-// nextHeartbeat is the same instant for all agents, so that the parent wakes once for them.
-// It falls between the instants of samples.
-func nextHeartbeat(now time.Time) time.Time {
-	const phase = 255 * time.Millisecond
-	return now.Add(link.Heartbeat - time.Duration(now.Add(-phase).UnixNano())%link.Heartbeat)
+func (e *Engine) awaitReport(ctx context.Context) error {
+	for {
+		e.mu.Lock()
+		due := e.pace.due()
+		e.mu.Unlock()
+
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-e.urgent:
+			return nil
+		case <-time.After(time.Until(due)):
+			return nil
+		case <-e.notable:
+		}
+
+		e.mu.Lock()
+		e.pace.hasten(time.Now())
+		e.mu.Unlock()
+	}
 }
 
 // handingOver reports whether the deletions of data that this publisher has given up are still on their way.
@@ -93,6 +110,6 @@ func (e *Engine) Reintroduce() {
 func (e *Engine) Survey() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.surveyDue = true
+	e.pace.surveyNow()
 	e.urgent.Raise()
 }

@@ -12,8 +12,12 @@ import (
 	"github.com/linecast/linecast/internal/yang/filter"
 )
 
-// longestSleep bounds how long a step of the wall clock goes unnoticed.
-const longestSleep = time.Second
+const (
+	// longestSleep bounds how long a step of the wall clock goes unnoticed.
+	longestSleep = time.Second
+	// idleSleep is for an engine without components, to which the clock does not matter.
+	idleSleep = time.Hour
+)
 
 func (e *Engine) schedule(ctx context.Context) {
 	timer := time.NewTimer(longestSleep)
@@ -46,6 +50,9 @@ func (e *Engine) untilDue(now time.Time) time.Duration {
 	}
 
 	e.lastLook = now.Round(0)
+	if len(e.components) == 0 {
+		return idleSleep
+	}
 	if len(e.agenda) == 0 || e.draining {
 		return longestSleep
 	}

@@ -19,6 +19,9 @@ func (q *queue) complain(err error) {
 	if problem != q.status.Problem && err != nil {
 		q.log.Warn("cannot deliver", "error", err)
 	}
+	if problem != q.status.Problem {
+		q.notable.Raise()
+	}
 	q.status.Problem = problem
 	q.changed = true
 }
@@ -46,6 +49,9 @@ func (q *queue) noteFlaw(err error) {
 	if flaw != q.flaw && err != nil {
 		q.log.Warn(flaw)
 	}
-	q.changed = q.changed || flaw != q.flaw
+	if flaw != q.flaw {
+		q.changed = true
+		q.notable.Raise()
+	}
 	q.flaw = flaw
 }

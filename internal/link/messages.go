@@ -19,13 +19,22 @@ import (
 const Version = 1
 
 const (
-	// Heartbeat is the longest time between two reports.
+	// Heartbeat is the longest time between two reports, and the longest that news waits for one.
 	Heartbeat = 500 * time.Millisecond
+	// QuietHeartbeat is the longest time between two reports to a parent that asks for counts.
+	QuietHeartbeat = 2 * time.Second
 	// DrainTime is how long updates that were queued on old terms may take before they are dropped.
 	DrainTime = 2 * time.Second
 	// Patience is how long the parent waits for a report or an acknowledgement before it cuts the agent off.
 	Patience = 4 * time.Second
 )
+
+// NextBeat returns the next multiple of an interval. It is the same instant in all processes, so that the parent wakes
+// once for all agents, and it falls between the instants of samples.
+func NextBeat(now time.Time, interval time.Duration) time.Time {
+	const phase = 255 * time.Millisecond
+	return now.Add(interval - time.Duration(now.Add(-phase).UnixNano())%interval)
+}
 
 // Hello registers an agent.
 type Hello struct {
@@ -42,6 +51,8 @@ type Hello struct {
 	CombinesRights bool `json:"combines-rights,omitempty"`
 	// MasksReads is set by an agent that applies the Policy and Encoding of a Read.
 	MasksReads bool `json:"masks-reads,omitempty"`
+	// AnswersSurveys is set by an agent that knows the Quiet and the Survey of an Assignment.
+	AnswersSurveys bool `json:"answers-surveys,omitempty"`
 	// NoExport is set by an agent that cannot reach receivers. The parent pushes its data.
 	NoExport   bool       `json:"no-export,omitempty"`
 	Capability Capability `json:"capability"`
@@ -146,6 +157,10 @@ type Assignment struct {
 	// Refused goes with Granted, and has the other claims.
 	Refused []string `json:"refused,omitempty"`
 	Reads   []Read   `json:"reads,omitempty"`
+	// Quiet goes with Full. It says that the parent asks for counts when it needs them.
+	Quiet bool `json:"quiet,omitempty"`
+	// Survey, unless 0, asks for a report of all components at once. That report repeats the number.
+	Survey uint64 `json:"survey,omitempty"`
 }
 
 // Refusals says how many of an agent's claims are refused, in the same words at both ends.
@@ -171,6 +186,8 @@ type Report struct {
 	// Claims, unless nil, replaces the paths of the subtrees that the agent has.
 	Claims   *[]string `json:"claims,omitempty"`
 	Statuses []Status  `json:"statuses,omitempty"`
+	// Survey is that of the Assignment which this report answers.
+	Survey uint64 `json:"survey,omitempty"`
 	// Time is the agent's clock.
 	Time time.Time `json:"time,omitzero"`
 	// Changed is said by an agent that does not export, when its on-change data has.

@@ -18,6 +18,7 @@ type Census struct {
 
 // Census counts what the parent has now.
 func (p *Parent) Census() Census {
+	p.roster.Survey() // Agents count denied notifications too.
 	return Census{
 		Publishers:          p.roster.Census(),
 		Subscriptions:       p.subscriptions.Census(),

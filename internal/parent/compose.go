@@ -142,6 +142,16 @@ func (p *Parent) newPublisher() *own.Publisher {
 	})
 }
 
+// withCounts is for state that has the agents' counts in it. A sample asks for them itself, if it needs them.
+func (p *Parent) withCounts(provide datastore.Provider) datastore.Provider {
+	return func(root *data.Node, r datastore.Request) {
+		if !r.Sample {
+			p.roster.Survey()
+		}
+		provide(root, r)
+	}
+}
+
 // providers says which package has the state data of each of the parent's top-level nodes.
 func (p *Parent) providers() map[string]datastore.Provider {
 	addLibrary := func(root *data.Node, r datastore.Request) { p.library.Add(root, r.SchemaLocation) }
@@ -149,12 +159,14 @@ func (p *Parent) providers() map[string]datastore.Provider {
 		model.Library:      addLibrary,
 		model.ModulesState: addLibrary,
 		model.Monitoring:   p.running.AddMonitoring,
-		model.NACM:         func(root *data.Node, _ datastore.Request) { p.denials.AddState(root) },
+		model.NACM:         p.withCounts(func(root *data.Node, _ datastore.Request) { p.denials.AddState(root) }),
 		model.Streams:      func(root *data.Node, _ datastore.Request) { p.events.AddState(root) },
-		model.Publishers:   func(root *data.Node, r datastore.Request) { p.roster.AddState(root, r.Reader) },
-		model.Subscriptions: func(root *data.Node, r datastore.Request) {
+		model.Publishers: p.withCounts(func(root *data.Node, r datastore.Request) {
+			p.roster.AddState(root, r.Reader)
+		}),
+		model.Subscriptions: p.withCounts(func(root *data.Node, r datastore.Request) {
 			p.subscriptions.AddState(root, r.Path, r.Reader)
-		},
+		}),
 		model.Capabilities: func(root *data.Node, r datastore.Request) {
 			p.roster.AddCapabilities(root, r.Reader, r.Sample)
 		},

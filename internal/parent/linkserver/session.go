@@ -39,15 +39,16 @@ func (s *server) serveSession(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 
-	var writer sync.WaitGroup
-	writer.Go(func() {
+	var tasks sync.WaitGroup
+	tasks.Go(func() { s.watchCredentials(r, agent) })
+	tasks.Go(func() {
 		if err := s.writeAssignments(r.Context(), agent, w, control); err != nil {
 			s.Roster.CutOff(agent)
 		}
 	})
 	cause := s.readReports(r, agent, messages, control)
 	s.Roster.Dismiss(r.Context(), agent, departure(cause, agent.Problem()))
-	writer.Wait()
+	tasks.Wait()
 	s.Log.Info("agent left", "publisher", hello.ID, "cause", cause, "problem", agent.Problem())
 }
 
@@ -109,6 +110,7 @@ func (s *server) take(agent *roster.Publisher, report link.Report) {
 		s.Changed()
 	}
 	s.Flows.Note(agent, report.Statuses)
+	agent.Surveyed(report.Survey)
 }
 
 func (s *server) writeAssignments(

@@ -5,8 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"time"
 
 	"github.com/linecast/linecast/internal/auth/pki"
+	"github.com/linecast/linecast/internal/link"
+	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/process/serve"
 )
 
@@ -39,6 +42,20 @@ func (s *server) speaksFor(r *http.Request, id uint32) (owns []string, err error
 		err = fmt.Errorf("its credentials are those of publisher %d, not %d: %w", proven.ID, id, errOtherID)
 	}
 	return proven.Owns, err
+}
+
+// watchCredentials does not let a revocation wait for a quiet heartbeat. The report that it brings on ends the session.
+func (s *server) watchCredentials(session *http.Request, agent *roster.Publisher) {
+	for s.identify != nil {
+		select {
+		case <-agent.Gone():
+			return
+		case <-time.After(time.Until(link.NextBeat(time.Now(), link.Heartbeat))):
+		}
+		if _, err := s.speaksFor(session, agent.ID()); errors.Is(err, pki.ErrRevoked) {
+			agent.Prompt()
+		}
+	}
 }
 
 // admitSpeaker has answered the request if it returns false.

@@ -61,7 +61,7 @@ func New(config Config) *Publisher {
 		engine: engine.New(engine.Config{
 			ID:      self.ID(),
 			Schema:  config.Schema,
-			Source:  &source{changes: config.Changes, reader: config.Reader, roster: config.Roster},
+			Source:  newSource(config),
 			OwnsAll: true,
 			Port:    config.Port,
 			// A relay stays until its components have been acknowledged and withdrawn.

@@ -57,9 +57,19 @@ type source struct {
 	changes *Changes
 	reader  *datastore.Reader
 	roster  *roster.Roster
+	// counted has the top-level nodes in which the agents' counts show.
+	counted []data.Path
 
 	table    *roster.Table
 	snapshot engine.Snapshot
+}
+
+func newSource(config Config) *source {
+	s := &source{changes: config.Changes, reader: config.Reader, roster: config.Roster}
+	for _, name := range []string{model.Subscriptions, model.Publishers, model.NACM} {
+		s.counted = append(s.counted, data.PathOf(config.Schema.Root.At(name)))
+	}
+	return s
 }
 
 func (*source) Describe() engine.Description {
@@ -86,6 +96,10 @@ func (s *source) Sample(demand engine.Demand) (engine.Snapshot, error) {
 		s.table = table
 		s.snapshot.Claims = table.Carried(s.roster.Self())
 		s.snapshot.Shape++
+	}
+
+	if demand.Counters && slices.ContainsFunc(s.counted, demand.Wants) {
+		s.roster.Survey()
 	}
 
 	ctx, cancel := context.WithTimeout(context.Background(), proxyPatience)

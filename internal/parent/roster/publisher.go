@@ -29,11 +29,13 @@ type Publisher struct {
 	refused    []string
 	unsent     unsent
 	health     health
+	survey     survey
 }
 
 // unsent is what the next assignment has to say.
 type unsent struct {
 	full, grant bool
+	survey      uint64
 	components  map[link.Key]bool
 	reads       map[string]link.Read
 }
@@ -163,6 +165,8 @@ func (p *Publisher) takeAssignment() link.Assignment {
 	defer p.mu.Unlock()
 
 	a := link.Assignment{Full: p.unsent.full, Reads: slices.Collect(maps.Values(p.unsent.reads))}
+	a.Quiet = a.Full && p.hello.AnswersSurveys
+	a.Survey = p.unsent.survey
 	if p.unsent.grant {
 		a.Granted = new(p.granted)
 		a.Refused = p.refused
@@ -179,6 +183,7 @@ func (p *Publisher) takeAssignment() link.Assignment {
 
 	p.unsent.full = false
 	p.unsent.grant = false
+	p.unsent.survey = 0
 	clear(p.unsent.components)
 	clear(p.unsent.reads)
 	return a

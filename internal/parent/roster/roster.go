@@ -115,6 +115,7 @@ func (r *Roster) awaitVacancy(ctx context.Context, hello link.Hello) {
 	// What comes at first may have been on its way for long.
 	fresh := time.Now().Add(link.Heartbeat)
 	for tick := time.Tick(link.Heartbeat / 4); !holder.heardAfter(fresh); {
+		holder.Prompt()
 		select {
 		case <-holder.gone:
 			return
