@@ -38,7 +38,8 @@ const (
 // A Source is the data of one agent. It comes from [NewSource] or from a subpackage, and serves one call of [Run].
 type Source = driver.Source
 
-// Config describes an agent. Parent and ID are required, and so is SourcePort unless NoExport is set.
+// Config describes an agent. Parent is required, and so is Name or ID.
+// With an ID it needs a SourcePort too, unless NoExport is set.
 type Config struct {
 	// Parent is the path of the parent's agents.sock, or https://HOST:PORT for a parent on another host.
 	Parent string
@@ -46,6 +47,9 @@ type Config struct {
 	Credentials string
 	// ID is the message publisher id, unique in the node.
 	ID uint32
+	// Name, if ID is 0, has the parent give the agent its id, and its source port unless it has one.
+	// They are the same each time. Run then waits for the parent before it starts the source.
+	Name string
 	// SourcePort is the TCP port from which the agent connects to every receiver.
 	SourcePort uint16
 	// SourceAddress is the address to connect from. The zero value leaves it to routing.
@@ -68,8 +72,11 @@ func (c Config) check() error {
 	switch {
 	case c.Parent == "":
 		return errors.New("an agent needs the path of the parent's socket, or its URL")
-	case c.SourcePort == 0 && !c.NoExport:
+	case c.SourcePort == 0 && !c.NoExport && !c.asksForNumbers():
 		return errors.New("an agent that exports needs a source port")
+	}
+	if err := link.CheckName(c.Name); err != nil && c.Name != "" {
+		return err
 	}
 	for _, period := range []time.Duration{c.MinPeriod, c.MinDampening} {
 		if period < 0 || period%centisecond != 0 {
@@ -98,28 +105,39 @@ func Run(ctx context.Context, config Config, source Source) error {
 	config.Log = cmp.Or(config.Log, slog.Default())
 	config.QueueBytes = cmp.Or(config.QueueBytes, engine.DefaultQueueBytes)
 	config.Drain = cmp.Or(config.Drain, DefaultDrain)
-	started, err := driver.Start(source, driver.Agent{ID: config.ID, Log: config.Log})
-	if err := cmp.Or(config.check(), err); err != nil {
+	err := config.check()
+	if err != nil {
 		return err
 	}
 
-	a := &agent{config: config, instance: rand.Text(), source: started, vitals: vitals.From(ctx)}
+	a := &agent{config: config, instance: rand.Text(), vitals: vitals.From(ctx)}
 	a.parent, err = newParentClient(config)
 	if err != nil {
 		return err
 	}
 	defer a.parent.close()
 
-	if config.SourcePort != 0 {
-		a.port, err = transport.Reserve(config.ID, config.SourceAddress, config.SourcePort)
-		if err != nil {
-			return err
-		}
+	if config.asksForNumbers() {
+		err = a.takeNumbers(ctx)
+	} else {
+		err = a.reservePort()
+	}
+	if err != nil && errors.Is(err, ctx.Err()) {
+		return nil // It was asked to stop.
+	} else if err != nil {
+		return err
+	}
+	if a.port != nil {
 		defer a.port.Close()
 	}
 
+	a.source, err = driver.Start(source, driver.Agent{ID: a.config.ID, Log: config.Log})
+	if err != nil {
+		return err
+	}
+
 	a.outbox = newOutbox(config.Log, func(ctx context.Context, events []link.Event) error {
-		return a.parent.raise(ctx, link.Events{Publisher: config.ID, Instance: a.instance, Events: events})
+		return a.parent.raise(ctx, link.Events{Publisher: a.config.ID, Instance: a.instance, Events: events})
 	})
 	return a.run(ctx)
 }

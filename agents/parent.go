@@ -33,6 +33,8 @@ type rejection string
 
 func (r rejection) Error() string { return "the parent rejected the request: " + string(r) }
 
+var errNoRoute = errors.New("the parent answered 404 Not Found")
+
 func newParentClient(config Config) (*parentClient, error) {
 	dialer := &net.Dialer{Timeout: link.Patience}
 	p := &parentClient{url: "http://parent", transport: &http.Transport{
@@ -96,6 +98,8 @@ func (p *parentClient) post(ctx context.Context, route string, body io.Reader) (
 		return nil, refusal(reason)
 	case http.StatusBadRequest:
 		return nil, rejection(reason)
+	case http.StatusNotFound:
+		return nil, errNoRoute
 	}
 	return nil, fmt.Errorf("the parent answered %s: %s", response.Status, reason)
 }

@@ -106,6 +106,8 @@ func (a *agent) hello(source engine.Description) link.Hello {
 	hello := link.Hello{
 		Version:        link.Version,
 		CombinesRights: true,
+		BindsDevices:   true,
+		Name:           a.config.Name,
 		MasksReads:     true,
 		AnswersSurveys: true,
 		ID:             a.config.ID,

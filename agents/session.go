@@ -37,7 +37,7 @@ func (r *registration) session(ctx context.Context) (assigned bool, err error) {
 		} else if other != nil {
 			return otherSchema{other}
 		}
-		r.log.Info("registered with the parent", "source-port", r.hello.SourcePort)
+		r.log.Info("registered with the parent", "id", r.hello.ID, "source-port", r.hello.SourcePort)
 		r.connected.Store(true)
 		defer r.connected.Store(false)
 		r.vitals.Register()

@@ -15,6 +15,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/fxamacker/cbor/v2"
@@ -29,6 +30,8 @@ type udpCollector struct {
 	port        uint16
 	certificate tls.Certificate
 	close       func()
+	// bare expects no length before a message over DTLS, as in udp-notif-26.
+	bare atomic.Bool
 
 	mu sync.Mutex
 	// partial has each publisher's unfinished message, and ids its message ids so far.
@@ -105,8 +108,12 @@ func (c *udpCollector) readSession(ctx context.Context, session net.Conn) {
 		if err != nil {
 			return
 		}
-		length, segment, _ := bytes.Cut(buffer[:n], []byte(" "))
-		wantEqual(c.t, "the length before a frame", string(length), strconv.Itoa(len(segment)))
+		segment := buffer[:n]
+		if !c.bare.Load() {
+			length, rest, _ := bytes.Cut(segment, []byte(" "))
+			wantEqual(c.t, "the length before a frame", string(length), strconv.Itoa(len(rest)))
+			segment = rest
+		}
 		c.take(segment, netip.MustParseAddrPort(session.RemoteAddr().String()).Port())
 	}
 }

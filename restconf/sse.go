@@ -15,6 +15,7 @@ import (
 	"github.com/linecast/linecast/internal/auth"
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/parent/door"
+	"github.com/linecast/linecast/internal/process/serve"
 )
 
 // serveStream sends a dynamic subscription's messages as server-sent events (RFC 8650, 3.4).
@@ -34,6 +35,7 @@ func (s *server) sendEvents(w http.ResponseWriter, r request, stream door.Stream
 	if r.Method == http.MethodHead { // RFC 8040, 4.2.
 		return nil
 	}
+	defer serve.MarkerOf(r.Request).Hold(door.DSCPOf(stream))()
 	_ = control.Flush() // If the client has gone, Serve finds out.
 
 	send := func(event ...[]byte) error {

@@ -43,6 +43,8 @@ type Hello struct {
 	SourcePort uint16 `json:"source-port"`
 	Source     string `json:"source"`
 	Simulated  bool   `json:"simulated,omitempty"`
+	// Name is empty for an agent that has none.
+	Name string `json:"name,omitempty"`
 	// Instance differs for each process, which tells a reconnection from a second agent with the same id.
 	Instance string `json:"instance"`
 	// SourceAddress is empty where routing decides.
@@ -53,6 +55,8 @@ type Hello struct {
 	MasksReads bool `json:"masks-reads,omitempty"`
 	// AnswersSurveys is set by an agent that knows the Quiet and the Survey of an Assignment.
 	AnswersSurveys bool `json:"answers-surveys,omitempty"`
+	// BindsDevices is set by an agent that keeps to an endpoint's Device. One that does not is given none to run on.
+	BindsDevices bool `json:"binds-devices,omitempty"`
 	// NoExport is set by an agent that cannot reach receivers. The parent pushes its data.
 	NoExport   bool       `json:"no-export,omitempty"`
 	Capability Capability `json:"capability"`

@@ -31,7 +31,7 @@ func Protocols() *http.Protocols {
 }
 
 type message interface {
-	Hello | Assignment | Report | Events
+	Hello | Assignment | Report | Events | Naming | Numbers
 }
 
 // Write sends a message.

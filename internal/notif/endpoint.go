@@ -24,6 +24,8 @@ type Endpoint struct {
 	DSCP uint8 `json:"dscp,omitempty"`
 	// Source, unless zero, takes the place of the publisher's own source address.
 	Source netip.Addr `json:"source,omitzero"`
+	// Device is what the sockets are bound to.
+	Device Device `json:"device,omitzero"`
 	// User, unless empty, is the name to which the receiver's certificate must map.
 	User string `json:"user,omitempty"`
 }
@@ -49,6 +51,8 @@ type UDP struct {
 	Segmentation bool `json:"segmentation,omitempty"`
 	// BytesPerSecond, unless 0, is the rate that each publisher keeps under.
 	BytesPerSecond int `json:"bytes-per-second,omitempty"`
+	// Draft26 follows udp-notif-26, and not -22: message ids start anywhere, and DTLS has no lengths before frames.
+	Draft26 bool `json:"draft-26,omitempty"`
 }
 
 // Address returns the host and port.
@@ -56,10 +60,14 @@ func (e *Endpoint) Address() string { return net.JoinHostPort(e.Host, strconv.It
 
 // Destination is the same for two endpoints exactly when they are the same receiver.
 func (e *Endpoint) Destination() string {
-	if e.UDP != nil {
-		return "udp://" + e.Address()
+	var network string
+	if e.Device.VRF != "" { // Each VRF has addresses of its own.
+		network = " in " + e.Device.VRF
 	}
-	return e.URL("")
+	if e.UDP != nil {
+		return "udp://" + e.Address() + network
+	}
+	return e.URL("") + network
 }
 
 // URL returns the address of one of an HTTPS-notif receiver's resources.

@@ -4,6 +4,7 @@ package agent
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"github.com/linecast/linecast/internal/cli/service"
 	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/files/datadir"
+	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/node/publisher"
 	"github.com/linecast/linecast/internal/process/logging"
 	"github.com/linecast/linecast/internal/process/metrics"
@@ -56,6 +58,8 @@ func define(f *command.Flags) command.Action {
 	f.StringVar(&c.Credentials, "credentials", "",
 		"the `FILE` from \"linecast credentials issue\", for a parent on another host")
 	f.Var(command.ID(&c.ID), "id", "the message publisher id `N`, unique in the node")
+	f.StringVar(&c.Name, "name", "",
+		"a `NAME`, unique in the node, for which the parent keeps an id and a source port, in place of --id")
 
 	f.Var(command.Port(&c.SourcePort), "source-port", "the TCP `PORT` from which updates are sent, unique in the node")
 	f.TextVar(&c.SourceAddress, "source-address", netip.Addr{},
@@ -71,14 +75,20 @@ func define(f *command.Flags) command.Action {
 	f.Var(command.Centiseconds(&c.MinDampening), "min-dampening",
 		"the shortest dampening period, a `TIME`, that this agent takes")
 
-	f.Require("parent", "id", "source")
+	f.Require("parent", "source")
 	return func(ctx context.Context) error { return o.run(ctx, f) }
 }
 
-func (o *agentFlags) check() error {
+func (o *agentFlags) check(f *command.Flags) error {
 	c := o.config
 	switch {
-	case c.SourcePort == 0 && !c.NoExport:
+	case c.Name == "" && !f.Given("id"):
+		return command.UsageError("--id is required, unless --name is given")
+	case c.Name != "" && link.CheckName(c.Name) != nil:
+		return command.UsageError("--name: " + link.CheckName(c.Name).Error())
+	case c.Name != "" && f.Given("id") && c.ID == 0:
+		return command.UsageError("--name cannot go with --id 0; leave one out")
+	case c.SourcePort == 0 && !c.NoExport && f.Given("id"):
 		return command.UsageError("--source-port is required, unless --no-export is given")
 	case strings.HasPrefix(c.Parent, "https://") && c.Credentials == "":
 		return command.UsageError(
@@ -88,7 +98,7 @@ func (o *agentFlags) check() error {
 }
 
 func (o *agentFlags) run(ctx context.Context, f *command.Flags) error {
-	if err := o.check(); err != nil {
+	if err := o.check(f); err != nil {
 		return err
 	}
 
@@ -109,7 +119,11 @@ func (o *agentFlags) run(ctx context.Context, f *command.Flags) error {
 	if o.quiet {
 		o.logging.Level = logging.Warn
 	}
-	config.Log = o.logging.Open().With("publisher", config.ID)
+	who := slog.String("name", config.Name)
+	if f.Given("id") {
+		who = slog.Uint64("publisher", uint64(config.ID))
+	}
+	config.Log = o.logging.Open().With(who)
 
 	err = publisher.RunAgent(ctx, config, source, o.metrics)
 	if _, blamed := errors.AsType[*option.Error](err); blamed {

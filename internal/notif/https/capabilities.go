@@ -32,6 +32,7 @@ type receiver struct {
 type receiverKey struct {
 	url    string
 	source netip.Addr
+	device notif.Device
 }
 
 // A reading is the outcome of a request for capabilities.

@@ -45,7 +45,7 @@ type acceptance struct {
 // Client returns a client that connects from the pool.
 func (p *Pool) Client(endpoint *notif.Endpoint, sequence *notif.Sequence) *Client {
 	return &Client{
-		pool: p, receiver: p.receiver(receiverKey{endpoint.Destination(), endpoint.Source}),
+		pool: p, receiver: p.receiver(receiverKey{endpoint.Destination(), endpoint.Source, endpoint.Device}),
 		sequence: sequence, endpoint: endpoint, relay: newHead(endpoint, http.MethodPost, "relay-notification"),
 	}
 }
@@ -163,7 +163,7 @@ func (c *Client) awaitRoom(ctx context.Context, r request) (conn *connection, er
 	addresses, err := net.DefaultResolver.LookupNetIP(ctx, "ip", c.endpoint.Host)
 	for _, address := range addresses {
 		var p *peer
-		p, err = c.pool.peer(c.endpoint.Source, netip.AddrPortFrom(address.Unmap(), c.endpoint.Port))
+		p, err = c.pool.peer(c.endpoint, netip.AddrPortFrom(address.Unmap(), c.endpoint.Port))
 		if err != nil {
 			continue
 		}

@@ -19,6 +19,7 @@ const connectTimeout = 5 * time.Second
 type connection struct {
 	session session
 	socket  *socket
+	device  notif.Device
 	// host gave the handshake its server name. The receiver may choose its certificate, or a server, by that.
 	host string
 	// chain is the publisher's client certificate, and presented the receiver's certificates.
@@ -42,11 +43,11 @@ func connect(ctx context.Context, r route, endpoint *notif.Endpoint, protocols [
 	if err != nil {
 		return nil, err
 	}
-	plain, err := r.dial(ctx)
+	plain, err := r.dial(ctx, endpoint.Device)
 	if err != nil {
 		return nil, err
 	}
-	c := &connection{socket: newSocket(plain), host: endpoint.Host, chain: endpoint.TLS.Chain}
+	c := &connection{socket: newSocket(plain), device: endpoint.Device, host: endpoint.Host, chain: endpoint.TLS.Chain}
 	secured := tls.Client(c.socket, &tls.Config{
 		ServerName: endpoint.Host,
 		MinVersion: tls.VersionTLS12,
@@ -83,7 +84,7 @@ func connect(ctx context.Context, r route, endpoint *notif.Endpoint, protocols [
 func (c *connection) serves(client *Client) bool {
 	e := client.endpoint
 	sameName := c.host == e.Host || serverName(c.host) == serverName(e.Host)
-	return !c.retired.Load() && sameName && e.TLS.Presents(c.chain)
+	return !c.retired.Load() && sameName && c.device == e.Device && e.TLS.Presents(c.chain)
 }
 
 // serverName returns the name that a handshake gives for a host. An address has none (RFC 6066, 3).

@@ -14,7 +14,7 @@ import (
 const disusedAfter = time.Second
 
 // A peer has the one connection that the source port allows on a route.
-// Clients that cannot share one, such as those with different server names, replace it in turn.
+// Clients that cannot share one, such as those with different server names or devices, replace it in turn.
 type peer struct {
 	route route
 	// turn guards current and http1Only. Requests wait for room on the connection in the order of their turns.

@@ -2,6 +2,7 @@
 package https
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net"
@@ -10,6 +11,8 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/linecast/linecast/internal/notif"
 )
 
 // A Pool has a process's connections.
@@ -56,28 +59,27 @@ func shareable(fd int) error {
 	)
 }
 
-func (r route) dial(ctx context.Context) (net.Conn, error) {
+func (r route) dial(ctx context.Context, device notif.Device) (net.Conn, error) {
 	dialer := net.Dialer{
 		LocalAddr: net.TCPAddrFromAddrPort(r.local),
 		// HTTP/1.1 has no ping.
 		KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: pingInterval, Interval: pingTimeout / 5, Count: 5},
-		Control: func(_, _ string, raw syscall.RawConn) (err error) {
+		Control: func(network, address string, raw syscall.RawConn) (err error) {
 			controlErr := raw.Control(func(fd uintptr) { err = shareable(int(fd)) })
-			return errors.Join(controlErr, err)
+			return errors.Join(controlErr, err, device.Bind(network, address, raw))
 		},
 	}
 	return dialer.DialContext(ctx, "tcp", r.remote.String())
 }
 
-// peer returns the peer at remote. Source, unless zero, takes the place of the pool's address.
-func (p *Pool) peer(source netip.Addr, remote netip.AddrPort) (*peer, error) {
-	if !source.IsValid() {
-		source = p.local.Addr()
-	}
-	if !source.IsValid() || source.IsUnspecified() {
+// peer returns the peer at one of an endpoint's addresses.
+func (p *Pool) peer(e *notif.Endpoint, remote netip.AddrPort) (*peer, error) {
+	source := cmp.Or(e.Source, p.local.Addr())
+	if !source.IsValid() || source.IsUnspecified() || e.Device != (notif.Device{}) {
 		// Another client may name the address that routing picks, and the two must share a connection.
-		// This sends nothing.
-		trial, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(remote))
+		// A client whose device is missing must not end that connection. This sends nothing.
+		dialer := net.Dialer{LocalAddr: net.UDPAddrFromAddrPort(netip.AddrPortFrom(source, 0)), Control: e.Device.Bind}
+		trial, err := dialer.Dial("udp", remote.String())
 		if err != nil {
 			return nil, err
 		}

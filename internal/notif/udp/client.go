@@ -22,7 +22,7 @@ type Client struct {
 	sequence *notif.Sequence
 }
 
-// Sequence returns what numbers the messages. A message's number is its Message ID.
+// Sequence returns what numbers the messages. The Message ID follows from a message's number.
 func (c *Client) Sequence() *notif.Sequence { return c.sequence }
 
 // Inquire opens the way to the receiver. Only with DTLS does that tell whether it is there.
@@ -34,6 +34,9 @@ func (c *Client) Inquire(ctx context.Context) (notif.Receiver, error) {
 func (c *Client) Send(ctx context.Context, m *notif.Message) error {
 	return c.peer.use(ctx, c.endpoint, func() error {
 		h := header{m.Encoding, c.peer.pool.publisher, m.Stamp(c.sequence)}
+		if c.endpoint.UDP.Draft26 {
+			h.message += c.peer.pool.idOffset
+		}
 		room, count, err := c.layout(m.Size())
 		if err != nil {
 			return err
@@ -94,6 +97,9 @@ func Room(e *notif.Endpoint) int {
 	}
 	return e.UDP.MaxSegment - HeaderLength
 }
+
+// Capacity returns the length of the longest message that so many segments hold.
+func Capacity(e *notif.Endpoint, segments int) int { return segments * (Room(e) - OptionLength) }
 
 // pace stands in for the congestion control that UDP lacks (section 5.1).
 func (c *Client) pace(ctx context.Context, bytes int) error {

@@ -32,6 +32,8 @@ type secureChannel struct {
 	session *dtls.Conn
 	// ended is closed when the receiver has closed the session, or has gone.
 	ended chan struct{}
+	// bare leaves out the length that section 6.1.2 of udp-notif-22 puts before each segment.
+	bare  bool
 	frame []byte
 }
 
@@ -78,7 +80,7 @@ func handshake(ctx context.Context, socket *net.UDPConn, e *notif.Endpoint) (cha
 		return nil, err
 	}
 
-	c := &secureChannel{session: session, ended: make(chan struct{})}
+	c := &secureChannel{session: session, ended: make(chan struct{}), bare: e.UDP.Draft26}
 	go func() {
 		defer close(c.ended)
 		_, _ = io.Copy(io.Discard, session) // Close ends it.
@@ -97,8 +99,11 @@ func (c *secureChannel) usable() bool {
 
 func (c *secureChannel) write(segments [][]byte) error {
 	for _, segment := range segments {
-		// Section 6.1.2.
-		c.frame = append(append(strconv.AppendInt(c.frame[:0], int64(len(segment)), 10), ' '), segment...)
+		c.frame = c.frame[:0]
+		if !c.bare {
+			c.frame = append(strconv.AppendInt(c.frame, int64(len(segment)), 10), ' ')
+		}
+		c.frame = append(c.frame, segment...)
 		if _, err := c.session.Write(c.frame); err != nil {
 			return err
 		}

@@ -1,4 +1,4 @@
-// Package udp is UDP-notif (draft-ietf-netconf-udp-notif-22): its header, and the publisher's side.
+// Package udp is UDP-notif (draft-ietf-netconf-udp-notif-22 and -26): its header, and the publisher's side.
 package udp
 
 import (

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"net"
 	"net/netip"
 	"reflect"
@@ -24,6 +25,8 @@ const lifetime = time.Minute
 type Pool struct {
 	local     netip.AddrPort
 	publisher uint32
+	// idOffset makes the first message id a random one (udp-notif-26, 3.2).
+	idOffset uint32
 
 	mu    sync.Mutex
 	peers map[peerKey]*peer
@@ -31,19 +34,20 @@ type Pool struct {
 
 type peerKey struct {
 	source netip.Addr
+	device notif.Device
 	remote string
 }
 
 // NewPool returns a pool that sends from local, whose address may be zero.
 func NewPool(local netip.AddrPort, publisher uint32) *Pool {
-	return &Pool{local: local, publisher: publisher, peers: map[peerKey]*peer{}}
+	return &Pool{local: local, publisher: publisher, idOffset: rand.Uint32(), peers: map[peerKey]*peer{}}
 }
 
 // Client returns a client for a UDP-notif endpoint.
 func (p *Pool) Client(endpoint *notif.Endpoint, sequence *notif.Sequence) *Client {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	key := peerKey{cmp.Or(endpoint.Source, p.local.Addr()), endpoint.Address()}
+	key := peerKey{cmp.Or(endpoint.Source, p.local.Addr()), endpoint.Device, endpoint.Address()}
 	if p.peers[key] == nil {
 		p.peers[key] = &peer{pool: p, key: key, turn: make(chan struct{}, 1), limiter: rate.NewLimiter(rate.Inf, burst)}
 	}
@@ -90,7 +94,8 @@ func (p *peer) suits(e *notif.Endpoint) bool {
 	if !p.channel.usable() {
 		return false
 	}
-	return e == p.settings || (e.DSCP == p.settings.DSCP && reflect.DeepEqual(e.TLS, p.settings.TLS))
+	old := p.settings
+	return e == old || (e.DSCP == old.DSCP && e.UDP.Draft26 == old.UDP.Draft26 && reflect.DeepEqual(e.TLS, old.TLS))
 }
 
 // use runs work in the caller's turn, with an open channel.
@@ -120,8 +125,9 @@ func (p *peer) use(ctx context.Context, e *notif.Endpoint, work func() error) er
 
 func (p *peer) open(ctx context.Context, e *notif.Endpoint) error {
 	local := netip.AddrPortFrom(p.key.source, p.pool.local.Port())
-	if p.silent%3 == 2 {
-		// The receiver may hold on to the session of an earlier process with this port.
+	if p.silent%3 == 2 || (e.TLS != nil && e.Device != notif.Device{}) {
+		// The receiver may hold on to the session of an earlier process with this port,
+		// or have one with this process that routing has sent by the same device.
 		// Any port will do for DTLS (section 6).
 		local = netip.AddrPortFrom(p.key.source, 0)
 	}

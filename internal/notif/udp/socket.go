@@ -33,9 +33,9 @@ func share(raw syscall.RawConn) (err error) {
 func dial(ctx context.Context, local netip.AddrPort, e *notif.Endpoint) (*net.UDPConn, error) {
 	dialer := net.Dialer{
 		LocalAddr: net.UDPAddrFromAddrPort(local),
-		Control: func(network, _ string, raw syscall.RawConn) (err error) {
+		Control: func(network, address string, raw syscall.RawConn) (err error) {
 			controlErr := raw.Control(func(fd uintptr) { err = forbidFragments(int(fd), network == "udp6") })
-			return errors.Join(controlErr, err, share(raw))
+			return errors.Join(controlErr, err, share(raw), e.Device.Bind(network, address, raw))
 		},
 	}
 	socket, err := dialer.DialContext(ctx, "udp", e.Address())

@@ -35,6 +35,18 @@ type TermError struct {
 
 func (e *TermError) Error() string { return e.Term + ": " + e.Problem }
 
+// DSCPOf returns the marking that a stream's subscription asks for, or 0.
+func DSCPOf(s Stream) uint8 {
+	marked, _ := s.(MarkedStream)
+	return marked.DSCP
+}
+
+// A MarkedStream is one whose connection should have a DSCP while it is served.
+type MarkedStream struct {
+	Stream
+	DSCP uint8
+}
+
 // A Stream has one reader.
 type Stream interface {
 	// Serve calls write with each message, and with nil when the stream has been idle for a while.

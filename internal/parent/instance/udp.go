@@ -4,8 +4,10 @@ import (
 	"fmt"
 
 	"github.com/linecast/linecast/internal/notif"
+	"github.com/linecast/linecast/internal/notif/udp"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/dialect"
 )
 
 const (
@@ -19,6 +21,8 @@ const (
 	mostRecord = 8192
 	// defaultUDPMessage stays under the 16-bit length that some collectors keep.
 	defaultUDPMessage = 65000
+	// advisedSegments is the most that udp-notif-26, 5.2 recommends for a message.
+	advisedSegments = 63
 
 	bytesPerKilobit = 125
 )
@@ -32,6 +36,7 @@ func compileUDP(config, receiver *data.Node, where data.Path) (e *notif.Endpoint
 			MaxSegment:     defaultSegment,
 			Segmentation:   receiver.Get("enable-segmentation").Bool(),
 			BytesPerSecond: int(receiver.Get("linecast:max-rate").Uint()) * bytesPerKilobit,
+			Draft26:        dialect.Of(config.Schema.Set).UDPDraft26,
 		},
 	}
 	if e.Port == 0 {
@@ -54,6 +59,9 @@ func compileUDP(config, receiver *data.Node, where data.Path) (e *notif.Endpoint
 		const reason = "ietf-udp-notif-transport:unsupported-max-segment-size"
 		message := fmt.Sprintf("max-segment-size: %d is outside %d to %d", e.UDP.MaxSegment, leastSegment, most)
 		return nil, model.Place(where).Refuse("max-segment-size", reason, message)
+	}
+	if e.UDP.Draft26 {
+		e.MaxMessage = min(e.MaxMessage, udp.Capacity(e, advisedSegments))
 	}
 	return e, nil
 }

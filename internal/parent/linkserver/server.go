@@ -45,6 +45,7 @@ func NewHandler(config Config, identify Identify) http.Handler {
 	mux.HandleFunc("POST "+link.AnswerRoute+"{read}", s.serveAnswer)
 	mux.HandleFunc("POST "+link.SchemaRoute+"{digest...}", s.serveSchema)
 	mux.HandleFunc("POST "+link.EventsRoute, s.serveEvents)
+	mux.HandleFunc("POST "+link.NumbersRoute, s.serveNumbers)
 	return s.identifying(mux)
 }
 

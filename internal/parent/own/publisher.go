@@ -26,6 +26,7 @@ func Hello(id uint32, port *transport.Port) link.Hello {
 		SourceAddress:  port.Address(),
 		Source:         "parent",
 		CombinesRights: true,
+		BindsDevices:   true,
 		Capability:     capability,
 		Instance:       rand.Text(),
 	}

@@ -37,6 +37,7 @@ func Hello(id uint32) link.Hello {
 	return link.Hello{
 		Version:        link.Version,
 		CombinesRights: true,
+		BindsDevices:   true,
 		ID:             id,
 		SourcePort:     uint16(id),
 		Instance:       fmt.Sprint("process ", id),

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/linecast/linecast/internal/notif"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/parent/terms"
@@ -128,9 +129,12 @@ var (
 	errUnsplittable  = errors.New("the filter needs the data of several publishers at once; linecast:explain says why")
 	errCannotCombine = errors.New("the subscription has the rights of several users at once, " +
 		"and an agent of an earlier release cannot apply those; upgrade the agents")
+	errCannotBind = errors.New("an agent of an earlier release cannot keep to source-interface or source-vrf; " +
+		"upgrade the agents")
 )
 
 func cannotCombine(p *Publisher) bool { return !p.hello.CombinesRights }
+func cannotBind(p *Publisher) bool    { return !p.hello.BindsDevices }
 
 // Obstacle returns what stands in the way of the terms.
 func (s Split) Obstacle() Obstacle {
@@ -145,6 +149,9 @@ func (s Split) Obstacle() Obstacle {
 	}
 	if s.reader.IsCombined() && slices.ContainsFunc(s.Publishers, cannotCombine) {
 		return Obstacle{Reason: insufficientResources, Cause: errCannotCombine}
+	}
+	if s.terms.Device != (notif.Device{}) && slices.ContainsFunc(s.Publishers, cannotBind) {
+		return Obstacle{Reason: insufficientResources, Cause: errCannotBind}
 	}
 	leaf, period := "period", s.terms.Period
 	if s.terms.IsOnChange() {
@@ -169,7 +176,13 @@ func (s Split) Admit(where model.Place) error {
 		return s.terms.RefuseFilter(where, errUnsplittable)
 	}
 
-	if obstacle := s.Obstacle(); obstacle.Reason != "" {
+	if obstacle := s.Obstacle(); errors.Is(obstacle.Cause, errCannotBind) {
+		leaf := "source-interface"
+		if s.terms.Device.VRF != "" {
+			leaf = "source-vrf"
+		}
+		return where.Refuse(leaf, obstacle.Reason, obstacle.Cause.Error())
+	} else if obstacle.Reason != "" {
 		leaf := model.YP + "periodic/period"
 		if s.terms.IsOnChange() {
 			leaf = model.YP + "on-change/dampening-period"

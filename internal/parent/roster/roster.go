@@ -38,6 +38,8 @@ type Config struct {
 
 // A Roster is the publishers.
 type Roster struct {
+	Names *Names
+
 	config Config
 	self   *Publisher
 	table  atomic.Pointer[Table]
@@ -69,6 +71,7 @@ func New(config Config, ownClaims []string) *Roster {
 		silent:     map[uint32]holding{},
 		attendance: newAttendance(config.Attendance),
 	}
+	r.Names = &Names{roster: r}
 	r.rebuildTable()
 	return r
 }

@@ -141,3 +141,27 @@ func TestAnAgentThatLeavesWhileTheParentStartsIsMissingOnlyIfItStaysAway(t *test
 		}
 	})
 }
+
+func TestAnAgentThatCannotBindIsGivenNoSubscriptionWithADevice(t *testing.T) {
+	r := parenttest.NewBase(t).Roster()
+	parenttest.Join(t, r, 1, eth0)
+	released := parenttest.Hello(2)
+	released.BindsDevices = false
+	agent, err := r.Register(t.Context(), released)
+	parenttest.Check(t, err)
+	r.Claim(agent, []string{eth1})
+
+	bound := func(filter string) roster.Split {
+		wanted := parenttest.Terms(t, parenttest.Periodic(filter, 100)+`, "source-vrf": "red"`)
+		return r.Table().Decompose(wanted, parenttest.Rights(t, parenttest.Admin, ""))
+	}
+	if obstacle := bound(eth0).Obstacle(); obstacle.Reason != "" {
+		t.Errorf("without that agent: %v", obstacle)
+	}
+
+	where := model.Place(parenttest.Path(t, model.SubscriptionList+"=1"))
+	refusal := parenttest.Refusal(t, bound(eth1).Admit(where), fault.InvalidValue)
+	if !strings.HasSuffix(refusal.Path, "/source-vrf") || !strings.Contains(refusal.Message, "upgrade") {
+		t.Errorf("with it: %+v", refusal)
+	}
+}

@@ -53,6 +53,9 @@ func (p *Publisher) describeIn(n *data.Node) {
 	}
 	n.Set("connected-since", data.Time(p.since))
 	n.Set("clock-offset", data.Int64(p.clockOffset().Microseconds()))
+	if p.hello.Name != "" {
+		n.Set("name", data.Text(p.hello.Name))
+	}
 	n.Set("source", data.Text(p.hello.Source))
 	n.Set("simulated", data.Bool(p.hello.Simulated))
 

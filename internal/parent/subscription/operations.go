@@ -143,6 +143,9 @@ func (r *Registry) Open(user rights.User, name string) (door.Stream, error) {
 	if err := relay.Attach(); err != nil {
 		return nil, err
 	}
+	if sub := r.withStream(name); sub != nil && sub.terms.DSCP != 0 {
+		return door.MarkedStream{Stream: relay, DSCP: sub.terms.DSCP}, nil
+	}
 	return relay, nil
 }
 

@@ -68,7 +68,7 @@ func (v *revision) checkMarking() error {
 }
 
 // checkMarking refuses a DSCP that cannot be set. A publisher has one connection to each address, so all subscriptions
-// to that address must agree. An event stream may share its connection with any other request.
+// to that address must agree. A relayed subscription marks the connection of its reader.
 // The place is that of a dynamic subscription's input, and nil for the configuration.
 func (r *Registry) checkMarking(
 	endpoints instance.Endpoints, written []*subscription, deleted []uint32, where model.Place,
@@ -77,10 +77,6 @@ func (r *Registry) checkMarking(
 
 	anyMarked := r.marked > 0
 	for _, sub := range written {
-		if sub.terms.DSCP != 0 && sub.relayed() {
-			const message = "dscp: an event stream shares its connection, and cannot be marked; leave dscp out"
-			return where.Refuse("dscp", unavailable, message)
-		}
 		anyMarked = anyMarked || sub.terms.DSCP != 0
 	}
 	if !anyMarked {

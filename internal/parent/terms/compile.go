@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/linecast/linecast/internal/notif"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
@@ -21,6 +22,10 @@ func Compile(entry, config *data.Node, where model.Place) (*Terms, error) {
 	if err != nil {
 		return nil, err
 	}
+	device, err := sourceDevice(entry, where)
+	if err != nil {
+		return nil, err
+	}
 	spelt, err := spellOutFilter(entry, config, where)
 	if err != nil {
 		return nil, err
@@ -33,6 +38,7 @@ func Compile(entry, config *data.Node, where model.Place) (*Terms, error) {
 		Encoding: encodings[entry.Get("encoding").String()],
 		DSCP:     uint8(entry.Get("dscp").Uint()),
 		Source:   source,
+		Device:   device,
 	}
 	if entry.Get("stream").Exists() {
 		return t, t.compileStream(where)
@@ -59,6 +65,21 @@ func sourceAddress(entry *data.Node, where model.Place) (netip.Addr, error) {
 		return address, where.Invalid("source-address", err.Error())
 	}
 	return address, nil
+}
+
+// sourceDevice cannot tell whether the device exists: each publisher has its own, and they come and go.
+func sourceDevice(entry *data.Node, where model.Place) (device notif.Device, _ error) {
+	for leaf, name := range map[string]*string{"source-interface": &device.Interface, "source-vrf": &device.VRF} {
+		given := entry.Get(leaf)
+		if !given.Exists() {
+			continue
+		}
+		if given.String() == "" {
+			return device, where.Invalid(leaf, "a device's name cannot be empty")
+		}
+		*name = given.String()
+	}
+	return device, nil
 }
 
 func timeAt(entry *data.Node, leaf string, where model.Place) (time.Time, error) {

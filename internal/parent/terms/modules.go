@@ -17,6 +17,9 @@ func (t *Terms) Modules() []*schema.Module {
 		for _, step := range path {
 			end = step.Node
 			used[end.Module] = true
+			for _, key := range end.Keys {
+				used.add(key.IdentityModules())
+			}
 		}
 		used.addSubtree(end)
 	}
@@ -25,6 +28,7 @@ func (t *Terms) Modules() []*schema.Module {
 	}
 	if t.Events != nil {
 		used.add(set.Notifiers())
+		used.add(set.NotifiedIdentityModules())
 	}
 	return slices.DeleteFunc(slices.Clone(set.Modules), func(m *schema.Module) bool { return !used[m] })
 }
@@ -34,6 +38,7 @@ type usedModules map[*schema.Module]bool
 func (u usedModules) addSubtree(n *schema.Node) {
 	u[n.Module] = true
 	u.add(n.ModulesBelow())
+	u.add(n.IdentityModules())
 }
 
 func (u usedModules) add(modules []*schema.Module) {

@@ -42,6 +42,7 @@ type Terms struct {
 	Encoding     codec.Encoding
 	DSCP         uint8
 	Source       netip.Addr
+	Device       notif.Device
 }
 
 // Events are the terms of a subscription to a stream.
@@ -69,12 +70,13 @@ func (t *Terms) ReplayFrom() time.Time {
 
 // Toward returns a receiver instance's endpoint with what the terms add to it.
 func (t *Terms) Toward(instance *notif.Endpoint) *notif.Endpoint {
-	if t.DSCP == 0 && !t.Source.IsValid() {
+	if t.DSCP == 0 && !t.Source.IsValid() && t.Device == (notif.Device{}) {
 		return instance
 	}
 	marked := *instance
 	marked.DSCP = t.DSCP
 	marked.Source = t.Source
+	marked.Device = t.Device
 	return &marked
 }
 
@@ -84,6 +86,7 @@ func (t *Terms) AnnouncesLike(other *Terms) bool {
 	return data.Equal(t.Entry.Recast(modified), other.Entry.Recast(modified)) &&
 		t.Entry.Get("configured-replay") == other.Entry.Get("configured-replay") &&
 		t.Source == other.Source &&
+		t.Device == other.Device &&
 		t.Named.path().Equal(other.Named.path())
 }
 

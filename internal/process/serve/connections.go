@@ -55,6 +55,7 @@ func (b Bounds) Apply(server *http.Server, log *slog.Logger) {
 		if !t.admit(conn) {
 			_ = conn.Close()
 		}
+		ctx = withMarker(ctx, conn)
 		return context.WithValue(ctx, signInKey{}, sync.OnceFunc(func() { t.release(conn, b.FreeOnceSignedIn) }))
 	}
 	server.ConnState = func(conn net.Conn, state http.ConnState) {

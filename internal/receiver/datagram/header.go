@@ -1,4 +1,4 @@
-// Package datagram is the receiving end of UDP-notif (draft-ietf-netconf-udp-notif-22):
+// Package datagram is the receiving end of UDP-notif (draft-ietf-netconf-udp-notif-22 and -26):
 // sockets, DTLS, captures and reassembly.
 package datagram
 
@@ -81,14 +81,14 @@ func parseSegment(b []byte) (segment, error) {
 	return s, err
 }
 
-// readOptions follows section 4, and passes over those that it does not know.
+// readOptions follows section 4. By udp-notif-26 an unknown option makes a message unreadable.
 func (s *segment) readOptions(options []byte) error {
 	for ; len(options) > 0; options = options[options[1]:] {
 		if len(options) < 2 || options[1] < 2 || int(options[1]) > len(options) {
 			return errors.New("an option does not fit the header")
 		}
 		if options[0] != udp.SegmentationOption {
-			continue
+			return fmt.Errorf("the header has an option of type %d; expected only 1 (segmentation)", options[0])
 		}
 		if options[1] != udp.OptionLength {
 			return fmt.Errorf("the segmentation option has %d bytes; expected %d", options[1], udp.OptionLength)

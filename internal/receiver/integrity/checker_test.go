@@ -85,6 +85,9 @@ func TestFindings(t *testing.T) {
 		"separate numbers":      {script: "1 u 2 1 0, 1 u 3 1 0, 5 u 2 1 1, 5 u 3 1 1"},
 		"separate and far":      {script: "1 u 2 1 100, 1 u 3 1 200, 5 u 2 1 101, 5 u 3 1 201"},
 		"the numbers wrap over": {script: "1 u 2 1 4294967295, 9 u 2 1 0"},
+		"random first numbers":  {script: "5 start 1 0 3000000000, 10 u 1 1 77777777, 10 u 1 2 4000000000"},
+		"a restart far ahead":   {script: "1 u 2 1 5000, 9 u 2 1 900000000, 10 u 2 1 900000001", want: "restart 1"},
+		"a quick one far back":  {script: "1 u 2 1 900000000, 2 u 2 1 5000, 2 u 2 1 5001", want: "restart 1"},
 	} {
 		if got := play(t, c.script, !c.nameless); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)

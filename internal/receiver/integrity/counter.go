@@ -11,6 +11,10 @@ import (
 // mostFaults bounds what a counter remembers. Past it, the oldest is judged at once.
 const mostFaults = 64
 
+// longestJump is the furthest that a number can be from the last one of its numbering.
+// A publisher of udp-notif-26 starts again at a random number, which is almost always further.
+const longestJump = 1 << 20
+
 // A fault is a break in a numbering. A gap spans first to last; for the others they are the numbers before and after.
 type fault struct {
 	kind        Kind
@@ -58,6 +62,8 @@ func (c *counter) count(m *message.Message, grace time.Duration) int {
 	switch ahead := int32(n - c.highest); {
 	case !c.running:
 		c.begin(m)
+	case ahead > longestJump || ahead < -longestJump:
+		c.restart(m)
 	case ahead > 0:
 		if ahead > 1 {
 			excused := young && c.first > 1 && m.Transport == message.HTTPS
@@ -70,14 +76,18 @@ func (c *counter) count(m *message.Message, grace time.Duration) int {
 	case n > 1 && m.Time.Before(c.latest):
 		c.faults = append(c.faults, fault{kind: Duplicate, first: c.highest, last: n, seen: m.Received})
 	default:
-		c.faults = append(c.faults, fault{kind: Restart, first: c.highest, last: n, seen: m.Received})
-		c.begin(m)
+		c.restart(m)
 	}
 
 	if m.Time.After(c.latest) {
 		c.latest = m.Time
 	}
 	return len(c.faults) - before
+}
+
+func (c *counter) restart(m *message.Message) {
+	c.faults = append(c.faults, fault{kind: Restart, first: c.highest, last: m.Number.Value, seen: m.Received})
+	c.begin(m)
 }
 
 func (c *counter) begin(m *message.Message) {

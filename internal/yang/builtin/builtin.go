@@ -7,6 +7,8 @@
 //
 // The modules in reported/ are those of the sources' data, restated or linecast's own. They count as a device's:
 // its modules may augment them, any source may raise their notifications, and its own copy replaces one.
+//
+// Clients get restatements beside published files, so one may use only those names of another that are published.
 package builtin
 
 import (
@@ -27,20 +29,23 @@ var files embed.FS
 
 // featuresOn lists the features that are on. All others are off.
 var featuresOn = map[string][]string{
-	"ietf-http-client":              {"basic-auth", "tls-supported"},
-	"ietf-crypto-types":             {"one-asymmetric-key-format", "cleartext-passwords", "cleartext-private-keys"},
-	"ietf-keystore":                 {"central-keystore-supported", "inline-definitions-supported", "asymmetric-keys"},
-	"ietf-interfaces":               {"if-mib"},
-	"ietf-subscribed-notifications": {"configured", "encode-json", "dscp", "encode-xml", "replay", "subtree", "xpath"},
-	"ietf-tls-client":               {"client-ident-x509-cert", "server-auth-x509-cert"},
-	"ietf-truststore":               {"central-truststore-supported", "inline-definitions-supported", "certificates"},
-	"ietf-https-notif-transport":    {"receiver-identity"},
-	"ietf-ip":                       nil,
-	"ietf-system":                   nil,
-	"ietf-yp-notification":          {"hostname-sequence-number"},
-	"ietf-udp-notif-transport":      {"encode-cbor", "dtls"},
-	"ietf-tls-common":               {"tls12", "tls13"},
-	"ietf-yang-push":                {"on-change"},
+	"ietf-http-client":           {"basic-auth", "tls-supported"},
+	"ietf-crypto-types":          {"one-asymmetric-key-format", "cleartext-passwords", "cleartext-private-keys"},
+	"ietf-keystore":              {"central-keystore-supported", "inline-definitions-supported", "asymmetric-keys"},
+	"ietf-interfaces":            {"if-mib"},
+	"ietf-tls-client":            {"client-ident-x509-cert", "server-auth-x509-cert"},
+	"ietf-truststore":            {"central-truststore-supported", "inline-definitions-supported", "certificates"},
+	"ietf-https-notif-transport": {"receiver-identity"},
+	"ietf-ip":                    nil,
+	"ietf-system":                nil,
+	"ietf-yp-notification":       {"hostname-sequence-number"},
+	"ietf-udp-notif-transport":   {"encode-cbor", "dtls"},
+	"ietf-tls-common":            {"tls12", "tls13"},
+	"ietf-yang-push":             {"on-change"},
+	"ietf-subscribed-notifications": {
+		"configured", "encode-json", "dscp", "encode-xml", "replay", "subtree", "xpath",
+		"interface-designation", "supports-vrf",
+	},
 }
 
 // importOnly lists the modules of which linecast implements nothing, but which others import.
@@ -100,8 +105,16 @@ var compiled = sync.OnceValue(func() *schema.Set {
 // Schema returns the compiled built-in modules, in the default dialect.
 func Schema() *schema.Set { return compiled() }
 
+const udpTransportFile = "restated/ietf-udp-notif-transport.yang"
+
 func sourcesIn(d dialect.Dialect) []schema.Source {
-	return append(sources("*/*.yang"), sources("dialects/"+d.Name+"/*.yang")...)
+	all := append(sources("*/*.yang"), sources("dialects/"+d.Name+"/*.yang")...)
+	if d.UDPDraft26 {
+		// The two revisions differ only in their documentation.
+		i := slices.IndexFunc(all, func(s schema.Source) bool { return s.File == udpTransportFile })
+		all[i].Text = strings.Replace(all[i].Text, "revision 2025-06-04;", "revision 2026-07-29;", 1)
+	}
+	return all
 }
 
 func sources(pattern string) []schema.Source {

@@ -18,6 +18,11 @@ func published(t *testing.T) *schema.Set {
 	t.Helper()
 	all := slices.Concat(testenv.Modules(t, "yang"), publishedForSources(t), sources("*/linecast*.yang"),
 		sources("dialects/"+dialect.Default.Name+"/linecast*"))
+	for _, source := range testenv.Modules(t, "more-yang") {
+		if header, _ := schema.Identify(source); Schema().Module(header.Module) != nil {
+			all = append(all, source)
+		}
+	}
 	options := schema.Options{Features: map[string][]string{}}
 	for i, source := range all {
 		name, _, _ := strings.Cut(strings.TrimSuffix(source.File, ".yang"), "@")

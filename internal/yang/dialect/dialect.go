@@ -16,17 +16,22 @@ type Dialect struct {
 	Name string
 	// Module defines the nodes that hold publisher ids, all of which are called Node.
 	Module, Node string
+	// UDPDraft26 is set where UDP-notif follows udp-notif-26, and not -22.
+	UDPDraft26 bool
 }
 
-// Default is the current form.
-var Default = Dialect{"distributed-notif-17", "ietf-distributed-notif", "message-publisher-id"}
+const module = "ietf-distributed-notif"
+
+// Default is the form that a parent speaks unless it is told another.
+var Default = Dialect{Name: "distributed-notif-17", Module: module, Node: "message-publisher-id"}
 
 // All lists the dialects, the latest first.
 var All = []Dialect{
+	{Name: "distributed-notif-24", Module: module, Node: "message-publisher-id", UDPDraft26: true},
 	Default,
-	{"distributed-notif-05", "ietf-distributed-notif", "message-observation-domain-id"},
-	{"distributed-notif-02", "ietf-distributed-notif", "message-observation-domain-id"},
-	{"multi-stream-originators-00", "ietf-multiple-stream-originators", "message-generator-id"},
+	{Name: "distributed-notif-05", Module: module, Node: "message-observation-domain-id"},
+	{Name: "distributed-notif-02", Module: module, Node: "message-observation-domain-id"},
+	{Name: "multi-stream-originators-00", Module: "ietf-multiple-stream-originators", Node: "message-generator-id"},
 }
 
 // Names returns the names of all dialects, for a message.
@@ -44,6 +49,16 @@ func Named(name string) (Dialect, error) {
 		return All[i], nil
 	}
 	return Dialect{}, fmt.Errorf("there is no dialect %q; use one of %s", name, Names())
+}
+
+// Of returns the dialect of a schema, which has the deviations of just one.
+func Of(set *schema.Set) Dialect {
+	for _, d := range All {
+		if m := set.Module("linecast-" + d.Name + "-deviations"); m != nil && !m.Source.Device {
+			return d
+		}
+	}
+	return Default
 }
 
 // IsModule reports whether some dialect's module has that name.

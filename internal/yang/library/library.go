@@ -14,6 +14,9 @@ import (
 // complete names the one module set, and the one schema that all datastores share.
 const complete = "complete"
 
+// augmentedBy is of RFC 10035.
+const augmentedBy = "ietf-yang-library-augmentedby:augmented-by"
+
 var datastores = []string{"ietf-datastores:running", "ietf-datastores:operational"}
 
 // A Library is the modules of a schema, with the texts that clients get. It is immutable.
@@ -31,8 +34,9 @@ type module struct {
 // New reads all the texts of a compiled schema, so a caller keeps the result.
 func New(set *schema.Set) *Library {
 	l := new(Library)
+	texts := newChooser(set)
 	for _, m := range set.Modules {
-		l.modules = append(l.modules, module{m, served(m)})
+		l.modules = append(l.modules, module{m, texts.files(m)})
 
 		// A copy of another revision is a module of its own, for import only.
 		if m.Copy != nil && m.Copy.Revision != m.Revision {
@@ -49,7 +53,7 @@ func New(set *schema.Set) *Library {
 // ContentID returns a value that changes when the library does, or one of its texts.
 func (l *Library) ContentID() string { return l.contentID }
 
-// Add puts /yang-library and /modules-state into root, whose schema must have ietf-yang-library.
+// Add puts /yang-library and /modules-state into root, whose schema must have the built-in modules for those.
 // Each file is located at schemaURL followed by its name, unless schemaURL is empty.
 func (l *Library) Add(root *data.Node, schemaURL string) {
 	id := data.Text(l.contentID)
@@ -77,11 +81,8 @@ func addModule(moduleSet *data.Node, m module, schemaURL string) {
 	if m.Implemented {
 		entry = m.files[0].addByName(moduleSet, "module")
 		entry.Set("feature", featuresOn(m)...)
-		var deviations []data.Value
-		for _, by := range m.DeviatedBy {
-			deviations = append(deviations, data.Text(by.Name))
-		}
-		entry.Set("deviation", deviations...)
+		entry.Set("deviation", namesOf(m.DeviatedBy)...)
+		entry.Set(augmentedBy, namesOf(m.AugmentedBy)...)
 	} else {
 		entry = m.files[0].addByNameAndRevision(moduleSet, "import-only-module")
 	}
@@ -99,6 +100,7 @@ func addLegacyModule(state *data.Node, m module, schemaURL string) {
 	conformance := "import"
 	if m.Implemented {
 		conformance = "implement"
+		entry.Set(augmentedBy, namesOf(m.AugmentedBy)...)
 	}
 	entry.Set("conformance-type", data.Text(conformance))
 	m.files[0].locate(entry, "schema", schemaURL)
@@ -108,6 +110,14 @@ func addLegacyModule(state *data.Node, m module, schemaURL string) {
 	for _, sub := range m.files[1:] {
 		sub.locate(sub.addByNameAndRevision(entry, "submodule"), "schema", schemaURL)
 	}
+}
+
+func namesOf(modules []*schema.Module) []data.Value {
+	names := make([]data.Value, len(modules))
+	for i, m := range modules {
+		names[i] = data.Text(m.Name)
+	}
+	return names
 }
 
 func featuresOn(m module) []data.Value {
@@ -130,9 +140,7 @@ func (l *Library) digest() string {
 	fmt.Fprintln(hash, datastores)
 	for _, m := range l.modules {
 		fmt.Fprintln(hash, "module", m.Namespace, m.Implemented, featuresOn(m))
-		for _, by := range m.DeviatedBy {
-			fmt.Fprintln(hash, "deviation", by.Name)
-		}
+		fmt.Fprintln(hash, "amended by", namesOf(m.DeviatedBy), namesOf(m.AugmentedBy))
 		for _, f := range m.files {
 			fmt.Fprintln(hash, "file", f.FileName(), len(f.Text), f.Text)
 		}

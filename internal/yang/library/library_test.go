@@ -1,14 +1,10 @@
 package library_test
 
 import (
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/linecast/linecast/internal/testenv"
 	"github.com/linecast/linecast/internal/yang/builtin"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
@@ -34,11 +30,13 @@ var device = []schema.Source{
 func deviceSchema(t *testing.T, features ...string) *schema.Set {
 	t.Helper()
 	sources := slices.Clone(device)
-	for _, name := range []string{"ietf-yang-library", "ietf-yang-types", "ietf-inet-types", "ietf-datastores"} {
+	for _, name := range []string{
+		"ietf-yang-library", "ietf-yang-library-augmentedby", "ietf-yang-types", "ietf-inet-types", "ietf-datastores",
+	} {
 		sources = append(sources, builtin.Schema().Module(name).Source)
 	}
 	set, err := schema.Compile(sources, schema.Options{
-		Implement: []string{"ietf-yang-library", "ietf-datastores", "box", "dent"},
+		Implement: []string{"ietf-yang-library", "ietf-yang-library-augmentedby", "ietf-datastores", "box", "dent"},
 		Features:  map[string][]string{"box": features},
 	})
 	if err != nil {
@@ -108,42 +106,24 @@ func TestEveryListedFileIsServed(t *testing.T) {
 
 // A client that downloads the modules must arrive at linecast's schema.
 func TestYanglintBuildsTheSchemaFromTheLibrary(t *testing.T) {
-	yanglint := testenv.Program(t, "yanglint")
-	dir := t.TempDir()
 	set := builtin.Schema()
-	write := func(name, text string) string {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		return filepath.Join(dir, name)
+	d := downloadAll(t, set)
+	if problem := d.lint("get", d.write("library.json", render(set, schemaURL, codec.JSON))); problem != "" {
+		t.Error(problem)
 	}
-	for _, f := range library.New(set).Files() {
-		write(f.FileName(), f.Text)
-	}
-	asJSON := write("library.json", render(set, schemaURL, codec.JSON))
-	asXML := write("library.xml", render(set, schemaURL, codec.XML))
-	run := func(arguments ...string) (string, error) {
-		out, err := exec.CommandContext(t.Context(), yanglint,
-			append([]string{"-Q", "-D", "-p", dir}, arguments...)...).CombinedOutput()
-		return string(out), err
-	}
-	for _, file := range []string{asJSON, asXML} {
-		if out, err := run("-y", "-t", "data", file); err != nil {
-			t.Errorf("the library is not valid data: %v\n%s", err, out)
-		}
-	}
+
 	const input = `{"ietf-subscribed-notifications:establish-subscription":{` +
 		`"ietf-yang-push:datastore":"ietf-datastores:operational",`
 	for members, valid := range map[string]bool{
 		`"ietf-yang-push:datastore-xpath-filter":"/","encoding":"encode-xml"`: true,
 		`"weighting":1`: false, // by a feature
 	} {
-		if out, err := run("-Y", asXML, "-t", "rpc", write("input.json", input+members+"}}")); (err == nil) != valid {
-			t.Errorf("%s: got %v\n%s", members, err, out)
+		if problem := d.lint("rpc", d.write("input.json", input+members+"}}")); (problem == "") != valid {
+			t.Errorf("%s: got %q", members, problem)
 		}
 	}
-	const removed = `{"ietf-netconf-notifications:netconf-session-start":{"username":"u","session-id":1}}`
-	if _, err := run("-Y", asXML, "-t", "notif", write("event.json", removed)); err == nil {
+	const removed = `{"ietf-netconf-notifications:netconf-confirmed-commit":{"confirm-event":"timeout"}}`
+	if d.lint("notif", d.write("event.json", removed)) == "" {
 		t.Error("a notification that a deviation removes is valid")
 	}
 }

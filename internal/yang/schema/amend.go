@@ -45,6 +45,7 @@ func (c *compiler) applyAugments() {
 			module := c.moduleOf(s)
 			if target := c.amend(c.root, s, module); target != nil {
 				c.inherit(c.addChildren(target, s, module, 0), s)
+				target.module.noteAugment(module)
 			} else {
 				waiting = append(waiting, s)
 			}

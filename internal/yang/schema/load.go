@@ -83,7 +83,7 @@ func (l *loader) load(sources []Source) {
 	for _, f := range slices.Concat(modules, copies, submodules) {
 		l.add(f, included, unreadable)
 	}
-	slices.SortFunc(l.catalog.modules, func(a, b *Module) int { return strings.Compare(a.Name, b.Name) })
+	slices.SortFunc(l.catalog.modules, byName)
 
 	// Linking an import may add the files of an older revision.
 	for i := 0; i < len(l.linked); i++ {

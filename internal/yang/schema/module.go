@@ -25,7 +25,18 @@ type Module struct {
 	Older []*Module
 	// DeviatedBy is sorted by name.
 	DeviatedBy []*Module
+	// AugmentedBy are the other modules with an augment whose target is a node of this one, sorted by name.
+	AugmentedBy []*Module
 }
+
+func (m *Module) noteAugment(by *Module) {
+	at, known := slices.BinarySearchFunc(m.AugmentedBy, by, byName)
+	if !known && by != m {
+		m.AugmentedBy = slices.Insert(m.AugmentedBy, at, by)
+	}
+}
+
+func byName(a, b *Module) int { return strings.Compare(a.Name, b.Name) }
 
 func (m *Module) addIdentity(name string) *Identity {
 	if m.Identities == nil {

@@ -23,9 +23,9 @@ type Search struct {
 
 // searches are the last few of a set.
 type searches struct {
-	mu      sync.Mutex
-	known   map[string]*Search
-	modules map[image.Ref][]*Module
+	mu                       sync.Mutex
+	known                    map[string]*Search
+	modules, identityModules map[image.Ref][]*Module
 }
 
 func (s *Set) search(key string, passes func(record) bool) *Search {
@@ -143,4 +143,80 @@ func (s *Set) modulesOf(key, top image.Ref, enters, counts func(record) bool) []
 	}
 	s.searches.modules[key] = found
 	return found
+}
+
+// IdentityModules returns the implemented modules whose identities a node or its descendants can have as a value.
+// No import leads to them: iana-if-type imports ietf-interfaces, and not the other way round.
+func (n *Node) IdentityModules() []*Module {
+	return n.Set.identityModules(n.ref, n.ref, false)
+}
+
+// NotifiedIdentityModules is IdentityModules for all notifications.
+func (s *Set) NotifiedIdentityModules() []*Module { return s.Events().identityModules(0, s.root, true) }
+
+// identityModules keeps its result under a key.
+func (s *Set) identityModules(key, top image.Ref, onlyNotifications bool) []*Module {
+	s.searches.mu.Lock()
+	defer s.searches.mu.Unlock()
+	if known, ok := s.searches.identityModules[key]; ok {
+		return known
+	}
+
+	bases := s.basesBelow(top, onlyNotifications)
+	found := slices.DeleteFunc(slices.Clone(s.modules), func(m *Module) bool {
+		for _, identity := range m.Identities {
+			if m.Implemented && identity.derivesFromAny(bases) {
+				return false
+			}
+		}
+		return true
+	})
+
+	if s.searches.identityModules == nil {
+		s.searches.identityModules = map[image.Ref][]*Module{}
+	}
+	s.searches.identityModules[key] = found
+	return found
+}
+
+// basesBelow returns the bases of the identityrefs in a subtree.
+func (s *Set) basesBelow(top image.Ref, onlyNotifications bool) map[*Identity]bool {
+	type visit struct {
+		ref     image.Ref
+		outside bool
+	}
+	scratch := maker{Set: newView(s.catalog, s.Options)} // The types are not kept.
+	bases := map[*Identity]bool{}
+	seen := map[visit]bool{}
+
+	for due := []visit{{top, onlyNotifications}}; len(due) > 0; due = due[1:] {
+		r, children := readRecord(s.image, due[0].ref)
+		outside := due[0].outside && nodeKinds[r.kind] != Notification
+		switch {
+		case !s.holdsData(r), outside && r.flags&notifies == 0 && due[0].ref != top:
+		case r.typ != 0:
+			scratch.typeAt(r.typ, nil).addBases(bases)
+		default:
+			for child := range children.Refs() {
+				if next := (visit{child, outside}); !seen[next] {
+					seen[next] = true
+					due = append(due, next)
+				}
+			}
+		}
+	}
+	return bases
+}
+
+func (t *Type) addBases(bases map[*Identity]bool) {
+	for _, base := range t.Bases {
+		bases[base] = true
+	}
+	for _, member := range t.Members {
+		member.addBases(bases)
+	}
+}
+
+func (i *Identity) derivesFromAny(bases map[*Identity]bool) bool {
+	return slices.ContainsFunc(i.Bases, func(b *Identity) bool { return bases[b] || b.derivesFromAny(bases) })
 }
