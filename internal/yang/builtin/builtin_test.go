@@ -16,7 +16,7 @@ import (
 // published compiles the published modules with linecast's features and its own modules.
 func published(t *testing.T) *schema.Set {
 	t.Helper()
-	all := slices.Concat(testenv.Modules(t, "yang"), publishedForSources(t), sources("*/linecast*.yang"),
+	all := slices.Concat(testenv.Modules(t, "yang"), sources("*/linecast*.yang"),
 		sources("dialects/"+dialect.Default.Name+"/linecast*"))
 	for _, source := range testenv.Modules(t, "more-yang") {
 		if header, _ := schema.Identify(source); Schema().Module(header.Module) != nil {
@@ -41,14 +41,6 @@ func published(t *testing.T) *schema.Set {
 		t.Fatal(err)
 	}
 	return set
-}
-
-func publishedForSources(t *testing.T) []schema.Source {
-	t.Helper()
-	return slices.DeleteFunc(testenv.Modules(t, "more-yang"), func(source schema.Source) bool {
-		name, _, _ := strings.Cut(strings.TrimSuffix(source.File, ".yang"), "@")
-		return !isReported(name)
-	})
 }
 
 func TestTreeEqualsThePublishedOne(t *testing.T) {
