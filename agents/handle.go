@@ -2,6 +2,8 @@ package agents
 
 import (
 	"context"
+	"fmt"
+	"time"
 
 	"github.com/linecast/linecast/agents/internal/tree"
 )
@@ -24,11 +26,7 @@ func (h *Handle) Child(ctx context.Context, name string, keys ...Value) (*Handle
 	if !h.inner().Valid() {
 		return nil, tree.ErrNoHandle
 	}
-	values := make([]tree.Value, len(keys))
-	for i, key := range keys {
-		values[i] = key.inner
-	}
-	child, err := h.inner().Child(ctx, name, values)
+	child, err := h.inner().Child(ctx, name, innerValues(keys))
 	return (*Handle)(child), err
 }
 
@@ -43,6 +41,14 @@ func (h *Handle) Set(ctx context.Context, v Value) error {
 	return h.inner().Set(ctx, v.inner)
 }
 
+// SetAll gives a leaf-list these values, in place of those that it had.
+func (h *Handle) SetAll(ctx context.Context, values ...Value) error {
+	if !h.inner().Valid() {
+		return tree.ErrNoHandle
+	}
+	return h.inner().SetAll(ctx, innerValues(values))
+}
+
 // Remove takes the node away, with all that is in it. One that is not there is no error.
 func (h *Handle) Remove(ctx context.Context) error {
 	if !h.inner().Valid() {
@@ -51,7 +57,7 @@ func (h *Handle) Remove(ctx context.Context) error {
 	return h.inner().Remove(ctx)
 }
 
-// OnDue has read called just before data at or below the handle is sent: for a periodic update, for a full update of
+// OnDue has read called just before data at or below the handle is sent: for a periodic update, at the start of
 // an on-change subscription, or for a GET. Subscriptions that are due together share one call.
 // It replaces the function that the same path had, and nil removes that.
 //
@@ -62,6 +68,26 @@ func (h *Handle) OnDue(ctx context.Context, read func(ctx context.Context) error
 		return tree.ErrNoHandle
 	}
 	return h.inner().OnDue(ctx, read)
+}
+
+// Poll is [Handle.OnDue] for data that changes without telling. While an on-change subscription has any of it,
+// read is also called at the interval.
+func (h *Handle) Poll(ctx context.Context, interval time.Duration, read func(ctx context.Context) error) error {
+	switch {
+	case !h.inner().Valid():
+		return tree.ErrNoHandle
+	case interval <= 0:
+		return fmt.Errorf("the interval must be positive, not %s", interval)
+	}
+	return h.inner().Poll(ctx, interval, read)
+}
+
+// PollNow cuts short the interval that [Handle.Poll] was given, as when hardware signals that something has changed.
+// It does not wait, and without an on-change subscription nothing is read.
+func (h *Handle) PollNow() {
+	if h.inner().Valid() {
+		h.inner().PollNow()
+	}
 }
 
 // A Change collects writes for [Store.Commit]. The zero value is empty. It is for one goroutine at a time.

@@ -90,3 +90,9 @@ func (s *Store) Own(ctx context.Context, paths ...string) error { return s.tree.
 func (s *Store) NotOnChange(ctx context.Context, paths ...string) error {
 	return s.tree.NotOnChange(ctx, paths)
 }
+
+// SetProblem says why the data is only the last that was known, as when a daemon is away. The agent is then shown as
+// failing, and its updates are flagged as incomplete. A nil problem ends that, and so does a write of JSON.
+func (s *Store) SetProblem(ctx context.Context, problem error) error {
+	return s.tree.SetProblem(ctx, problem)
+}

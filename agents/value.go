@@ -5,6 +5,14 @@ import "github.com/linecast/linecast/agents/internal/tree"
 // A Value is the value of a leaf or a key. It is checked against the type when it is written.
 type Value struct{ inner tree.Value }
 
+func innerValues(values []Value) []tree.Value {
+	inner := make([]tree.Value, len(values))
+	for i, v := range values {
+		inner[i] = v.inner
+	}
+	return inner
+}
+
 // Uint returns a value for any integer type, or a whole decimal64.
 func Uint(n uint64) Value { return Value{tree.Value{Sort: tree.Unsigned, Number: n}} }
 

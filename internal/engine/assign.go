@@ -33,8 +33,8 @@ func (e *Engine) Apply(a link.Assignment) {
 		e.sampler.mu.Lock()
 		defer e.sampler.mu.Unlock()
 	}
-	if e.prepare(a) {
-		e.sample(nil)
+	if unfilled := e.prepare(a); unfilled != nil {
+		e.sample(unfilled)
 	}
 
 	e.mu.Lock()
@@ -63,8 +63,8 @@ func (e *Engine) Apply(a link.Assignment) {
 	e.urgent.Raise()
 }
 
-// prepare takes the grant, and reports whether there is a new mirror to fill.
-func (e *Engine) prepare(a link.Assignment) (unfilled bool) {
+// prepare takes the grant, and returns the plans that have a new mirror to fill.
+func (e *Engine) prepare(a link.Assignment) (unfilled []*sharedPlan) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if a.Granted != nil && e.granted != nil {
@@ -73,8 +73,9 @@ func (e *Engine) prepare(a link.Assignment) (unfilled bool) {
 	}
 	for _, spec := range a.Put {
 		if spec.Selection.OnChange {
-			p, err := e.planFor(spec.Selection)
-			unfilled = unfilled || (err == nil && p.stale)
+			if p, err := e.planFor(spec.Selection); err == nil && p.stale {
+				unfilled = append(unfilled, p)
+			}
 		}
 	}
 	return unfilled

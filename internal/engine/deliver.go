@@ -18,6 +18,9 @@ func (q *queue) deliverFrom(u update) {
 func (q *queue) deliver(u update) link.Counts {
 	ctx := u.terms.ctx
 	began := time.Now()
+	if u.rest.Size() > 0 && ctx.Err() == nil {
+		q.extend(u)
+	}
 	message := q.prepare(u.message)
 	for failures := 0; ctx.Err() == nil; failures++ {
 		err := q.attempt(failures).Send(ctx, &message.Message)

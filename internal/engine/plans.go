@@ -84,7 +84,9 @@ func (e *Engine) compile(selection link.Selection) (*sharedPlan, error) {
 
 // A body is the encoded contents of one sample, shared by the queues that hold it. A nil body needs no care.
 type body struct {
-	bytes      []byte
+	bytes []byte
+	// rest is what bytes leaves out of long lists.
+	rest       plan.Rest
 	splits     []split
 	incomplete bool
 	// flaw is why the filter could not be evaluated.
@@ -93,15 +95,21 @@ type body struct {
 	pool    *sync.Pool
 }
 
-// encode returns a body that the caller holds.
-func (p *sharedPlan) encode(snapshot Snapshot) *body {
-	b, ok := p.bodies.Get().(*body)
+// bodyFrom returns a body that the caller holds.
+func bodyFrom(pool *sync.Pool) *body {
+	b, ok := pool.Get().(*body)
 	if !ok {
-		b = &body{pool: &p.bodies}
+		b = &body{pool: pool}
 	}
 	b.hold()
-	b.bytes = p.plan.Append(b.bytes[:0], p.datastore(snapshot))
 	b.splits = b.splits[:0]
+	return b
+}
+
+// encode returns a body that the caller holds.
+func (p *sharedPlan) encode(snapshot Snapshot) *body {
+	b := bodyFrom(&p.bodies)
+	b.bytes, b.rest = p.plan.AppendFirst(b.bytes[:0], p.datastore(snapshot), snapshot.Long)
 	b.flaw = p.plan.Err()
 	b.incomplete = b.flaw != nil || (snapshot.Incomplete && !p.selection.Nothing && !p.selection.Running)
 	return b
@@ -122,6 +130,7 @@ func (b *body) hold() {
 
 func (b *body) release() {
 	if b != nil && b.holders.Add(-1) == 0 {
+		b.rest = plan.Rest{}
 		b.pool.Put(b)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/linecast/linecast/internal/link"
 	"github.com/linecast/linecast/internal/notif"
 	"github.com/linecast/linecast/internal/process/wake"
+	"github.com/linecast/linecast/internal/yang/plan"
 )
 
 // A queue delivers one component's updates in order, one at a time, and accounts for each.
@@ -50,6 +51,8 @@ type update struct {
 	size    int
 	body    *body
 	terms   *terms
+	// rest has yet to be encoded, for the messages that follow this one. It counts in size.
+	rest plan.Rest
 }
 
 // terms is the lifetime of the updates that were made between two changes of a component.
@@ -142,7 +145,11 @@ func (q *queue) settle() {
 
 // push queues the messages of one update, or counts them all as dropped. An empty queue takes an update of any size.
 func (q *queue) push(b *body, messages []part) {
-	size := 0
+	var rest plan.Rest
+	if b != nil {
+		rest = b.rest
+	}
+	size := rest.Size()
 	for i := range messages {
 		size += messages[i].Size()
 	}
@@ -165,7 +172,12 @@ func (q *queue) push(b *body, messages []part) {
 	q.bytes += size
 	for i := range messages {
 		b.hold()
-		q.updates = append(q.updates, update{&messages[i], messages[i].Size(), b, q.terms})
+		u := update{message: &messages[i], size: messages[i].Size(), body: b, terms: q.terms}
+		if i == len(messages)-1 {
+			u.rest = rest
+			u.size += rest.Size()
+		}
+		q.updates = append(q.updates, u)
 		if len(q.updates) == 1 {
 			first := q.updates[0]
 			q.deliveries.Go(func() { q.deliverFrom(first) })

@@ -66,7 +66,7 @@ func (q *queue) splitFirst(p *part, limit int) *part {
 	updates := make([]update, len(pieces))
 	for i := range pieces {
 		whole.body.hold()
-		updates[i] = update{&pieces[i], pieces[i].Size(), whole.body, whole.terms}
+		updates[i] = update{message: &pieces[i], size: pieces[i].Size(), body: whole.body, terms: whole.terms}
 		q.bytes += updates[i].size
 	}
 	whole.body.release()

@@ -108,11 +108,12 @@ func (e *Engine) sample(due []*sharedPlan) Snapshot {
 	granted := e.granted
 	wanting := slices.Concat(due, e.watched)
 	e.mu.Unlock()
-	snapshot, lost, err := e.sampler.sample(Demand{Counters: due != nil, Wants: func(path data.Path) bool {
-		return slices.ContainsFunc(wanting, func(p *sharedPlan) bool {
-			return !p.selection.Running && p.filter.Touches(path, p.mask)
-		})
-	}}, granted)
+
+	demand := Demand{Counters: due != nil, Wants: touchedBy(wanting)}
+	if watched := wanting[len(due):]; len(watched) > 0 {
+		demand.Watched = touchedBy(watched)
+	}
+	snapshot, lost, err := e.sampler.sample(demand, granted)
 
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -128,6 +129,14 @@ func (e *Engine) sample(due []*sharedPlan) Snapshot {
 		e.urgent.Raise()
 	}
 	return snapshot
+}
+
+func touchedBy(plans []*sharedPlan) func(data.Path) bool {
+	return func(path data.Path) bool {
+		return slices.ContainsFunc(plans, func(p *sharedPlan) bool {
+			return !p.selection.Running && p.filter.Touches(path, p.mask)
+		})
+	}
 }
 
 // sameList is quick for the usual case, in which both are one slice.

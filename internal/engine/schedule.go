@@ -148,7 +148,9 @@ func (e *Engine) Read(read link.Read) ([]byte, error) {
 	}
 	e.sampler.mu.Lock()
 	defer e.sampler.mu.Unlock()
-	b := p.encode(e.sample([]*sharedPlan{p}))
+	snapshot := e.sample([]*sharedPlan{p})
+	snapshot.Long = nil // A reply is one text.
+	b := p.encode(snapshot)
 	if b.incomplete {
 		return nil, errors.New("the source failed")
 	}

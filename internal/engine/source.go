@@ -32,7 +32,12 @@ type Demand struct {
 	Counters bool
 	// Wants reports whether anything at or below a path is needed.
 	Wants func(data.Path) bool
+	// Watched is Wants for the on-change subscriptions alone. It is nil while there are none.
+	Watched func(data.Path) bool
 }
+
+// Watches reports whether an on-change subscription has anything at or below a path.
+func (d Demand) Watches(path data.Path) bool { return d.Watched != nil && d.Watched(path) }
 
 // A Listener takes what a source has to tell.
 type Listener interface {
@@ -55,6 +60,8 @@ type Snapshot struct {
 	// Changed has the paths of subtrees in which on-change data may differ from the last snapshot's.
 	// The cost of a change follows their size. The empty path says that anything may differ.
 	Changed []data.Path
+	// Long has the paths of lists that may be held as data.Rows, and be too long for one message.
+	Long []data.Path
 	// Incomplete is set where some of the wanted data could not be had.
 	Incomplete bool
 	// Outdated is set where the data is the last that was known. It is still served, but full updates are flagged.

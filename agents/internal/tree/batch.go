@@ -127,7 +127,7 @@ func (t *Tree) checkWrite(h *Handle, v Value) (data.Value, error) {
 	case v.Sort == removal:
 		return data.Value{}, nil
 	case node.Kind != schema.Leaf:
-		return data.Value{}, fmt.Errorf("%s is a %s; only a leaf can be set, and the rest is merged as JSON",
+		return data.Value{}, fmt.Errorf("%s is a %s; only a leaf can be set, and the rest takes SetAll or Replace",
 			h.path(), node.Kind)
 	}
 

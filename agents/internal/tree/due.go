@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/yang/data"
@@ -15,11 +16,19 @@ type dueFunction struct {
 	// path is nil while the schema lacks the node.
 	path data.Path
 	call func(context.Context) error
+	// interval, unless 0, is the time from one call to the next while the data is subscribed to on change.
+	interval time.Duration
+	next     time.Time
 }
 
 // OnDue has a function called whenever someone asks for data at or below the handle. It replaces the one
 // that the same path had, and nil removes that.
 func (h *Handle) OnDue(ctx context.Context, call func(context.Context) error) error {
+	return h.Poll(ctx, 0, call)
+}
+
+// Poll is OnDue, and also calls the function at an interval while an on-change subscription has its data.
+func (h *Handle) Poll(ctx context.Context, interval time.Duration, call func(context.Context) error) error {
 	t := h.tree
 	return t.write(ctx, func() (change, error) {
 		t.mu.Lock()
@@ -31,10 +40,30 @@ func (h *Handle) OnDue(ctx context.Context, call func(context.Context) error) er
 		path := h.path()
 		t.due = slices.DeleteFunc(t.due, func(f dueFunction) bool { return path.Equal(f.path) })
 		if call != nil {
-			t.due = append(t.due, dueFunction{h, path, call})
+			t.due = append(t.due, dueFunction{handle: h, path: path, call: call, interval: interval})
+		}
+		if interval > 0 {
+			t.nextPoll.Reset(0) // A subscription may be there already.
 		}
 		return nil, nil //nolint:nilnil // The data stays as it is.
 	})
+}
+
+// PollNow brings forward the next call of the function that Poll has given the handle's path.
+func (h *Handle) PollNow() {
+	t := h.tree
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if h.bind() != nil {
+		return
+	}
+
+	for i, f := range t.due {
+		if h.path().Equal(f.path) {
+			t.due[i].next = time.Time{}
+			t.nextPoll.Reset(0)
+		}
+	}
 }
 
 // rebindDue follows a change of the schema or the claims. It forgets the functions for what is no longer owned.
@@ -48,15 +77,37 @@ func (t *Tree) rebindDue() {
 	t.due = slices.DeleteFunc(t.due, func(f dueFunction) bool { return f.path == nil && f.handle.bind() == nil })
 }
 
-// functionsFor returns those whose data is wanted. The result is valid until the next call.
+// functionsFor returns those whose data is wanted, and sets the time of the next poll.
+// The result is valid until the next call.
 func (t *Tree) functionsFor(demand engine.Demand) []dueFunction {
-	if !demand.Counters {
+	if !demand.Counters && demand.Watched == nil {
 		return nil
 	}
 	t.mu.Lock()
-	t.wanted = append(t.wanted[:0], t.due...)
-	t.mu.Unlock()
-	return slices.DeleteFunc(t.wanted, func(f dueFunction) bool { return f.path == nil || !demand.Wants(f.path) })
+	defer t.mu.Unlock()
+
+	now := time.Now()
+	var soonest time.Time
+	t.wanted = t.wanted[:0]
+	for i := range t.due {
+		f := &t.due[i]
+		if f.path == nil {
+			continue
+		}
+		polled := f.interval > 0 && demand.Watches(f.path)
+		if (polled && !now.Before(f.next)) || (demand.Counters && demand.Wants(f.path)) {
+			f.next = now.Add(f.interval)
+			t.wanted = append(t.wanted, *f)
+		}
+		if polled && (soonest.IsZero() || f.next.Before(soonest)) {
+			soonest = f.next
+		}
+	}
+
+	if !soonest.IsZero() {
+		t.nextPoll.Reset(soonest.Sub(now))
+	}
+	return t.wanted
 }
 
 // callDue calls them all, whichever fail, and returns the first failure.

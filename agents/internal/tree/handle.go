@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
+	"github.com/linecast/linecast/agents/internal/model"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/filter"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -93,15 +93,10 @@ func (h *Handle) stepTo(name string, keys []Value) (data.Step, error) {
 		return data.Step{}, fmt.Errorf("%s is a list; resolve one of its entries first", holder.Name)
 	}
 
-	module, local := holder.Module, name
-	if prefix, rest, qualified := strings.Cut(name, ":"); qualified {
-		module, local = holder.Set.Module(prefix), rest
-	}
-	member := holder.Member(module, local)
+	member, err := memberCalled(holder, name)
 	switch {
-	case member == nil:
-		return data.Step{}, fmt.Errorf("%s has no such member; one of another module is written module:name",
-			holder.Name)
+	case err != nil:
+		return data.Step{}, err
 	case len(keys) != len(member.Keys) && len(keys) > 0:
 		return data.Step{}, fmt.Errorf("it has %d keys, not %d", len(member.Keys), len(keys))
 	}
@@ -115,6 +110,14 @@ func (h *Handle) stepTo(name string, keys []Value) (data.Step, error) {
 		step.Keys = append(step.Keys, v)
 	}
 	return step, nil
+}
+
+// memberCalled takes a name as RFC 7951 spells it.
+func memberCalled(holder *schema.Node, name string) (*schema.Node, error) {
+	if member := model.Member(holder, name); member != nil {
+		return member, nil
+	}
+	return nil, fmt.Errorf("%s has no such member; one of another module is written module:name", holder.Name)
 }
 
 func (h *Handle) path() data.Path {

@@ -40,6 +40,8 @@ type Tree struct {
 	pending chan change
 	// outgrown is raised once the parent must be given a new description.
 	outgrown chan struct{}
+	// nextPoll fires when a function must be called for the on-change subscriptions.
+	nextPoll *time.Timer
 	// telling counts the writers that are calling the listener.
 	telling sync.WaitGroup
 
@@ -60,6 +62,8 @@ type Tree struct {
 	lastTaken    time.Time
 	refresh      refresh.Refresh
 	applyRefresh change
+	// misfits has the paths of the nodes that Offer has logged.
+	misfits map[string]bool
 
 	// mu guards the nodes, the handles and staged. To change the fields above staged, one also needs the turn.
 	mu     sync.Mutex
@@ -84,7 +88,10 @@ func New(config Config) *Tree {
 		pending:  make(chan change, 1),
 		outgrown: make(chan struct{}, 1),
 		watched:  make(chan struct{}),
+		nextPoll: time.NewTimer(time.Hour),
+		misfits:  map[string]bool{},
 	}
+	t.nextPoll.Stop()
 	t.applyRefresh = func(e *editor) { e.noteLeavesOf(t.refresh.Apply()) }
 	return t
 }
@@ -130,6 +137,9 @@ func (t *Tree) adopt(set *schema.Set) error {
 
 	t.apply(func(e *editor) {
 		root := data.New(set.Root)
+		if !first && set != t.set && e.dropLong() > 0 {
+			t.config.Log.Info("dropped the long tables, since the schema is new")
+		}
 		if !first {
 			var lost []error
 			root, lost = refit(e.Operational, set)
@@ -174,8 +184,11 @@ func (t *Tree) Describe() engine.Description {
 }
 
 // Fail marks the data as outdated until the next document is taken. It does nothing once ctx has ended.
-func (t *Tree) Fail(ctx context.Context, cause error) {
-	_ = t.write(ctx, func() (change, error) { return func(e *editor) { e.setProblem(cause) }, nil })
+func (t *Tree) Fail(ctx context.Context, cause error) { _ = t.SetProblem(ctx, cause) }
+
+// SetProblem is Fail, which a nil cause undoes.
+func (t *Tree) SetProblem(ctx context.Context, cause error) error {
+	return t.write(ctx, func() (change, error) { return func(e *editor) { e.setProblem(cause) }, nil })
 }
 
 // Own replaces the claims, and drops the data outside the new ones.

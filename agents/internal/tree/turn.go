@@ -206,6 +206,8 @@ func (t *Tree) Watch(ctx context.Context, listener engine.Listener) error {
 			return driver.ErrReopen
 		case <-sweeps:
 			t.sweep(ctx)
+		case <-t.nextPoll.C:
+			listener.Changed()
 		}
 	}
 }

@@ -39,6 +39,23 @@ var formats = map[string]format{
 	"openconfig-yang-types:date":          {existingDate, dateExamples},
 }
 
+// isPlainPrefix reports whether t is a prefix type as RFC 9911 has it, and text a value in its canonical form.
+// That is several times quicker to tell than whether the patterns match, which counts in a routing table.
+func isPlainPrefix(t *schema.Type, text string) bool {
+	if len(t.Typedefs) == 0 {
+		return false
+	}
+	is4 := t.Typedefs[0] == "ietf-inet-types:ipv4-prefix" && len(t.Patterns) == 1
+	is6 := t.Typedefs[0] == "ietf-inet-types:ipv6-prefix" && len(t.Patterns) == 2
+	if !is4 && !is6 {
+		return false
+	}
+
+	var room [len("ffff:ffff:ffff:ffff:ffff:ffff:ffff:ffff/128")]byte
+	prefix, err := netip.ParsePrefix(text)
+	return err == nil && prefix.Addr().Is4() == is4 && string(prefix.Masked().AppendTo(room[:0])) == text
+}
+
 func formatOf(t *schema.Type) format {
 	if len(t.Typedefs) == 0 {
 		return format{}

@@ -26,6 +26,8 @@ type branch struct {
 	nodes  []*Node
 	byKey  map[string]int
 	values []Value
+	// rows, unless nil, takes the place of nodes.
+	rows *Rows
 }
 
 // branchFor returns a member's branch, to be changed.
@@ -102,16 +104,24 @@ func (n *Node) SetAll(member *schema.Node, values []Value) {
 }
 
 // Nodes returns the entries of a list, or a container as a list of at most one. Other members have none.
+// Entries that are held as Rows are made anew at each call.
 func (n *Node) Nodes(member *schema.Node) []*Node {
 	if n == nil || member.LeafLike || n.branches[member.Slot] == nil {
 		return nil
 	}
-	return n.branches[member.Slot].nodes
+	b := n.branches[member.Slot]
+	if b.rows != nil {
+		return b.rows.expand()
+	}
+	return b.nodes
 }
 
 // Lookup returns a container, or the list entry with these keys, or nil.
 func (n *Node) Lookup(member *schema.Node, keys ...Value) *Node {
-	nodes := n.Nodes(member)
+	if n == nil || member.LeafLike || n.branches[member.Slot] == nil {
+		return nil
+	}
+	nodes := n.branches[member.Slot].nodes
 	if len(nodes) == 0 {
 		return nil
 	}
@@ -130,6 +140,9 @@ func (n *Node) Put(child *Node) *Node {
 	if child.Schema.Kind != schema.List {
 		b.nodes = []*Node{child}
 		return child
+	}
+	if b.rows != nil {
+		*b = branch{nodes: b.rows.expand()}
 	}
 	if len(child.Schema.Keys) > 0 {
 		key := keyString(child.Keys())
@@ -169,7 +182,11 @@ func (n *Node) Has(member *schema.Node) bool {
 	if member.LeafLike {
 		return n.Value(member).Exists()
 	}
-	return len(n.Nodes(member))+len(n.Values(member)) > 0
+	if n == nil || n.branches[member.Slot] == nil {
+		return false
+	}
+	b := n.branches[member.Slot]
+	return len(b.nodes)+len(b.values)+b.rows.Len() > 0
 }
 
 // HasAny is Has for a schema child, which may be a choice or a case.
@@ -200,7 +217,7 @@ func (n *Node) Copy() *Node {
 	c := &Node{Schema: n.Schema, leaves: n.leaves.clone(), branches: make([]*branch, len(n.branches))}
 	for i, b := range n.branches {
 		if b != nil {
-			c.branches[i] = &branch{slices.Clone(b.nodes), maps.Clone(b.byKey), slices.Clip(b.values)}
+			c.branches[i] = &branch{slices.Clone(b.nodes), maps.Clone(b.byKey), slices.Clip(b.values), b.rows}
 		}
 	}
 	return c

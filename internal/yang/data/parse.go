@@ -210,6 +210,10 @@ func (p parser) number(t *schema.Type) (Value, error) {
 }
 
 func (p parser) text(t *schema.Type) (Value, error) {
+	if isPlainPrefix(t, p.Text) {
+		return Value{kind: KindText, text: p.Text}, checkLength(t, len(p.Text))
+	}
+
 	v := Text(p.Text)
 	if v.text != p.Text {
 		return Value{}, fmt.Errorf("%s has a character that YANG strings may not have", p.shown())

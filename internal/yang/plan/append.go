@@ -12,6 +12,17 @@ import (
 // selects tells a leaf that is selected from a key that is written only to name its entry.
 func (m *member) selects(v data.Value) bool { return m.selected && (m.admits == nil || m.admits(v)) }
 
+func (s *state) append(dst []byte, encoding codec.Encoding, n *data.Node) (_ []byte, found bool) {
+	switch encoding {
+	case codec.XML:
+		return s.appendXML(dst, n)
+	case codec.CBOR:
+		return s.appendCBOR(dst, n)
+	default:
+		return s.appendJSON(dst, n)
+	}
+}
+
 func (s *state) appendJSON(dst []byte, n *data.Node) (_ []byte, found bool) {
 	found = s.selected
 	dst = append(dst, '{')
@@ -45,7 +56,8 @@ func (m *member) appendJSON(dst []byte, holder *data.Node) (_ []byte, found bool
 		}
 	}
 
-	for _, child := range holder.Nodes(m.node) {
+	children := data.NewCursor(holder, m.node)
+	for child := children.Next(); child != nil; child = children.Next() {
 		next := m.fork.next(child)
 		if next == nil {
 			continue
@@ -83,7 +95,8 @@ func (s *state) appendXML(dst []byte, n *data.Node) (_ []byte, found bool) {
 			}
 		}
 
-		for _, child := range n.Nodes(m.node) {
+		children := data.NewCursor(n, m.node)
+		for child := children.Next(); child != nil; child = children.Next() {
 			next := m.fork.next(child)
 			if next == nil {
 				continue

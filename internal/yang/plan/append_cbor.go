@@ -39,7 +39,8 @@ func (m *member) appendCBOR(dst []byte, holder *data.Node) (_ []byte, found bool
 		}
 	}
 
-	for _, child := range holder.Nodes(m.node) {
+	children := data.NewCursor(holder, m.node)
+	for child := children.Next(); child != nil; child = children.Next() {
 		next := m.fork.next(child)
 		if next == nil {
 			continue

@@ -37,22 +37,17 @@ func Compile(set *schema.Set, f filter.Filter, mask *filter.Mask, encoding codec
 // Append appends the selection from root: a JSON object, a CBOR map, or a run of XML elements.
 // If the filter cannot be evaluated, it appends the empty selection and Err says why.
 func (p *Plan) Append(dst []byte, root *data.Node) []byte {
-	switch {
-	case p.root == nil:
-		var selected *data.Node
-		selected, p.err = p.filter.Select(root, p.mask)
-		if p.err != nil {
-			selected = data.New(root.Schema)
-		}
-		return codec.AppendMembers(dst, p.encoding, selected)
-	case p.encoding == codec.XML:
-		dst, _ = p.root.appendXML(dst, root)
-	case p.encoding == codec.CBOR:
-		dst, _ = p.root.appendCBOR(dst, root)
-	default:
-		dst, _ = p.root.appendJSON(dst, root)
+	if p.root != nil {
+		dst, _ = p.root.append(dst, p.encoding, root)
+		return dst
 	}
-	return dst
+
+	var selected *data.Node
+	selected, p.err = p.filter.Select(root, p.mask)
+	if p.err != nil {
+		selected = data.New(root.Schema)
+	}
+	return codec.AppendMembers(dst, p.encoding, selected)
 }
 
 // Err returns the error of the last Append.
