@@ -20,6 +20,8 @@ func loadOf(r *rig, ports int, args ...string) load {
 	n.addCards(8, ports, args...)
 	n.configure(1, 1, func(int) string { return terms(allInterfaces, 2) })
 	await("updates flow", func() bool { return n.updates.Load() > 20 })
+	time.Sleep(window / 2) // The parent is still storing the history of the start.
+
 	parent := cpuOf(n.parent)
 	agents := cpuOf(n.agents...)
 	updates := n.updates.Load()
