@@ -65,7 +65,7 @@ func defineReceiverAdd(f *command.Flags) command.Action {
 			return nil
 		}
 
-		c, err := parent.Connect()
+		c, err := parent.Connect(ctx)
 		if err != nil {
 			return flags.AdviseOnServer(err)
 		}

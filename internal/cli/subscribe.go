@@ -87,7 +87,7 @@ func (o *subscribeFlags) run(ctx context.Context) error {
 		return err
 	}
 
-	parent, err := o.parent.Connect()
+	parent, err := o.parent.Connect(ctx)
 	if err != nil {
 		return flags.AdviseOnServer(err)
 	}

@@ -71,7 +71,7 @@ func start(t *testing.T, o node.Options) (admin *client.Client, stop func()) {
 	roots, err := pki.ReadCAs(o.Dir.Path(datadir.CA))
 	must(t, err)
 	token := strings.TrimSpace(testenv.Read(t, o.Dir.Path(datadir.AdminToken)))
-	return client.New(n.URL(), token, roots.Value()), stop
+	return client.New(n.URL(), client.Token(token), roots.Value()), stop
 }
 
 func TestARunningNodeCanBeFoundAndHoldsItsDirectory(t *testing.T) {

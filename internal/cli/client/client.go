@@ -6,6 +6,7 @@ import (
 	"context"
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -22,12 +23,24 @@ const (
 
 // A Client talks to one parent.
 type Client struct {
-	url, token string
-	http       *http.Client
+	url         string
+	credentials Credentials
+	http        *http.Client
+}
+
+// Credentials are the value of an Authorization header.
+type Credentials string
+
+// Token returns the credentials for a bearer token.
+func Token(token string) Credentials { return Credentials("Bearer " + token) }
+
+// Password returns the credentials for HTTP Basic.
+func Password(user, password string) Credentials {
+	return Credentials("Basic " + base64.StdEncoding.EncodeToString([]byte(user+":"+password)))
 }
 
 // New takes the parent's https://HOST:PORT. Without roots it trusts the system's.
-func New(url, token string, roots *x509.CertPool) *Client {
+func New(url string, credentials Credentials, roots *x509.CertPool) *Client {
 	transport := &http.Transport{
 		TLSClientConfig:       &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12},
 		ForceAttemptHTTP2:     true,
@@ -35,7 +48,7 @@ func New(url, token string, roots *x509.CertPool) *Client {
 		ResponseHeaderTimeout: requestTime,
 		HTTP2:                 &http.HTTP2Config{SendPingTimeout: requestTime},
 	}
-	return &Client{url, token, &http.Client{Transport: transport}}
+	return &Client{url, credentials, &http.Client{Transport: transport}}
 }
 
 // A Refusal is an answer other than 2xx.
@@ -53,7 +66,7 @@ func (c *Client) open(ctx context.Context, method, path, accept string, body []b
 	if err != nil {
 		return nil, err
 	}
-	request.Header = http.Header{"Authorization": {"Bearer " + c.token}, "Accept": {accept}}
+	request.Header = http.Header{"Authorization": {string(c.credentials)}, "Accept": {accept}}
 	if body != nil {
 		request.Header.Set("Content-Type", yangJSON)
 	}

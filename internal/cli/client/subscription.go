@@ -63,7 +63,7 @@ func (s *Subscription) Read(ctx context.Context, take func(notification []byte) 
 	if err != nil {
 		return err
 	}
-	// The token goes to no host but the one that the user named.
+	// The credentials go to no host but the one that the user named.
 	stream, err := s.client.open(ctx, http.MethodGet, uri.RequestURI(), "text/event-stream", nil)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package flags
 
 import (
+	"context"
 	"crypto/x509"
 	"errors"
 	"fmt"
@@ -9,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/linecast/linecast/internal/auth/pki"
-	"github.com/linecast/linecast/internal/auth/token"
 	"github.com/linecast/linecast/internal/cli/client"
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/files/datadir"
@@ -18,33 +18,36 @@ import (
 
 // Client says how to reach a running parent. The directory supplies what the other flags leave out.
 type Client struct {
-	dir       datadir.Dir
-	url       string
-	caFile    string
-	token     string
-	tokenFile string
+	dir    datadir.Dir
+	url    string
+	caFile string
+	login  login
 }
 
 // Define declares the flags.
-func (c *Client) Define(f *command.Flags) {
-	f.StringVar((*string)(&c.dir), "dir", "",
+func (c *Client) Define(f *command.Flags) { c.DefineWithDir(f, "dir") }
+
+// DefineWithDir is Define for a command whose --dir is not the parent's. It takes another name for that flag.
+func (c *Client) DefineWithDir(f *command.Flags, dirFlag string) {
+	f.StringVar((*string)(&c.dir), dirFlag, "",
 		"take the parent's address, CA and administrator's token from its directory `D`")
 	f.StringVar(&c.url, "server", "", "the parent's `URL`, as https://HOST:PORT")
 	f.StringVar(&c.caFile, "server-ca", "",
 		"the PEM `FILE` with the CA of the parent's certificate (default the directory's and the system's)")
-	f.StringVar(&c.token, "token", "",
-		"a bearer `TOKEN`; other users can see a flag, so prefer the variable or --token-file")
-	f.StringVar(&c.tokenFile, "token-file", "", "the `FILE` with a bearer token")
+	c.login.define(f)
 }
 
-// Connect returns a client, which has not yet sent anything.
-func (c *Client) Connect() (*client.Client, error) {
+// Given reports whether the flags name a parent.
+func (c *Client) Given() bool { return c.dir != "" || c.url != "" }
+
+// Connect returns a client, which has not yet sent anything. It may ask for a password at the terminal.
+func (c *Client) Connect(ctx context.Context) (*client.Client, error) {
 	address, err := c.address()
 	if err != nil {
 		return nil, err
 	}
 
-	bearer, err := c.bearerToken()
+	credentials, err := c.login.credentials(ctx, c.dir)
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +56,7 @@ func (c *Client) Connect() (*client.Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return client.New(address, bearer, roots), nil
+	return client.New(address, credentials, roots), nil
 }
 
 func (c *Client) address() (string, error) {
@@ -85,24 +88,6 @@ func (c *Client) givenURL() (string, error) {
 		return "", fmt.Errorf("no parent is running in %s; start one, or name another with --dir or --server", c.dir)
 	}
 	return text, err
-}
-
-func (c *Client) bearerToken() (bearer string, err error) {
-	switch {
-	case c.tokenFile != "":
-		bearer, err = token.ReadFile(c.tokenFile)
-	case c.token != "":
-		bearer, err = token.FromText(c.token)
-	case c.dir != "":
-		bearer, err = token.ReadFile(c.dir.Path(datadir.AdminToken))
-	default:
-		return "", command.UsageError("--token-file, --token or --dir is required")
-	}
-
-	if err != nil {
-		return "", fmt.Errorf("cannot read the token: %w", err)
-	}
-	return bearer, nil
 }
 
 // roots returns nil for the system's.

@@ -20,11 +20,34 @@ const longestInput = 64 << 10
 // errInterrupted is no context.Canceled, which would be the clean end of a server.
 var errInterrupted = errors.New("interrupted; nothing was changed")
 
-// Password prompts at a terminal, and otherwise reads standard input.
+// ErrNoTerminal says that there is nobody to ask.
+var ErrNoTerminal = errors.New("standard input is not a terminal")
+
+// Password asks for a new password at a terminal, and otherwise reads standard input.
 func Password(ctx context.Context) (string, error) {
+	first, err := Prompt(ctx, "New password: ")
+	if errors.Is(err, ErrNoTerminal) {
+		return Text(ctx)
+	}
+	if err != nil {
+		return "", err
+	}
+
+	second, err := Prompt(ctx, "Again: ")
+	if err != nil {
+		return "", err
+	}
+	if first != second {
+		return "", errors.New("the two passwords differ; nothing was changed")
+	}
+	return first, nil
+}
+
+// Prompt reads a line from the terminal, without showing it.
+func Prompt(ctx context.Context, prompt string) (string, error) {
 	terminal := int(os.Stdin.Fd())
 	if !term.IsTerminal(terminal) {
-		return Text(ctx)
+		return "", ErrNoTerminal
 	}
 
 	state, err := term.GetState(terminal)
@@ -33,21 +56,10 @@ func Password(ctx context.Context) (string, error) {
 	}
 	defer term.Restore(terminal, state) //nolint:errcheck // It brings the echo back after Ctrl-C, if anything can.
 
-	var typed [2]string
-	for i, prompt := range []string{"New password: ", "Again: "} {
-		fmt.Fprint(os.Stderr, prompt)
-		line, err := interruptible(ctx, func() ([]byte, error) { return term.ReadPassword(terminal) })
-		fmt.Fprintln(os.Stderr)
-		if err != nil {
-			return "", err
-		}
-		typed[i] = string(line)
-	}
-
-	if typed[0] != typed[1] {
-		return "", errors.New("the two passwords differ; nothing was changed")
-	}
-	return typed[0], nil
+	fmt.Fprint(os.Stderr, prompt)
+	line, err := interruptible(ctx, func() ([]byte, error) { return term.ReadPassword(terminal) })
+	fmt.Fprintln(os.Stderr)
+	return string(line), err
 }
 
 // Text returns standard input without blank lines and the last line end.
