@@ -46,17 +46,21 @@ func nodeWithPorts(r *rig) *node {
 	return n
 }
 
-// readPorts returns the parent's CPU seconds for a GET of all interfaces, and the reply's size in MB.
-func (n *node) readPorts(encoding string) (seconds, size float64) {
+func (n *node) getInterfaces(encoding string) []byte {
 	request := must(http.NewRequest(http.MethodGet, n.url+interfacesPath, nil))
 	request.Header.Set("Authorization", "Bearer "+n.token)
 	request.Header.Set("Accept", "application/yang-data+"+encoding)
 
-	began := cpuOf(n.parent)
 	response, err := n.client.Do(request)
 	check(err)
 	defer response.Body.Close()
-	reply := must(io.ReadAll(response.Body))
+	return must(io.ReadAll(response.Body))
+}
+
+// readPorts returns the parent's CPU seconds for a GET of all interfaces, and the reply's size in MB.
+func (n *node) readPorts(encoding string) (seconds, size float64) {
+	began := cpuOf(n.parent)
+	reply := n.getInterfaces(encoding)
 	seconds = cpuOf(n.parent) - began
 
 	require(bytes.Count(reply, []byte("eth")) == readPorts, fmt.Sprintf("the reply has each port: %.300s", reply))

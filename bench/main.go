@@ -31,6 +31,7 @@ var measures = []measure{
 	{"on-change", measureOnChange},
 	{"linux", measureLinux},
 	{"get", measureGet},
+	{"netconf", measureNETCONF},
 	{"edit", measureEdits},
 	{"scale", measureScale},
 	{"memory", measureAgentMemory},

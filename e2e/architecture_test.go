@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"io/fs"
+	"maps"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -83,7 +84,9 @@ func TestOnlyOnePackageOfTheParentDecidesOnRights(t *testing.T) {
 func TestAProtocolReachesTheParentOnlyThroughTheDoor(t *testing.T) {
 	t.Parallel()
 	imported := regexp.MustCompile(module + `internal/parent([^"]*)"`)
-	for path, text := range sourcesBelow(t, "restconf") {
+	protocols := sourcesBelow(t, "restconf")
+	maps.Copy(protocols, sourcesBelow(t, "internal/netconf"))
+	for path, text := range protocols {
 		for _, match := range imported.FindAllStringSubmatch(text, -1) {
 			if match[1] != "/door" && match[1] != "/admission" {
 				t.Errorf("%s imports internal/parent%s", path, match[1])

@@ -37,6 +37,7 @@ func processesMentioning(t *testing.T, text string) (count int) {
 
 func TestTheDemoFlowsAndItsCommandsWorkAsPasted(t *testing.T) {
 	testenv.Program(t, "curl")
+	testenv.Program(t, "ssh")
 	dir := tempDir(t) + "/it's here"
 	demo := start(t, demoCommand(t, "--dir", dir, "--cards", "2"))
 	introduction := demo.await(`(?s).*The receiver gets`)[0]
@@ -73,6 +74,14 @@ func TestTheDemoFlowsAndItsCommandsWorkAsPasted(t *testing.T) {
 	demo.await(`subscription 2 +xe-\d/0/0 up, and 47 more \(simulated\)`)
 	list, _ := run(t, exec.Command("sh", "-c", commands[2]))
 	wantContains(t, list.stdout.String(), `"id": 1,`, `"id": 2,`, `"id": 2147483648`)
+
+	overSSH := exec.Command("sh", "-c", regexp.MustCompile(`(?m)^  cat (?:.*\\\n)*.*`).FindString(introduction))
+	keyboard := must(overSSH.StdinPipe())
+	session := start(t, overSSH)
+	session.await(`<push-update.*<oper-status>`)
+	_ = keyboard.Close()
+	wantEqual(t, "the status of ssh", session.wait(), 0)
+	wantEqual(t, "the complaints of ssh", session.stderr.String(), "")
 
 	wantEqual(t, "the exit status", demo.stop(syscall.SIGINT), 0)
 	wantEqual(t, "the complaints", demo.stderr.String(), "")

@@ -2,6 +2,7 @@ package nacm
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
@@ -21,7 +22,7 @@ func (r *Rules) CheckExec(user User, path data.Path) error {
 func (r *Rules) mayExec(user User, path data.Path) bool {
 	operation := path.Last().Node
 	switch {
-	case !r.bind(user):
+	case !r.bind(user) || operation.Qualified() == "ietf-netconf:close-session":
 		return true
 	case operation.Kind == schema.Action:
 		// RFC 8341, 3.1.3 and 3.4.5.
@@ -35,8 +36,11 @@ func (r *Rules) mayExec(user User, path data.Path) bool {
 			return permits(rule, "action")
 		}
 	}
-	return !operation.DenyAll && permits(r.nacm, "exec-default")
+	return !operation.DenyAll && !slices.Contains(needRule, operation.Qualified()) && permits(r.nacm, "exec-default")
 }
+
+// needRule are the operations that exec-default does not cover (RFC 8341, 3.4.4).
+var needRule = []string{"ietf-netconf:kill-session", "ietf-netconf:delete-config"}
 
 // MayGive reports whether the user may give an input leaf that is marked default-deny-all. It takes a rule
 // for exec that is about the leaf's module or its path; one that names only the operation is not enough.

@@ -84,8 +84,14 @@ func (s *server) invoke(w http.ResponseWriter, r request, operation data.Path) e
 
 func rpcs(set *schema.Set) []*schema.Node {
 	return slices.DeleteFunc(slices.Clone(set.Root.Children()), func(child *schema.Node) bool {
-		return child.Kind != schema.RPC
+		return child.Kind != schema.RPC || needsSession(child)
 	})
+}
+
+// needsSession reports whether an RPC is one of NETCONF's own. Of those, kill-session lets an operator break a lock.
+func needsSession(rpc *schema.Node) bool {
+	return rpc.Name != "kill-session" &&
+		slices.Contains([]string{"ietf-netconf", "ietf-netconf-nmda", "ietf-netconf-monitoring"}, rpc.Module.Name)
 }
 
 func findRPC(set *schema.Set, name string) (*schema.Node, error) {

@@ -18,6 +18,7 @@ const (
 	Token        Method = "token"
 	OutsideToken Method = "outside-token"
 	Password     Method = "password"
+	SSHKey       Method = "ssh-key"
 	Certificate  Method = "certificate"
 	Session      Method = "session"
 	Link         Method = "link"

@@ -31,6 +31,9 @@ var commands = []command.Command{
 	userPasswdCommand,
 	userRemoveCommand,
 	userListCommand,
+	sshKeyAddCommand,
+	sshKeyRemoveCommand,
+	sshKeyListCommand,
 	completionCommand,
 	versionCommand,
 }

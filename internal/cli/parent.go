@@ -16,7 +16,7 @@ import (
 
 var parentCommand = command.Command{
 	Name:    "parent",
-	Summary: "take subscriptions over RESTCONF and decompose them among the agents",
+	Summary: "take subscriptions over RESTCONF or NETCONF and decompose them among the agents",
 	Example: "--dir node --listen 127.0.0.1:8443",
 	Define:  defineParent,
 }
@@ -52,6 +52,7 @@ func defineParent(f *command.Flags) command.Action {
 	o := defineNode(f)
 	f.StringVar((*string)(&o.Dir), "dir", "", "the data directory `D`; the first start fills it")
 	f.StringVar(&o.Hostname, "hostname", o.Hostname, "the node's `NAME`, also put in the server certificate")
+	f.StringVar(&o.NETCONFListen, "netconf-listen", "", "serve NETCONF over SSH at `ADDR`, such as :830")
 	f.StringVar(&o.AgentListen, "agent-listen", "", "take agents on other hosts at `ADDR`, over mutual TLS")
 	f.StringVar(&o.SecretKeyFile, "secret-key-file", "",
 		"the `FILE` with the key that encrypts the database's secrets (default secret.key in --dir)")
@@ -101,11 +102,11 @@ func definePublishing(f *command.Flags, o *node.Options) {
 func defineLimits(f *command.Flags, l *limit.Limits) {
 	count := func(name limit.Flag, value *int, usage string) { f.Var(command.Count(value), string(name), usage) }
 
-	count(limit.Body, &l.Body, "the `BYTES` of a request's body")
+	count(limit.Body, &l.Body, "the `BYTES` of a request's body, or of a NETCONF message")
 	count(limit.Bodies, &l.Bodies, "the `BYTES` of all large bodies at once, of which a user may have half")
 	count(limit.Nodes, &l.Nodes, "the `N` members, items, elements and attributes in a body")
 	count(limit.Entries, &l.Entries, "the `N` entries of a list or leaf-list that a client writes")
-	count(limit.Edits, &l.Edits, "the `N` edits of a YANG Patch")
+	count(limit.Edits, &l.Edits, "the `N` edits of a YANG Patch or an edit-config")
 	f.Var(command.Number(&l.Depth, 1, deepestNesting), string(limit.Depth), "the `N` levels of nesting in a body")
 
 	count(limit.XPathSteps, &l.XPathSteps, "the `N` steps of one evaluation of a filter, here and in the agents")
@@ -120,7 +121,7 @@ func defineLimits(f *command.Flags, l *limit.Limits) {
 	count(limit.Rate, &l.Rate, "the `N` requests a second of one user, who may save up ten seconds' worth")
 	count(limit.Requests, &l.Requests, "the `N` requests that one user has under way")
 	count(limit.Streams, &l.Streams, "the `N` event streams that one user has open")
-	count(limit.Connections, &l.Connections, "the `N` connections to RESTCONF and the web UI, signed in or not")
+	count(limit.Connections, &l.Connections, "the `N` connections to RESTCONF and the web UI, and as many to NETCONF")
 	count(limit.Anonymous, &l.Anonymous, "the `N` connections of one address or IPv6 /64 that have not signed in")
 
 	f.Var(command.Span(&l.BodyTime), string(limit.BodyTime), "the `TIME` in which a request's body must arrive")

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/linecast/linecast/internal/auth/password"
+	"github.com/linecast/linecast/internal/auth/sshkey"
 	"github.com/linecast/linecast/internal/auth/token"
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/cli/flags"
@@ -19,7 +20,7 @@ import (
 var userAddCommand = command.Command{
 	Name:     "user add",
 	Operands: "NAME",
-	Summary:  "add a user for HTTP Basic, with a password from the terminal or standard input",
+	Summary:  "add a user, with an SSH key or a password from the terminal or standard input",
 	Example:  "olga --group admin --dir node",
 	Define:   defineUserAdd,
 }
@@ -27,10 +28,19 @@ var userAddCommand = command.Command{
 func defineUserAdd(f *command.Flags) command.Action {
 	var groups []string
 	f.Var(command.List(&groups), "group", "a NACM `GROUP` that the user is in; may be repeated")
+	keyFile := f.String("ssh-key", "", "a `FILE` with the user's public key for NETCONF, in place of a password")
 
 	return inUsersDir(f, func(ctx context.Context, dir datadir.Dir) error {
 		user := nacm.User{Name: f.Operand(0), Groups: groups}
-		return password.UsersOf(dir).Add(user, func() (string, error) { return input.Password(ctx) })
+		if *keyFile == "" {
+			return password.UsersOf(dir).Add(user, func() (string, error) { return input.Password(ctx) })
+		}
+
+		keys, err := sshkey.ReadPublic(*keyFile)
+		if err != nil {
+			return err
+		}
+		return password.UsersOf(dir).AddWithKeys(user, keys)
 	})
 }
 

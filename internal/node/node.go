@@ -16,6 +16,7 @@ import (
 	"github.com/linecast/linecast/internal/auth/secret"
 	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/limit"
+	"github.com/linecast/linecast/internal/netconf"
 	"github.com/linecast/linecast/internal/notif/transport"
 	"github.com/linecast/linecast/internal/parent"
 	"github.com/linecast/linecast/internal/parent/admission"
@@ -46,6 +47,10 @@ type Node struct {
 	listener net.Listener
 	restconf *http.Server
 	sessions restconf.Sessions
+	access   restconf.Access
+	// netconf and its listener are nil if NETCONF is off.
+	netconf         *netconf.Server
+	netconfListener net.Listener
 	// links have the agents' listeners: the socket, and perhaps one for other hosts.
 	links   []linkListener
 	metrics metrics.Endpoint
@@ -68,6 +73,7 @@ func Open(ctx context.Context, o Options, log *slog.Logger) (*Node, error) {
 		n.openAgentPort,
 		n.openParent,
 		n.openRESTCONF,
+		n.openNETCONF,
 		n.openMetrics,
 	}
 
@@ -142,6 +148,7 @@ func (n *Node) openParent(ctx context.Context) error {
 		Store:        database,
 		Secrets:      n.secrets,
 		Port:         n.port,
+		NETCONF:      o.NETCONFListen != "",
 		URIExpiry:    o.URIExpiry,
 		ReplayEvents: o.ReplayEvents,
 		Outage:       o.Outage,

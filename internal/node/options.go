@@ -25,6 +25,8 @@ type Options struct {
 
 	// Listen is the address of RESTCONF and the web UI.
 	Listen string
+	// NETCONFListen, if set, is the address of NETCONF.
+	NETCONFListen string
 	// AgentListen, if set, is the address for agents on other hosts.
 	AgentListen string
 	Hostname    string

@@ -23,6 +23,7 @@ func (n *Node) openRESTCONF(context.Context) error {
 	if err != nil {
 		return err
 	}
+	n.access = access
 
 	if o.Access.CertificateFile != "" {
 		certificate, err = n.openOperatorCertificate()

@@ -4,12 +4,14 @@ import (
 	"context"
 	"os"
 
+	"golang.org/x/crypto/ssh"
+
 	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/process/serve"
 	"github.com/linecast/linecast/internal/process/systemd"
 )
 
-// Run serves the agents at once, and RESTCONF once the parent is ready. After the end of ctx it drains, and returns.
+// Run serves the agents at once, and the clients once the parent is ready. After the end of ctx it drains and returns.
 func (n *Node) Run(ctx context.Context) error {
 	dir := n.Dir()
 	if err := dir.Write(datadir.URL, []byte(n.URL()+"\n"), datadir.Public); err != nil {
@@ -18,7 +20,7 @@ func (n *Node) Run(ctx context.Context) error {
 	}
 	defer os.Remove(dir.Path(datadir.URL))
 
-	tasks := append([]serve.Task{n.runParent, n.serveRESTCONF}, n.watchers...)
+	tasks := append([]serve.Task{n.runParent, n.serveRESTCONF, n.serveNETCONF}, n.watchers...)
 	work := func(ctx context.Context) error { return serve.All(ctx, tasks...) }
 	return serve.During(ctx, work, n.metrics.Serve)
 }
@@ -63,6 +65,10 @@ func (n *Node) awaitReady(ctx context.Context) bool {
 }
 
 func (n *Node) logReady() {
+	if address, hostKey := n.NETCONF(); hostKey != nil {
+		n.log.Info("serving NETCONF", "address", address, "host-key", ssh.FingerprintSHA256(hostKey))
+	}
+
 	dir := n.Dir()
 	n.log.Info("ready",
 		"url", n.URL(),

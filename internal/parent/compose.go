@@ -3,6 +3,7 @@ package parent
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/parent/datastore"
@@ -13,6 +14,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/own"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/parent/roster"
+	"github.com/linecast/linecast/internal/parent/session"
 	"github.com/linecast/linecast/internal/parent/subscription"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/eval"
@@ -61,11 +63,14 @@ func New(ctx context.Context, config Config) (*Parent, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.subscriptions.EndSessions(ctx, func(uint32) bool { return true }) // They were those of the last run.
+	p.sessions = p.newSessions()
 	p.reader = &datastore.Reader{
-		Running:      p.running,
-		Providers:    p.providers(),
-		Gather:       p.roster.Gather,
-		GatherPieces: p.roster.GatherPieces,
+		Running:        p.running,
+		Providers:      p.providers(),
+		Gather:         p.roster.Gather,
+		GatherPieces:   p.roster.GatherPieces,
+		GatherSelected: p.roster.GatherSelected,
 	}
 	p.publisher = p.newPublisher()
 	return p, nil
@@ -88,7 +93,7 @@ func (p *Parent) newRoster(contents store.Contents) *roster.Roster {
 		Schema:     p.config.Schema,
 		Store:      p.config.Store,
 		Hostname:   p.config.Hostname,
-		Self:       own.Hello(p.config.ID, p.config.Port),
+		Self:       own.Hello(p.config.ID, p.config.Port, p.config.NETCONF),
 		Known:      contents.Agents,
 		Attendance: contents.Attendance,
 		Changed: func() {
@@ -96,7 +101,13 @@ func (p *Parent) newRoster(contents store.Contents) *roster.Roster {
 			p.flows.TableChanged()
 		},
 		Log: p.config.Log,
-	}, datastore.OwnClaims())
+	}, p.ownClaims())
+}
+
+// ownClaims leave netconf-state to a device's agents on a node without NETCONF, as the first release did.
+func (p *Parent) ownClaims() []string {
+	isSpare := func(claim string) bool { return claim == "/"+model.NETCONFState && !p.config.NETCONF }
+	return slices.DeleteFunc(datastore.OwnClaims(), isSpare)
 }
 
 func (p *Parent) newFlows() *flow.Flows {
@@ -127,6 +138,18 @@ func (p *Parent) restoreSubscriptions(stored datastore.Stored) (*subscription.Re
 		Changed: p.changes.Note,
 		Log:     p.config.Log,
 	}, stored)
+}
+
+func (p *Parent) newSessions() *session.Register {
+	return session.NewRegister(session.Config{
+		Schema:        p.config.Schema,
+		Library:       p.library,
+		Running:       p.running,
+		Subscriptions: p.subscriptions,
+		Events:        p.events,
+		Changed:       p.changes.Note,
+		Log:           p.config.Log,
+	})
 }
 
 func (p *Parent) newPublisher() *own.Publisher {
@@ -169,6 +192,11 @@ func (p *Parent) providers() map[string]datastore.Provider {
 		}),
 		model.Capabilities: func(root *data.Node, r datastore.Request) {
 			p.roster.AddCapabilities(root, r.Reader, r.Sample)
+		},
+		model.NETCONFState: func(root *data.Node, _ datastore.Request) {
+			if p.config.NETCONF {
+				p.sessions.AddState(root)
+			}
 		},
 
 		// What comes from the disk is read only where it is asked for by name.

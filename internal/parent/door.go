@@ -41,6 +41,12 @@ func (p *Parent) Call(ctx context.Context, call door.Call) (*data.Node, error) {
 	return p.running.Call(ctx, call, p.operation(call.Operation()))
 }
 
+// Admit is that of door.Door.
+func (p *Parent) Admit(call door.Call) (*data.Node, error) { return p.running.Admit(call) }
+
+// Sessions is that of door.Door.
+func (p *Parent) Sessions() door.Sessions { return p.sessions }
+
 // operation returns nil for one that linecast does not run.
 func (p *Parent) operation(node *schema.Node) datastore.Operation {
 	switch strings.TrimPrefix(node.Path(), "/") {
@@ -60,6 +66,8 @@ func (p *Parent) operation(node *schema.Node) datastore.Operation {
 		return p.subscriptions.AcceptEdits
 	case model.Publishers + "/missing-publisher/forget":
 		return p.roster.Forget
+	case model.NC + "kill-session":
+		return p.sessions.Kill
 	case "linecast:explain":
 		return p.subscriptions.Explain
 	case "linecast:browse":
@@ -70,6 +78,9 @@ func (p *Parent) operation(node *schema.Node) datastore.Operation {
 
 // Open is that of door.Door.
 func (p *Parent) Open(o door.Opening) (door.Stream, error) {
+	if o.Session != nil {
+		return p.subscriptions.OpenInSession(o.Session, o.Subscription)
+	}
 	if o.Events == nil && o.Probe {
 		return nil, p.subscriptions.Probe(o.User, o.Name)
 	}

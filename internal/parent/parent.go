@@ -21,6 +21,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/own"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/parent/roster"
+	"github.com/linecast/linecast/internal/parent/session"
 	"github.com/linecast/linecast/internal/parent/subscription"
 	"github.com/linecast/linecast/internal/yang/library"
 	"github.com/linecast/linecast/internal/yang/schema"
@@ -37,6 +38,8 @@ type Config struct {
 	// Secrets encrypts what the store must not hold in clear.
 	Secrets *secret.Box
 	Port    *transport.Port
+	// NETCONF is set if the node has a NETCONF server, whose state is then part of the data.
+	NETCONF bool
 	// URIExpiry is how long a dynamic subscription lasts while nobody reads its stream.
 	URIExpiry time.Duration
 	// Outage is how long a publisher may fail to reach a receiver before that is suspended.
@@ -66,6 +69,7 @@ type Parent struct {
 	roster        *roster.Roster
 	flows         *flow.Flows
 	subscriptions *subscription.Registry
+	sessions      *session.Register
 	publisher     *own.Publisher
 }
 

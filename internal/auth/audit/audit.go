@@ -50,6 +50,7 @@ type Entry struct {
 	Auth       auth.Method `json:"auth,omitempty"`
 	Credential string      `json:"credential,omitempty"`
 	From       string      `json:"from"`
+	Session    uint32      `json:"session-id,omitempty"`
 	Method     string      `json:"method"`
 	Path       string      `json:"path"`
 	Status     int         `json:"status,omitempty"`

@@ -66,6 +66,9 @@ func (c *Checker) Check(ctx context.Context, from netip.Addr, name, password str
 	case !exists:
 		// The name stays out of the audit log: it may be a password typed in the wrong place.
 		stored.Password = decoy()
+	case stored.Password.Algorithm == "" && stored.Password.Sum == nil:
+		identity.User.Name = name
+		stored.Password = decoy() // The user has only keys.
 	case !stored.Password.usable():
 		return identity, fmt.Errorf(`the password hash of %q is damaged; "linecast user passwd" sets a new one`, name)
 	default:

@@ -1,4 +1,4 @@
-// Package password keeps the users of HTTP Basic authentication (RFC 7617), and checks their passwords.
+// Package password keeps the users of HTTP Basic (RFC 7617) and of SSH, and checks their passwords and keys.
 package password
 
 import (
@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/linecast/linecast/internal/auth"
+	"github.com/linecast/linecast/internal/auth/sshkey"
 	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/nacm"
 )
@@ -21,8 +22,10 @@ import (
 const Longest = 1024
 
 type account struct {
-	Groups   []string `json:"groups,omitempty"`
-	Password hash     `json:"password"`
+	Groups []string `json:"groups,omitempty"`
+	// Password is zero for a user who has only keys.
+	Password hash            `json:"password,omitzero"`
+	Keys     []sshkey.Public `json:"ssh-keys,omitempty"`
 }
 
 type accounts struct {
@@ -50,12 +53,8 @@ func (u Users) List() ([]nacm.User, error) {
 
 // Add makes a user who does not exist yet.
 func (u Users) Add(user nacm.User, source Source) error {
-	if err := auth.CheckNames(user); err != nil {
+	if err := checkNewUser(user); err != nil {
 		return err
-	}
-	if strings.Contains(user.Name, ":") {
-		// RFC 7617, 2.
-		return errors.New("a user's name cannot have a colon, because HTTP Basic ends the name there")
 	}
 	absent := func(all accounts) error {
 		if _, exists := all.ByName[user.Name]; exists {
@@ -64,6 +63,17 @@ func (u Users) Add(user nacm.User, source Source) error {
 		return nil
 	}
 	return u.store(user.Name, source, absent, func(a *account) { a.Groups = user.Groups })
+}
+
+func checkNewUser(user nacm.User) error {
+	if err := auth.CheckNames(user); err != nil {
+		return err
+	}
+	if strings.Contains(user.Name, ":") {
+		// RFC 7617, 2.
+		return errors.New("a user's name cannot have a colon, because HTTP Basic ends the name there")
+	}
+	return nil
 }
 
 // SetPassword replaces a user's password.
@@ -78,6 +88,13 @@ func (u Users) Remove(name string) error {
 		delete(all.ByName, name)
 		return err
 	})
+}
+
+func (a *accounts) put(name string, changed account) {
+	if a.ByName == nil {
+		a.ByName = map[string]account{}
+	}
+	a.ByName[name] = changed
 }
 
 func (a accounts) require(name string) error {
@@ -108,13 +125,10 @@ func (u Users) store(name string, source Source, allowed func(accounts) error, a
 		if err := allowed(*all); err != nil {
 			return err
 		}
-		if all.ByName == nil {
-			all.ByName = map[string]account{}
-		}
 		changed := all.ByName[name]
 		changed.Password = hashed
 		amend(&changed)
-		all.ByName[name] = changed
+		all.put(name, changed)
 		return nil
 	})
 }

@@ -13,6 +13,7 @@ import (
 var flagOf = map[option.Name]string{
 	option.Dir:            "--dir",
 	option.Listen:         "--listen",
+	option.NETCONFListen:  "--netconf-listen",
 	option.AgentListen:    "--agent-listen",
 	option.ReceiverListen: "--receiver-listen",
 	option.MetricsListen:  "--metrics-listen",

@@ -21,6 +21,7 @@ const (
 	AdminToken = "admin.token"
 	Database   = "linecast.db"
 	SecretKey  = "secret.key"
+	SSHHostKey = "ssh_host_key"
 	Socket     = "agents.sock"
 	URL        = "parent.url"
 )

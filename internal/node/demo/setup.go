@@ -5,6 +5,7 @@ import (
 	"context"
 	"embed"
 	"fmt"
+	"net/netip"
 	"os"
 	"text/template"
 
@@ -24,6 +25,9 @@ type facts struct {
 	ReceiverHost string
 	ReceiverPort uint16
 	Publishers   []string
+	// NETCONF is zero if that is off.
+	NETCONF netip.AddrPort
+	SSHUser string
 }
 
 // facts leaves out the link, which only the introduction has.
@@ -35,7 +39,10 @@ func (d *demo) facts() facts {
 	}
 
 	receiver := serve.Reachable(d.Listener.Addr())
+	netconf, _ := d.Node.NETCONF()
 	return facts{
+		NETCONF:      netconf,
+		SSHUser:      sshUser,
 		URL:          d.Node.URL(),
 		ReceiverHost: receiver.Addr().String(),
 		ReceiverPort: receiver.Port(),
@@ -45,7 +52,10 @@ func (d *demo) facts() facts {
 
 func (d *demo) render(name string, facts facts) ([]byte, error) {
 	file := func(name string) string { return shell.Quote(d.Node.Dir().Path(name)) }
-	t, err := template.New(name).Funcs(template.FuncMap{"file": file}).ParseFS(templates, "templates/"+name)
+	// ssh divides an option's value at spaces, unless it has quotes of its own.
+	sshOption := func(option, name string) string { return shell.Quote(option + `="` + d.Node.Dir().Path(name) + `"`) }
+	functions := template.FuncMap{"file": file, "sshOption": sshOption}
+	t, err := template.New(name).Funcs(functions).ParseFS(templates, "templates/"+name)
 	if err != nil {
 		return nil, err
 	}
@@ -57,8 +67,12 @@ func (d *demo) render(name string, facts facts) ([]byte, error) {
 
 // introduce writes the request bodies that the printed commands send, and prints those.
 func (d *demo) introduce() error {
+	if err := d.prepareSSH(); err != nil {
+		return err
+	}
+
 	facts := d.facts()
-	for _, name := range []string{"establish.json", "subscription.json"} {
+	for _, name := range []string{"establish.json", "subscription.json", "netconf.xml"} {
 		body, err := d.render(name, facts)
 		if err != nil {
 			return err

@@ -13,15 +13,25 @@ import (
 // An Operation runs an RPC or an action whose caller and input have been checked. The output is nil if it has none.
 type Operation func(ctx context.Context, call door.Call, input *data.Node) (*data.Node, error)
 
-// Call authorises a call, validates its input, and runs the operation, which is nil for one that is not supported.
-func (r *Running) Call(ctx context.Context, call door.Call, run Operation) (output *data.Node, err error) {
-	defer func() {
-		if rights.IsDenial(err) {
-			r.config.Denials.Operations.Add(1)
-		}
-	}()
-	if err := r.RightsOf(call.User).CheckCall(call.Path); err != nil {
+// Call admits a call, and runs the operation, which is nil for one that is not supported.
+func (r *Running) Call(ctx context.Context, call door.Call, run Operation) (*data.Node, error) {
+	input, err := r.Admit(call)
+	if err != nil {
 		return nil, err
+	}
+	if run == nil {
+		message := "linecast publishes a device's data, and does not run its operation " + call.Operation().Name
+		return nil, fault.New(fault.NotSupported, call.Path.String(), message)
+	}
+
+	output, err := run(ctx, call, input)
+	return output, r.countDenial(err)
+}
+
+// Admit authorises a call, and returns its valid input.
+func (r *Running) Admit(call door.Call) (*data.Node, error) {
+	if err := r.RightsOf(call.User).CheckCall(call.Path); err != nil || call.Input == nil {
+		return nil, r.countDenial(err)
 	}
 
 	where := call.Path.Along("input")
@@ -32,13 +42,12 @@ func (r *Running) Call(ctx context.Context, call door.Call, run Operation) (outp
 	if err := checkGrowth(r.config.Limits, nil, input, where); err != nil {
 		return nil, err
 	}
-	if err := validate.Input(where, input); err != nil {
-		return nil, err
-	}
+	return input, validate.Input(where, input)
+}
 
-	if run == nil {
-		message := "linecast publishes a device's data, and does not run its operation " + call.Operation().Name
-		return nil, fault.New(fault.NotSupported, call.Path.String(), message)
+func (r *Running) countDenial(err error) error {
+	if rights.IsDenial(err) {
+		r.config.Denials.Operations.Add(1)
 	}
-	return run(ctx, call, input)
+	return err
 }

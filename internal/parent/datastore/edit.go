@@ -44,15 +44,16 @@ func (r *Running) Edit(ctx context.Context, edit door.Edit, review Review) (outc
 		return outcome, err
 	}
 	if data.Equal(seen.Tree, after) {
-		return outcomeOf(edit, seen, seen), nil
+		return outcomeOf(edit, seen, seen), r.checkLock(edit)
 	}
 
 	err = r.Exclusively(ctx, func(before Snapshot) (pending Settling, err error) {
 		if before.Tree != seen.Tree {
 			after, err = authorise(before, edit)
 		}
+		err = cmp.Or(err, r.checkLock(edit))
 		if err == nil && !data.Equal(before.Tree, after) {
-			pending, err = r.replace(ctx, before, after, before.Rules.Of(edit.User), review)
+			pending, err = r.replace(ctx, before, after, edit, review)
 		}
 		if err == nil {
 			outcome = outcomeOf(edit, before, r.Snapshot())
@@ -77,6 +78,9 @@ func authorise(before Snapshot, edit door.Edit) (*data.Node, error) {
 	if !edit.Creates && !before.Tree.Holds(edit.Resource.Explicit()) {
 		return nil, cmp.Or[error](writer.CheckProbe(edit.Resource), missingConfiguration(edit.Resource))
 	}
+	if err := checkRequired(before.Tree, edit.Requires, writer); err != nil {
+		return nil, err
+	}
 	var unmet error
 	if edit.Precondition != nil {
 		unmet = edit.Precondition(before.version(edit.User, edit.Resource))
@@ -95,6 +99,21 @@ func authorise(before Snapshot, edit door.Edit) (*data.Node, error) {
 	return after, cmp.Or(writer.CheckChange(before.Tree, after), unmet)
 }
 
+// checkRequired asks for the rights even where a node exists, or the answer would tell that it does.
+func checkRequired(config *data.Node, required []data.Path, writer rights.Writer) error {
+	for _, path := range required {
+		if err := writer.CheckProbe(path); err != nil {
+			return err
+		}
+		if !config.Holds(path) {
+			absent := missingConfiguration(path)
+			absent.Tag = fault.DataMissing // RFC 6241, 7.2.
+			return absent
+		}
+	}
+	return nil
+}
+
 func missingConfiguration(target data.Path) *fault.Error {
 	message := "the configuration has no such " + target.Last().Node.Name
 	inSubscription := len(target) > 1 && target[1].Node.Path() == "/"+model.SubscriptionList
@@ -106,8 +125,9 @@ func missingConfiguration(target data.Path) *fault.Error {
 
 // replace puts an authorised configuration in force, if it is valid.
 func (r *Running) replace(
-	ctx context.Context, before Snapshot, written *data.Node, author *rights.Rights, review Review,
+	ctx context.Context, before Snapshot, written *data.Node, edit door.Edit, review Review,
 ) (Settling, error) {
+	author := before.Rules.Of(edit.User)
 	after, err := r.validate(before.Tree, written)
 	if err != nil {
 		return nil, author.Redact(err, before.Tree, written)
@@ -117,11 +137,15 @@ func (r *Running) replace(
 		return nil, author.Redact(err, before.Tree, written)
 	}
 
+	if edit.Trial {
+		return nil, nil
+	}
+
 	next := Snapshot{Tree: after, Rules: before.Rules, Modified: time.Now()}
 	if !data.Equal(before.Tree.At(model.NACM), after.At(model.NACM)) {
 		next.Rules = rights.Load(after)
 	}
-	if err := r.commit(ctx, before, next, author.User(), consequence); err != nil {
+	if err := r.commit(ctx, before, next, edit, consequence); err != nil {
 		return nil, err
 	}
 

@@ -3,6 +3,7 @@ package datastore
 import (
 	"time"
 
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/codec"
@@ -21,14 +22,12 @@ var editOperations = map[patch.Operation]string{
 }
 
 // configChangeEvent describes an edit (RFC 6470).
-func configChangeEvent(author rights.User, before, after *data.Node, at time.Time) store.Event {
+func configChangeEvent(edit door.Edit, before, after *data.Node, at time.Time) store.Event {
 	record := data.New(before.Schema.Set.Events().Root)
 	event := record.Add(model.ConfigChange)
 	event.Set("datastore", data.Text("running"))
 
-	by := event.Add("changed-by")
-	by.Set("username", data.Text(author.Name))
-	by.Set("session-id", data.Uint32(0)) // It is not a NETCONF session.
+	DescribeUser(event.Add("changed-by"), edit.User, edit.Session)
 
 	var comparer patch.Comparer
 	comparer.Compare(nil, before, after)
@@ -36,6 +35,15 @@ func configChangeEvent(author rights.User, before, after *data.Node, at time.Tim
 		describeEdit(event.Add("edit"), change.Target, editOperations[change.Operation])
 	}
 	return store.Event{Time: at, Record: string(codec.AppendMembers(nil, codec.JSON, record))}
+}
+
+// DescribeUser sets the leaves by which an event of RFC 6470 says who caused it. The session may be nil.
+func DescribeUser(n *data.Node, user rights.User, session *door.Session) {
+	n.Set("username", data.Text(user.Name))
+	n.Set("session-id", data.Uint32(session.Number()))
+	if session != nil && session.Host.IsValid() {
+		n.Set("source-host", data.Text(session.Host.String()))
+	}
 }
 
 // describeEdit lets the parent stand for a target that has a key with both kinds of quote,

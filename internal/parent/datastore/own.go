@@ -23,6 +23,7 @@ var ownNodes = []string{
 	model.History,
 	model.Ended,
 	model.Monitoring,
+	model.NETCONFState,
 	model.Library,
 	model.ModulesState,
 }

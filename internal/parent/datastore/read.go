@@ -20,6 +20,8 @@ type Reader struct {
 	Gather    Gather
 	// GatherPieces, unless nil, spares the queries that need no tree the cost of one.
 	GatherPieces GatherPieces
+	// GatherSelected does the same for queries with a filter.
+	GatherSelected GatherSelected
 }
 
 // Gather returns a tree with what the agents have at a path added. It names the publishers that may be missing.
@@ -31,6 +33,9 @@ type Gather func(
 func (r *Reader) Read(ctx context.Context, q door.Query) (door.Answer, error) {
 	now := r.Running.Snapshot()
 	reader := now.Rules.Of(q.User)
+	if q.Filter != "" {
+		return r.readSelection(ctx, q, now.Tree, reader)
+	}
 	wanted := func(top data.Path) bool { return len(q.Path) == 0 || q.Path[0].Node == top[0].Node }
 	own := r.ownTree(now.Tree, Request{Query: q, Reader: reader}, wanted)
 
@@ -56,15 +61,7 @@ func (r *Reader) merge(ctx context.Context, q door.Query, tree *data.Node, reade
 		}
 	}
 
-	// Defaults come before the rights, or they would stand in for values that those hide.
-	switch q.Defaults {
-	case door.Trim:
-		tree = tree.TrimDefaults()
-	case door.ReportAll, door.ReportAllTagged:
-		tree = withDefaults(tree, q.Defaults == door.ReportAllTagged)
-	case door.Explicit:
-	}
-
+	tree = inMode(tree, q.Defaults)
 	holder := visibleTarget(tree, reader, q.Path)
 	if holder == nil {
 		return door.Answer{}, missingOrHidden(tree, reader, q.Path)
@@ -119,6 +116,18 @@ func visibleTarget(tree *data.Node, reader *rights.Rights, path data.Path) *data
 		return empty
 	}
 	return nil
+}
+
+// inMode comes before the rights, or defaults would stand in for values that those hide.
+func inMode(tree *data.Node, mode door.DefaultsMode) *data.Node {
+	switch mode {
+	case door.Trim:
+		return tree.TrimDefaults()
+	case door.ReportAll, door.ReportAllTagged:
+		return withDefaults(tree, mode == door.ReportAllTagged)
+	default:
+		return tree
+	}
 }
 
 func withDefaults(tree *data.Node, mark bool) *data.Node {

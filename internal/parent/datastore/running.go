@@ -44,6 +44,8 @@ type Running struct {
 	// editing is held from the validation of a change until it has been acted on.
 	editing sync.Mutex
 	now     atomic.Pointer[Snapshot]
+	// lock is nil unless a session has locked the configuration. It is taken under editing.
+	lock atomic.Pointer[Lock]
 }
 
 // A Snapshot is the configuration at one moment. It never changes.

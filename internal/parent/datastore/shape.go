@@ -16,9 +16,32 @@ type shape struct {
 	depth   int
 }
 
+func shapeOf(q door.Query) shape {
+	return shape{content: q.Content, depth: cmp.Or(q.Depth, math.MaxInt)}
+}
+
+// Node is that of filter.Trim. The top-level nodes stand for a root that is selected (RFC 8526, 4).
+func (s shape) Node(n *data.Node) (*data.Node, bool) {
+	if n.Schema.Kind == schema.Root {
+		return s.below(n, nil, 0)
+	}
+	shaped, has := s.below(n, nil, 1)
+	return shaped, has || s.countsEmpty(n.Schema)
+}
+
+// Leaf is that of filter.Trim.
+func (s shape) Leaf(member *schema.Node) bool {
+	return (s.content != door.StateContent || !member.Config) && (s.content != door.ConfigContent || member.Config)
+}
+
+// countsEmpty reports whether an instance is wanted content even with nothing in it.
+func (s shape) countsEmpty(member *schema.Node) bool {
+	return s.Leaf(member) && (member.Kind == schema.List || member.Presence)
+}
+
 // shapeFor shapes the root, or each instance of a target that is alone in its holder.
 func shapeFor(q door.Query, holder *data.Node) *data.Node {
-	s := shape{content: q.Content, depth: cmp.Or(q.Depth, math.MaxInt)}
+	s := shapeOf(q)
 	if len(q.Path) == 0 {
 		root, _ := s.below(holder, q.Fields, 1)
 		return root
@@ -50,8 +73,7 @@ func (s shape) below(n *data.Node, picked door.Fields, level int) (_ *data.Node,
 			continue
 		}
 
-		wanted := s.content != door.StateContent || !member.Config
-		if member.Type != nil && wanted {
+		if member.Type != nil && s.Leaf(member) {
 			found = true
 			if shown {
 				out.SetAll(member, n.All(member))
@@ -59,7 +81,7 @@ func (s shape) below(n *data.Node, picked door.Fields, level int) (_ *data.Node,
 		}
 		for _, child := range n.Nodes(member) {
 			shaped, has := s.below(child, inner, level)
-			counts := has || (wanted && (member.Kind == schema.List || member.Presence))
+			counts := has || s.countsEmpty(member)
 			found = found || counts
 			if counts && shown {
 				out.Put(shaped)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/auth/secret"
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/codec"
@@ -119,7 +120,7 @@ func decodeSubscription(decoder codec.Decoder, row store.Subscription) (Subscrip
 }
 
 // commit writes the rows that an edit changes.
-func (r *Running) commit(ctx context.Context, before, after Snapshot, author rights.User, c Consequence) error {
+func (r *Running) commit(ctx context.Context, before, after Snapshot, request door.Edit, c Consequence) error {
 	edit := store.Edit{Config: configRows(after.Tree), Modified: after.Modified, Put: c.Put, Delete: c.Delete}
 	old := configRows(before.Tree)
 	maps.DeleteFunc(edit.Config, func(node, document string) bool { return document == old[node] })
@@ -127,7 +128,7 @@ func (r *Running) commit(ctx context.Context, before, after Snapshot, author rig
 	for node, document := range edit.Config {
 		edit.Config[node] = r.config.Secrets.SealMembers(node, document)
 	}
-	return r.Save(ctx, edit, configChangeEvent(author, before.Tree, after.Tree, after.Modified))
+	return r.Save(ctx, edit, configChangeEvent(request, before.Tree, after.Tree, after.Modified))
 }
 
 // Save commits rows. It is for a change that runs under Exclusively.

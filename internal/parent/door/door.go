@@ -30,16 +30,27 @@ type Door interface {
 	Edit(context.Context, Edit) (Outcome, error)
 	// Call runs an operation. The output is nil if it has none.
 	Call(context.Context, Call) (*data.Node, error)
+	// Admit authorises a call that the protocol runs by itself, and returns its valid input.
+	Admit(Call) (*data.Node, error)
 	// Open attaches the caller to a stream. The caller must then call Serve.
 	Open(Opening) (Stream, error)
+
+	// Sessions returns the register of NETCONF's sessions.
+	Sessions() Sessions
 }
 
 // An Edit is a request to change the configuration. Its edits succeed or fail together.
 type Edit struct {
 	User rights.User
+	// Session is nil outside NETCONF.
+	Session *Session
 	// Resource is what the request names. It must exist unless Creates is set.
 	Resource data.Path
 	Creates  bool
+	// Requires has further nodes that must exist.
+	Requires []data.Path
+	// Trial asks only whether the edit would be accepted, but for a lock.
+	Trial bool
 	// Precondition, unless nil, may refuse the request, given the resource as it is.
 	// Nothing changes between that and the commit.
 	Precondition func(Version) error
@@ -58,9 +69,12 @@ type Outcome struct {
 // A Call is the invocation of an RPC or an action.
 type Call struct {
 	User rights.User
+	// Session is nil outside NETCONF.
+	Session *Session
 	// Path ends at the operation.
 	Path data.Path
 	// Input decodes the input at a path. It is called only if the user may invoke the operation.
+	// It is nil where the schema does not describe the operation.
 	Input func(data.Path) (*data.Node, error)
 	// Encoding is that of the request, and a subscription's unless it names its own (RFC 8639, 2.4.2).
 	Encoding codec.Encoding

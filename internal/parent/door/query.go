@@ -54,9 +54,12 @@ type Query struct {
 	// Encoding is that of the answer: JSON or XML.
 	Encoding codec.Encoding
 
+	// Filter, unless empty, is XPath that selects from the root. It goes without Path and Fields.
+	Filter string
+
 	Content Content
 	Fields  Fields
-	// Depth, unless 0, is the number of levels that are wanted. The target is the first.
+	// Depth, unless 0, is the number of levels that are wanted. The target is the first, or each selected node.
 	Depth int
 
 	// SchemaLocation is what goes before a module's file name in the YANG library.

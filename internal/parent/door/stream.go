@@ -14,6 +14,9 @@ type Opening struct {
 	// Name is the last segment of the subscription's uri. With Events it is the name of the event stream.
 	Name   string
 	Events *Events
+	// Session, unless nil, has established the Subscription, which then needs no Name.
+	Session      *Session
+	Subscription uint32
 	// Probe asks only whether the stream would open. The caller does not become its reader, and must not call Serve.
 	Probe bool
 }
@@ -24,6 +27,9 @@ type Events struct {
 	// Filter, Start and Stop may be zero.
 	Filter      string
 	Start, Stop time.Time
+	// Replayed and Completed, unless nil, are called in the place of write when a replay has reached the present,
+	// and at the stop time (RFC 5277, 3.3.2).
+	Replayed, Completed func() error
 }
 
 // A TermError says why one of the terms in Events is refused. Each protocol has its own way to name it.

@@ -13,6 +13,8 @@ const (
 	SN  = "ietf-subscribed-notifications:"
 	YP  = "ietf-yang-push:"
 	SNR = "ietf-subscribed-notif-receivers:"
+	NC  = "ietf-netconf:"
+	NCN = "ietf-netconf-notifications:"
 )
 
 // Nodes, from the root.
@@ -27,17 +29,19 @@ const (
 	Keystore         = "ietf-keystore:keystore"
 	Capabilities     = "ietf-system-capabilities:system-capabilities"
 	Monitoring       = "ietf-restconf-monitoring:restconf-state"
+	NETCONFState     = "ietf-netconf-monitoring:netconf-state"
 	Library          = "ietf-yang-library:yang-library"
 	ModulesState     = "ietf-yang-library:modules-state"
 	Publishers       = "linecast:publishers"
 	History          = "linecast:history"
 	Ended            = "linecast:ended-subscriptions"
-	ConfigChange     = "ietf-netconf-notifications:netconf-config-change"
+	ConfigChange     = NCN + "netconf-config-change"
 )
 
 // Leaves of a subscription.
 const (
 	InstanceLeaf    = "linecast:receiver-instance"
+	SessionLeaf     = "linecast:netconf-session"
 	XPathFilterLeaf = YP + "datastore-xpath-filter"
 )
 

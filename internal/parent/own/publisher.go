@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"log/slog"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -19,7 +20,11 @@ import (
 )
 
 // Hello describes the parent to the roster.
-func Hello(id uint32, port *transport.Port) link.Hello {
+func Hello(id uint32, port *transport.Port, netconf bool) link.Hello {
+	declared := capability
+	if netconf {
+		declared.NotOnChange = slices.Concat(declared.NotOnChange, netconfCounters)
+	}
 	return link.Hello{
 		ID:             id,
 		SourcePort:     port.Number(),
@@ -27,7 +32,7 @@ func Hello(id uint32, port *transport.Port) link.Hello {
 		Source:         "parent",
 		CombinesRights: true,
 		BindsDevices:   true,
-		Capability:     capability,
+		Capability:     declared,
 		Instance:       rand.Text(),
 	}
 }

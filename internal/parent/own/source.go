@@ -22,7 +22,10 @@ import (
 // proxyPatience is how long the parent's own updates wait for an agent that does not export.
 const proxyPatience = 2 * time.Second
 
-const receiverList = "/" + model.SubscriptionList + "/receivers/receiver"
+const (
+	receiverList = "/" + model.SubscriptionList + "/receivers/receiver"
+	sessionList  = "/" + model.NETCONFState + "/sessions/session"
+)
 
 // capability leaves the parent's counters out of on-change subscriptions, which they would otherwise feed for ever.
 var capability = link.Capability{NotOnChange: []string{
@@ -36,6 +39,15 @@ var capability = link.Capability{NotOnChange: []string{
 	"/" + model.Publishers + "/publisher/clock-offset",
 	"/" + model.Publishers + "/publisher/component",
 }}
+
+// netconfCounters join them on a node with NETCONF.
+var netconfCounters = []string{
+	sessionList + "/in-rpcs",
+	sessionList + "/in-bad-rpcs",
+	sessionList + "/out-rpc-errors",
+	sessionList + "/out-notifications",
+	"/" + model.NETCONFState + "/statistics",
+}
 
 // Changes tells the parent's engine that its data may have changed. It is safe for concurrent use.
 type Changes struct {

@@ -27,12 +27,12 @@ func (r *Roster) Gather(
 	if len(path) > 0 && path.Last().Node.Kind == schema.LeafList {
 		path = path.Parent().With(path.Last().Node)
 	}
-	whole, failed := r.ReadAll(ctx, tree, r.agentsAt(path, reader), filterOf(path))
+	whole, failed := r.ReadAll(ctx, tree, r.Table().agentsFor(filter.Of(path), reader), filterOf(path))
 	if failed != nil {
 		return nil, nil, noAnswer(path, describe(failed, reader))
 	}
 
-	missing = r.missingAt(path, reader)
+	missing = r.missingFor(filter.Of(path), reader)
 	if len(missing) > 0 && !whole.Holds(path) {
 		return nil, nil, noAnswer(path, missing)
 	}
@@ -43,17 +43,59 @@ func (r *Roster) Gather(
 func (r *Roster) GatherPieces(
 	ctx context.Context, path data.Path, reader *rights.Rights, encoding codec.Encoding,
 ) (door.Pieces, error) {
-	agents := r.agentsAt(path, reader)
+	agents := r.Table().agentsFor(filter.Of(path), reader)
+	pieces, failed := r.collect(agents, func(agent *Publisher) (*document, error) {
+		return r.readPiece(ctx, agent, path, reader, encoding)
+	})
+	if failed != nil {
+		return pieces, noAnswer(path, describe(failed, reader))
+	}
+	pieces.Missing = r.missingFor(filter.Of(path), reader)
+	return pieces, nil
+}
+
+// GatherSelected is GatherPieces for a filter, given with its text. It declines unless each agent can apply
+// the filter by itself, after the reader's rights.
+func (r *Roster) GatherSelected(
+	ctx context.Context, text string, f filter.Filter, reader *rights.Rights, encoding codec.Encoding,
+) (_ door.Pieces, ok bool, _ error) {
+	table := r.Table()
+	agents := table.agentsFor(f, reader)
+	if slices.ContainsFunc(agents, cannotMask) || !table.splitsAmongOwners(f, reader) {
+		return door.Pieces{}, false, nil
+	}
+
+	pieces, failed := r.collect(agents, func(agent *Publisher) (*document, error) {
+		return r.reads.ask(ctx, agent, link.Read{Path: text, Policy: new(reader.Policy()), Encoding: encoding})
+	})
+	if failed != nil {
+		return pieces, false, noAnswer(nil, describe(failed, reader))
+	}
+	pieces.Missing = r.missingFor(f, reader)
+	return pieces, true, nil
+}
+
+// splitsAmongOwners answers no if any agent does not export, as the table counts its claims among the parent's.
+func (t *Table) splitsAmongOwners(f filter.Filter, reader *rights.Rights) bool {
+	isCarried := func(h holding) bool { return h.publisher.hello.NoExport }
+	return !slices.ContainsFunc(t.holdings, isCarried) && reader.CheckSplit(f, t.claimsByCarrier) == nil
+}
+
+func cannotMask(agent *Publisher) bool { return !agent.hello.MasksReads || agent.hello.Scope.Limited() }
+
+// collect returns a text from each agent, or else the agents that gave none.
+func (r *Roster) collect(
+	agents []*Publisher, read func(*Publisher) (*document, error),
+) (pieces door.Pieces, failed []*Publisher) {
 	documents := make([]*document, len(agents))
-	failed := r.askAll(agents, func(i int) (err error) {
-		documents[i], err = r.readPiece(ctx, agents[i], path, reader, encoding)
+	failed = r.askAll(agents, func(i int) (err error) {
+		documents[i], err = read(agents[i])
 		return err
 	})
 	if failed != nil {
-		return door.Pieces{}, noAnswer(path, describe(failed, reader))
+		return pieces, failed
 	}
 
-	pieces := door.Pieces{Missing: r.missingAt(path, reader)}
 	for _, d := range documents {
 		pieces.Texts = append(pieces.Texts, d.bytes)
 	}
@@ -67,17 +109,17 @@ func (r *Roster) GatherPieces(
 
 func filterOf(path data.Path) string { return cmp.Or(path.String(), "/") }
 
-// agentsAt returns the agents that may have something at a path for a reader.
-func (r *Roster) agentsAt(path data.Path, reader *rights.Rights) []*Publisher {
-	owners := r.Table().owners(filter.Of(path), everywhere(reader))
-	return slices.DeleteFunc(owners, func(owner *Publisher) bool { return owner == r.self })
+// agentsFor returns the agents that may have something that a filter selects for a reader.
+func (t *Table) agentsFor(f filter.Filter, reader *rights.Rights) []*Publisher {
+	owners := t.owners(f, everywhere(reader))
+	return slices.DeleteFunc(owners, func(owner *Publisher) bool { return owner == t.self })
 }
 
-// missingAt names the agents that had something at a path until they fell silent.
-func (r *Roster) missingAt(path data.Path, reader *rights.Rights) []string {
+// missingFor names the agents that had such data until they fell silent.
+func (r *Roster) missingFor(f filter.Filter, reader *rights.Rights) []string {
 	_, silent := r.holdings()
 	former := Table{holdings: silent}
-	return describe(former.owners(filter.Of(path), everywhere(reader)), reader)
+	return describe(former.owners(f, everywhere(reader)), reader)
 }
 
 func noAnswer(path data.Path, publishers []string) error {
@@ -137,7 +179,7 @@ func (r *Roster) askAll(agents []*Publisher, read func(index int) error) (failed
 }
 
 func (r *Roster) readTree(ctx context.Context, owner *Publisher, selection string) (*data.Node, error) {
-	answer, err := r.ask(ctx, owner, link.Read{Path: selection})
+	answer, err := r.reads.ask(ctx, owner, link.Read{Path: selection})
 	if err != nil {
 		return nil, err
 	}
@@ -152,8 +194,9 @@ func (r *Roster) readTree(ctx context.Context, owner *Publisher, selection strin
 func (r *Roster) readPiece(
 	ctx context.Context, owner *Publisher, path data.Path, reader *rights.Rights, encoding codec.Encoding,
 ) (*document, error) {
-	if owner.hello.MasksReads && !owner.hello.Scope.Limited() {
-		return r.ask(ctx, owner, link.Read{Path: filterOf(path), Policy: new(reader.Policy()), Encoding: encoding})
+	if !cannotMask(owner) {
+		read := link.Read{Path: filterOf(path), Policy: new(reader.Policy()), Encoding: encoding}
+		return r.reads.ask(ctx, owner, read)
 	}
 
 	tree, err := r.readTree(ctx, owner, filterOf(path))

@@ -39,14 +39,14 @@ func (p *pendingReads) take(id string) chan<- *document {
 }
 
 // ask gives a read its id, and waits for the answer.
-func (r *Roster) ask(ctx context.Context, owner *Publisher, read link.Read) (*document, error) {
+func (p *pendingReads) ask(ctx context.Context, owner *Publisher, read link.Read) (*document, error) {
 	ctx, cancel := context.WithTimeout(ctx, link.Patience)
 	defer cancel()
 
 	read.ID = rand.Text()
 	answer := make(chan *document, 1)
-	r.reads.add(read.ID, answer)
-	defer r.reads.take(read.ID)
+	p.add(read.ID, answer)
+	defer p.take(read.ID)
 	takeBack := owner.ask(read)
 	defer takeBack()
 

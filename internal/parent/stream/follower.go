@@ -91,7 +91,9 @@ func (f *follower) Serve(ctx context.Context, write func(message []byte) error) 
 			err = write(message.Bytes())
 		case f.cursor.Replayed():
 			f.cursor.EndReplay()
+			err = tell(f.wanted.Replayed)
 		case over:
+			_ = tell(f.wanted.Completed) // The stream ends either way.
 			return
 		default:
 			if !f.wanted.Stop.IsZero() {
@@ -106,6 +108,13 @@ func (f *follower) Serve(ctx context.Context, write func(message []byte) error) 
 			}
 		}
 	}
+}
+
+func tell(listener func() error) error {
+	if listener == nil {
+		return nil
+	}
+	return listener()
 }
 
 func (f *follower) seek() (eventlog.Record, link.Counts) {

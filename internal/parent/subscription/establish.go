@@ -67,6 +67,10 @@ func newDynamic(call door.Call, input *data.Node) *subscription {
 	sub.Entry = input.Recast(input.Schema.Set.Root.At(model.SubscriptionList))
 	if !sub.Entry.Get(model.InstanceLeaf).Exists() {
 		sub.Stream = rand.Text()
+	}
+	if call.Session != nil {
+		sub.Entry.Set(model.SessionLeaf, data.Uint32(call.Session.ID))
+	} else if sub.relayed() {
 		sub.Entry.Set(uriLeaf, data.Text(call.StreamLocation+sub.Stream))
 	}
 	if !sub.Entry.Get("encoding").Exists() {
@@ -98,7 +102,7 @@ func (r *Registry) attachInstance(caller *rights.Rights, sub *subscription, wher
 func (r *Registry) Modify(ctx context.Context, call door.Call, input *data.Node) (*data.Node, error) {
 	err := r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
 		caller := now.Rules.Of(call.User)
-		old, err := r.named(input, caller, sn+"no-such-subscription")
+		old, err := r.named(input, caller, call.Session, sn+"no-such-subscription")
 		if err != nil {
 			return nil, err
 		}
@@ -151,6 +155,11 @@ func (r *Registry) put(ctx context.Context, now datastore.Snapshot, sub *subscri
 }
 
 func (r *Registry) admitDynamic(sub *subscription, owner *rights.Rights, where model.Place) error {
+	if sub.relayed() && sub.session() != 0 && sub.terms.Encoding != codec.XML {
+		// RFC 8640, 6.
+		const message = "encoding: a NETCONF session carries XML; use encode-xml, or name a " + model.InstanceLeaf
+		return where.Refuse("encoding", sn+"encoding-unsupported", message)
+	}
 	if sub.relayed() && sub.terms.Encoding == codec.CBOR {
 		const message = "encoding: an event stream is text, and cannot carry CBOR; " +
 			"use encode-json or encode-xml, or name a " + model.InstanceLeaf

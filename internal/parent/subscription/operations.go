@@ -22,7 +22,7 @@ import (
 // Delete is delete-subscription.
 func (r *Registry) Delete(ctx context.Context, call door.Call, input *data.Node) (*data.Node, error) {
 	return nil, r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
-		sub, err := r.named(input, now.Rules.Of(call.User), sn+"no-such-subscription")
+		sub, err := r.named(input, now.Rules.Of(call.User), call.Session, sn+"no-such-subscription")
 		if err != nil {
 			return nil, err
 		}
@@ -37,7 +37,7 @@ func (r *Registry) Delete(ctx context.Context, call door.Call, input *data.Node)
 // Kill is kill-subscription.
 func (r *Registry) Kill(ctx context.Context, _ door.Call, input *data.Node) (*data.Node, error) {
 	return nil, r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
-		sub, err := r.named(input, nil, sn+"no-such-subscription")
+		sub, err := r.named(input, nil, nil, sn+"no-such-subscription")
 		if err != nil {
 			return nil, err
 		}
@@ -72,7 +72,7 @@ func (r *Registry) drop(
 // Resync is resync-subscription.
 func (r *Registry) Resync(ctx context.Context, call door.Call, input *data.Node) (*data.Node, error) {
 	return nil, r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
-		sub, err := r.named(input, now.Rules.Of(call.User), yp+"no-such-subscription-resync")
+		sub, err := r.named(input, now.Rules.Of(call.User), call.Session, yp+"no-such-subscription-resync")
 		if err != nil {
 			return nil, err
 		}
@@ -86,18 +86,27 @@ func (r *Registry) Resync(ctx context.Context, call door.Call, input *data.Node)
 	})
 }
 
-// named finds the dynamic subscription that an input names. With a caller it finds only theirs (RFC 8650, 3.4).
-func (r *Registry) named(input *data.Node, caller *rights.Rights, reason string) (*subscription, error) {
+// named finds the dynamic subscription that an input names. With a caller it finds only theirs (RFC 8650, 3.4),
+// and only in the session that established it (RFC 8640, 5).
+func (r *Registry) named(
+	input *data.Node, caller *rights.Rights, session *door.Session, reason string,
+) (*subscription, error) {
 	id := uint32(input.Get("id").Uint())
 	sub := r.subscriptions[id]
-	if sub != nil && sub.dynamic() && (caller == nil || caller.Owns(sub.Owner)) {
+	owned := sub != nil && sub.dynamic() && caller != nil && caller.Owns(sub.Owner)
+	if (owned && sub.session() == session.Number()) || (sub != nil && sub.dynamic() && caller == nil) {
 		return sub, nil
 	}
 
 	message := fmt.Sprintf("id: there is no dynamic subscription %d", id)
-	if !model.IsDynamic(id) {
+	switch {
+	case !model.IsDynamic(id) && session != nil:
+		message += "; a configured one is changed with edit-config"
+	case !model.IsDynamic(id):
 		message += "; a configured one is changed with PATCH and DELETE"
-	} else if caller != nil {
+	case owned:
+		message = fmt.Sprintf("id: subscription %d belongs to another session; kill-subscription ends it", id)
+	case caller != nil:
 		message += " of yours"
 	}
 	err := fault.Missing(data.PathOf(input.Schema).Along("id").String(), message)

@@ -34,6 +34,9 @@ func (s *subscription) dynamic() bool { return model.IsDynamic(s.ID) }
 
 func (s *subscription) relayed() bool { return s.Stream != "" }
 
+// session returns the id of the NETCONF session that the subscription ends with, or 0.
+func (s *subscription) session() uint32 { return uint32(s.Entry.Get(model.SessionLeaf).Uint()) }
+
 func (s *subscription) path() data.Path { return data.PathTo(s.Entry) }
 
 func (s *subscription) place() model.Place { return model.Place(s.path()) }

@@ -9,6 +9,7 @@ type Name string
 const (
 	Dir            Name = "directory"
 	Listen         Name = "HTTPS address"
+	NETCONFListen  Name = "NETCONF address"
 	AgentListen    Name = "address for agents"
 	ReceiverListen Name = "receiver's address"
 	MetricsListen  Name = "address for metrics"

@@ -25,8 +25,8 @@ type Bounds struct {
 	FreeOnceSignedIn bool
 }
 
-// A tally counts the connections of one server.
-type tally struct {
+// A Tally counts the connections of one server. It is safe for concurrent use.
+type Tally struct {
 	bounds             Bounds
 	log                *slog.Logger
 	crowded, unwelcome rate.Sometimes
@@ -39,9 +39,9 @@ type tally struct {
 
 type signInKey struct{}
 
-// Apply makes a server close each new connection that is past a bound.
-func (b Bounds) Apply(server *http.Server, log *slog.Logger) {
-	t := &tally{
+// NewTally is for a server that accepts its own connections.
+func (b Bounds) NewTally(log *slog.Logger) *Tally {
+	return &Tally{
 		bounds:    b,
 		log:       log,
 		crowded:   rate.Sometimes{Interval: time.Minute},
@@ -50,17 +50,21 @@ func (b Bounds) Apply(server *http.Server, log *slog.Logger) {
 		origins:   map[net.Conn]netip.Prefix{},
 		anonymous: map[netip.Prefix]int{},
 	}
+}
 
+// Apply makes a server close each new connection that is past a bound.
+func (b Bounds) Apply(server *http.Server, log *slog.Logger) {
+	t := b.NewTally(log)
 	server.ConnContext = func(ctx context.Context, conn net.Conn) context.Context {
-		if !t.admit(conn) {
+		if !t.Admit(conn) {
 			_ = conn.Close()
 		}
 		ctx = withMarker(ctx, conn)
-		return context.WithValue(ctx, signInKey{}, sync.OnceFunc(func() { t.release(conn, b.FreeOnceSignedIn) }))
+		return context.WithValue(ctx, signInKey{}, sync.OnceFunc(func() { t.SignIn(conn) }))
 	}
 	server.ConnState = func(conn net.Conn, state http.ConnState) {
 		if state == http.StateClosed || state == http.StateHijacked {
-			t.release(conn, true)
+			t.Release(conn)
 		}
 	}
 }
@@ -72,7 +76,8 @@ func SignIn(r *http.Request) {
 	}
 }
 
-func (t *tally) admit(conn net.Conn) bool {
+// Admit counts a new connection, unless it is past a bound.
+func (t *Tally) Admit(conn net.Conn) bool {
 	from, _ := netip.ParseAddrPort(conn.RemoteAddr().String()) // Clients without an address share one count.
 	origin := limit.NetworkOf(from.Addr())
 
@@ -98,8 +103,14 @@ func (t *tally) admit(conn net.Conn) bool {
 	return true
 }
 
+// SignIn notes that a connection is no longer anonymous.
+func (t *Tally) SignIn(conn net.Conn) { t.release(conn, t.bounds.FreeOnceSignedIn) }
+
+// Release notes that a connection has closed.
+func (t *Tally) Release(conn net.Conn) { t.release(conn, true) }
+
 // release takes a connection out of its address's count, and perhaps out of the total.
-func (t *tally) release(conn net.Conn, wholly bool) {
+func (t *Tally) release(conn net.Conn, wholly bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if wholly {

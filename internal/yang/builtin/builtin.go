@@ -38,6 +38,8 @@ var featuresOn = map[string][]string{
 	"ietf-https-notif-transport": {"receiver-identity"},
 	"ietf-ip":                    nil,
 	"ietf-system":                nil,
+	"ietf-netconf":               {"writable-running", "rollback-on-error", "validate", "xpath"},
+	"ietf-netconf-nmda":          {"with-defaults"},
 	"ietf-yp-notification":       {"hostname-sequence-number"},
 	"ietf-udp-notif-transport":   {"encode-cbor", "dtls"},
 	"ietf-tls-common":            {"tls12", "tls13"},
@@ -50,7 +52,7 @@ var featuresOn = map[string][]string{
 
 // importOnly lists the modules of which linecast implements nothing, but which others import.
 var importOnly = []string{
-	"iana-tls-cipher-suite-algs", "ietf-inet-types", "ietf-netconf", "ietf-network-instance",
+	"iana-tls-cipher-suite-algs", "ietf-inet-types", "ietf-origin", "ietf-network-instance",
 	"ietf-tcp-client", "ietf-tcp-common", "ietf-yang-schema-mount", "ietf-yang-types",
 	"ietf-yang-revisions", "ietf-yang-semver", "ietf-yang-structure-ext", "ietf-udp-client", "ietf-yang-metadata",
 	"iana-crypt-hash",
@@ -60,7 +62,7 @@ var importOnly = []string{
 // Each has the built-in modules that go with it.
 var replaceable = map[string][]string{
 	"iana-tls-cipher-suite-algs": nil, "ietf-network-instance": nil, "ietf-tcp-common": nil,
-	"ietf-yang-schema-mount": nil, "ietf-yang-structure-ext": nil, "ietf-yang-metadata": nil,
+	"ietf-yang-schema-mount": nil, "ietf-yang-structure-ext": nil, "ietf-yang-metadata": nil, "ietf-origin": nil,
 	"ietf-ip": {"linecast-ip-deviations"},
 }
 

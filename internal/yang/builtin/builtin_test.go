@@ -115,7 +115,11 @@ func describeType(t *schema.Type) string {
 	if t == nil {
 		return ""
 	}
-	text := fmt.Sprint(t.Builtin, t.Typedefs, t.Range, t.FractionDigits, t.Names, t.Bases, t.RequireInstance)
+	typedefs := t.Typedefs
+	if t.Builtin == schema.Leafref {
+		typedefs = nil // Its values are those of its target, whatever it is called.
+	}
+	text := fmt.Sprint(t.Builtin, typedefs, t.Range, t.FractionDigits, t.Names, t.Bases, t.RequireInstance)
 	for _, name := range t.Names {
 		text += fmt.Sprint(" ", t.Numbers[name])
 	}

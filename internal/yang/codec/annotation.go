@@ -14,16 +14,21 @@ const (
 // annotate takes an XML attribute or a JSON annotation (RFC 7952). Those that only describe
 // a node, such as its origin, are dropped, so that a reply can be sent back as a request.
 func (e *Element) annotate(qualifier, name, value string) error {
-	switch {
-	case name == "operation":
+	switch name {
+	case "operation":
 		// Ignoring NETCONF's operation="delete" would merge what the writer meant to remove.
 		return fmt.Errorf("%s has an operation attribute; in RESTCONF the HTTP method is the operation", e.Name)
-	case name == "insert":
+	case "insert":
 		return fmt.Errorf("%s has an insert attribute; in RESTCONF use the query parameters insert and point", e.Name)
-	case name == "default" && (qualifier == defaultsModule || qualifier == defaultsNamespace):
+	}
+	e.noteDefault(qualifier, name, value)
+	return nil
+}
+
+func (e *Element) noteDefault(qualifier, name, value string) {
+	if name == "default" && (qualifier == defaultsModule || qualifier == defaultsNamespace) {
 		e.taggedDefault = value == "true" || value == "1"
 	}
-	return nil
 }
 
 // metadata is a JSON member whose name starts with "@" (RFC 7952, 5.2).

@@ -22,6 +22,8 @@ type Bounds struct{ Bytes, Depth, Nodes int }
 type meter struct {
 	Bounds
 	nodes int
+	// netconf keeps the attributes that RESTCONF refuses.
+	netconf bool
 }
 
 func tooBig(message string) error { return fault.New(fault.TooBig, "", message) }

@@ -85,6 +85,30 @@ func (d Decoder) missingKeys(entry *Element, target data.Step) []*Element {
 	return missing
 }
 
+// Locate returns the path of the one instance that an XML element stands for, given that of its holder.
+// It decodes only the keys.
+func (d Decoder) Locate(above data.Path, e *Element) (data.Path, error) {
+	holder := data.New(above.Schema(d.Set))
+	s := holder.Schema.Member(e.Module(d.Set, nil), e.Name)
+	switch {
+	case s == nil:
+		return nil, d.unknown(holder.Schema, above, e)
+	case s.Kind == schema.List:
+		isOther := func(child *Element) bool {
+			member := s.Member(child.Module(d.Set, nil), child.Name)
+			return member == nil || !member.IsKey()
+		}
+		e = e.With(slices.DeleteFunc(slices.Clone(e.Children), isOther)...)
+	case s.Kind != schema.LeafList:
+		return above.With(s), d.admit(holder, above.With(s), e)
+	}
+
+	if err := d.member(holder, above, s, e); err != nil {
+		return nil, err
+	}
+	return above.With(s, holder.Entries(s)[0].Keys...), nil
+}
+
 // Input decodes a document that holds the input at path.
 func (d Decoder) Input(document *Element, path data.Path) (*data.Node, error) {
 	e, err := d.only(document, path)
@@ -125,8 +149,9 @@ func (d Decoder) fill(n *data.Node, path data.Path, e *Element) error {
 
 		if keys && len(n.Schema.Keys) > 0 {
 			if i := slices.Index(n.Keys(), data.Value{}); i >= 0 {
-				message := fmt.Sprintf("an entry of %s lacks its key %s", e.Name, n.Schema.Keys[i].Name)
-				return fault.New(fault.MissingElement, path.String(), message)
+				key := n.Schema.Keys[i].Name
+				message := fmt.Sprintf("an entry of %s lacks its key %s", e.Name, key)
+				return &fault.Error{Tag: fault.MissingElement, Path: path.String(), Message: message, Element: key}
 			}
 			path = path[:len(path)-1].To(n)
 		}

@@ -69,9 +69,11 @@ func (d Decoder) unknown(holder *schema.Node, path data.Path, e *Element) error 
 			`or <data xmlns="urn:ietf:params:xml:ns:yang:ietf-restconf">`
 	}
 
+	refusal := &fault.Error{Tag: fault.UnknownElement, Path: path.String(), Message: message, Element: e.Name}
 	if e.Space != "" && e.Module(d.Set, nil) == nil {
-		message = fmt.Sprintf("%.100q names no module of this server: %s", e.Space, message)
-		return fault.New(fault.UnknownNamespace, path.String(), message)
+		refusal.Tag = fault.UnknownNamespace
+		refusal.Message = fmt.Sprintf("%.100q names no module of this server: %s", e.Space, message)
+		refusal.Namespace = e.Space
 	}
-	return fault.New(fault.UnknownElement, path.String(), message)
+	return refusal
 }

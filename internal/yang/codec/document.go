@@ -4,6 +4,7 @@ package codec
 import (
 	"bytes"
 	"cmp"
+	"encoding/xml"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -33,6 +34,8 @@ type Element struct {
 	Space    string
 	Value    data.Literal
 	Children []*Element
+	// Attributes are kept only in a NETCONF message, and are without the declarations of namespaces.
+	Attributes []xml.Attr
 
 	encoding Encoding
 	// object and inArray describe JSON.
@@ -54,7 +57,15 @@ func Read(body []byte, encoding Encoding) (*Element, error) { return Bounds{}.Re
 
 // Read parses a client's document, whose Content-Type has a charset parameter, which may be empty.
 func (b Bounds) Read(body []byte, encoding Encoding, charset string) (*Element, error) {
-	m := &meter{Bounds: b}
+	return read(&meter{Bounds: b}, body, encoding, charset)
+}
+
+// ReadNETCONF parses a message of NETCONF, whose attributes may say how to edit (RFC 6241, 7.2).
+func (b Bounds) ReadNETCONF(message []byte) (*Element, error) {
+	return read(&meter{Bounds: b, netconf: true}, message, XML, "")
+}
+
+func read(m *meter, body []byte, encoding Encoding, charset string) (*Element, error) {
 	body, err := toUTF8(body, charset)
 	if err := cmp.Or(err, m.checkSize(body)); err != nil {
 		return nil, err
@@ -69,7 +80,7 @@ func (b Bounds) Read(body []byte, encoding Encoding, charset string) (*Element, 
 	switch start := bytes.TrimLeft(body, space); {
 	case len(start) == 0:
 		return nil, malformed("the body is empty")
-	case encoding == XML && start[0] == '{':
+	case encoding == XML && start[0] == '{' && !m.netconf:
 		return nil, malformed("the body is JSON, but Content-Type says XML; send the media type that ends in +json")
 	case encoding == XML:
 		return readXML(body, m)
@@ -77,6 +88,23 @@ func (b Bounds) Read(body []byte, encoding Encoding, charset string) (*Element, 
 		return nil, malformed("the body is XML, but Content-Type says JSON; send the media type that ends in +xml")
 	}
 	return readJSON(body, m)
+}
+
+// Attribute returns the value of one of the Attributes.
+func (e *Element) Attribute(namespace, name string) (value string, given bool) {
+	for _, attribute := range e.Attributes {
+		if attribute.Name == (xml.Name{Space: namespace, Local: name}) {
+			return attribute.Value, true
+		}
+	}
+	return "", false
+}
+
+// With returns a copy of the element that has other children.
+func (e *Element) With(children ...*Element) *Element {
+	changed := *e
+	changed.Children = children
+	return &changed
 }
 
 // Is reports whether the element has that name in the module with that name and namespace.

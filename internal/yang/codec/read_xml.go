@@ -71,7 +71,7 @@ func readContent(decoder *xml.Decoder, body []byte, m *meter, e *Element, depth 
 			if err != nil {
 				return err
 			}
-			child, err := openElement(token, e.Value.Namespace)
+			child, err := openElement(token, e.Value.Namespace, m.netconf)
 			if err != nil {
 				return err
 			}
@@ -116,7 +116,7 @@ func withoutSecret(err error, inside *Element) error {
 	return errors.New(inside.Name + " is not well-formed; in a value, & is written &amp; and < is written &lt;")
 }
 
-func openElement(start xml.StartElement, outer func(string) string) (*Element, error) {
+func openElement(start xml.StartElement, outer func(string) string, keepAttributes bool) (*Element, error) {
 	e := &Element{Name: start.Name.Local, Space: start.Name.Space, encoding: XML}
 	if len(start.Attr) == 0 {
 		e.Value.Namespace = outer
@@ -130,6 +130,10 @@ func openElement(start xml.StartElement, outer func(string) string) (*Element, e
 			declared[attribute.Name.Local] = attribute.Value
 		case attribute.Name == xml.Name{Local: "xmlns"}:
 			declared[""] = attribute.Value
+		case keepAttributes:
+			e.attribute = attribute.Name.Local
+			e.Attributes = append(e.Attributes, attribute)
+			e.noteDefault(attribute.Name.Space, attribute.Name.Local, attribute.Value)
 		default:
 			e.attribute = attribute.Name.Local
 			if err := e.annotate(attribute.Name.Space, attribute.Name.Local, attribute.Value); err != nil {

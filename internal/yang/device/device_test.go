@@ -68,7 +68,7 @@ func TestCopiesLendTheirDefinitionsAndLeaveTheOwnTreeAlone(t *testing.T) {
 			t.Errorf("(-built in +with the copies)\n%s", diff)
 		}
 	}
-	if set.Module("ietf-netconf").Implemented || !set.Module("ietf-network-instance").Implemented {
+	if set.Module("ietf-yang-types").Implemented || !set.Module("ietf-network-instance").Implemented {
 		t.Error("a module is implemented only if it adds something that an agent can report")
 	}
 	const document = `{"ietf-interfaces:interfaces": {"interface": [

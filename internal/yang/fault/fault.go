@@ -20,6 +20,9 @@ const (
 	AccessDenied     Tag = "access-denied"
 	ResourceDenied   Tag = "resource-denied"
 	InUse            Tag = "in-use"
+	LockDenied       Tag = "lock-denied"
+	MissingAttribute Tag = "missing-attribute"
+	UnknownAttribute Tag = "unknown-attribute"
 	DataExists       Tag = "data-exists"
 	BadAttribute     Tag = "bad-attribute"
 	DataMissing      Tag = "data-missing"
@@ -39,6 +42,10 @@ type Error struct {
 	NotFound bool
 	// Concealed marks a denial that the client is told is something else, so that it learns nothing.
 	Concealed bool
+	// Element, Attribute and Namespace name what is wrong or missing, where Path does not end at it.
+	Element, Attribute, Namespace string
+	// LockHolder is the session whose lock is in the way.
+	LockHolder uint32
 	// Hints go into error-info.
 	Hints *Hints
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/linecast/linecast/internal/yang/xpath"
 )
 
-// nothing is the XPath for an empty subtree filter (RFC 6241, 6.4.2).
-const nothing = "/*[false()]"
+// Nothing is the XPath for an empty subtree filter (RFC 6241, 6.4.2).
+const Nothing = "/*[false()]"
 
 // FromSubtree translates a subtree filter (RFC 6241, 6), the value of an anydata node, into XPath.
 // A part that names an unknown node selects nothing. If all parts do, that is an error.
@@ -24,7 +24,7 @@ func FromSubtree(set *schema.Set, v data.Value) (string, error) {
 		return "", err
 	}
 	if len(content.Children) == 0 {
-		return nothing, nil
+		return Nothing, nil
 	}
 
 	t := translator{seen: map[string]bool{}}
@@ -34,10 +34,13 @@ func FromSubtree(set *schema.Set, v data.Value) (string, error) {
 		return "", fmt.Errorf("the subtree filter is too large: as XPath it has more than %d bytes, "+
 			"which is the most that --max-xpath-length can allow", xpath.MaxLength)
 	case t.paths == nil:
-		return "", t.unknown
+		return "", UnknownError{t.unknown}
 	}
 	return strings.Join(t.paths, " | "), nil
 }
+
+// An UnknownError says why no part of a subtree filter fits a node.
+type UnknownError struct{ error }
 
 type translator struct {
 	paths []string

@@ -93,6 +93,7 @@ func addModule(moduleSet *data.Node, m module, schemaURL string) {
 	}
 }
 
+// addLegacyModule leaves out augmented-by, which is deprecated here, and at which yangcli aborts.
 func addLegacyModule(state *data.Node, m module, schemaURL string) {
 	entry := m.files[0].addByNameAndRevision(state, "module")
 	entry.Set("namespace", data.Text(m.Namespace))
@@ -100,7 +101,6 @@ func addLegacyModule(state *data.Node, m module, schemaURL string) {
 	conformance := "import"
 	if m.Implemented {
 		conformance = "implement"
-		entry.Set(augmentedBy, namesOf(m.AugmentedBy)...)
 	}
 	entry.Set("conformance-type", data.Text(conformance))
 	m.files[0].locate(entry, "schema", schemaURL)

@@ -196,8 +196,8 @@ func TestAugmentedByNamesTheModulesThatAugmentDirectly(t *testing.T) {
 				entries++
 			}
 		}
-		if entries != 2 {
-			t.Errorf("%s is augmented by %s in %d of the library's two trees", module, by, entries)
+		if entries != 1 {
+			t.Errorf("%s is augmented by %s in %d entries", module, by, entries)
 		}
 	}
 }
