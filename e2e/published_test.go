@@ -18,7 +18,12 @@ import (
 func validate(t *testing.T, kind string, documents ...string) {
 	t.Helper()
 	testenv.Program(t, "yanglint")
-	args := []string{testenv.Shared(t, "validate"), "--with", "../internal/yang/builtin/own/linecast.yang", kind}
+	args := []string{
+		testenv.Shared(t, "validate"),
+		"--with", "../internal/yang/builtin/own/linecast.yang",
+		"--with", testenv.Shared(t, "more-yang/ietf-yang-library-augmentedby@2026-08-26.yang"),
+		kind,
+	}
 	for _, document := range documents {
 		path := filepath.Join(t.TempDir(), "document")
 		if err := os.WriteFile(path, []byte(document), 0o600); err != nil {
