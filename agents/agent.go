@@ -56,6 +56,8 @@ type Config struct {
 	SourceAddress netip.Addr
 	// NoExport is for an agent that cannot reach receivers. The parent pushes its data.
 	NoExport bool
+	// Yield lets any other agent have what this one claims, for as long as it wants that.
+	Yield bool
 	// MinPeriod and MinDampening are the shortest periods that the agent takes, in whole centiseconds.
 	MinPeriod, MinDampening time.Duration
 	// Hold is how long the agent keeps its last terms without the parent. Zero means DefaultHold.

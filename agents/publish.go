@@ -114,6 +114,7 @@ func (a *agent) hello(source engine.Description) link.Hello {
 		Instance:       a.instance,
 		SourcePort:     a.config.SourcePort,
 		NoExport:       a.config.NoExport,
+		Yields:         a.config.Yield,
 		Source:         source.Name,
 		Simulated:      source.Simulated,
 		Capability:     source.Capability,

@@ -137,7 +137,7 @@ func certify(template x509.Certificate, signer *tls.Certificate) tls.Certificate
 	}
 	template.NotBefore = time.Now().Add(-time.Hour)
 	if template.NotAfter.IsZero() {
-		template.NotAfter = time.Now().Add(time.Hour)
+		template.NotAfter = time.Now().AddDate(1, 0, 0)
 	}
 	der := must(x509.CreateCertificate(rand.Reader, &template, signer.Leaf, key.Public(), signer.PrivateKey))
 	return tls.Certificate{

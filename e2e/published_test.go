@@ -17,13 +17,22 @@ import (
 // validate checks documents of one kind against the published modules.
 func validate(t *testing.T, kind string, documents ...string) {
 	t.Helper()
+	validateWith(t, nil, kind, documents...)
+}
+
+// validateWith also takes the files of further modules.
+func validateWith(t *testing.T, modules []string, kind string, documents ...string) {
+	t.Helper()
 	testenv.Program(t, "yanglint")
 	args := []string{
 		testenv.Shared(t, "validate"),
 		"--with", "../internal/yang/builtin/own/linecast.yang",
 		"--with", testenv.Shared(t, "more-yang/ietf-yang-library-augmentedby@2026-08-26.yang"),
-		kind,
 	}
+	for _, module := range modules {
+		args = append(args, "--with", module)
+	}
+	args = append(args, kind)
 	for _, document := range documents {
 		path := filepath.Join(t.TempDir(), "document")
 		if err := os.WriteFile(path, []byte(document), 0o600); err != nil {

@@ -57,6 +57,8 @@ type Hello struct {
 	AnswersSurveys bool `json:"answers-surveys,omitempty"`
 	// BindsDevices is set by an agent that keeps to an endpoint's Device. One that does not is given none to run on.
 	BindsDevices bool `json:"binds-devices,omitempty"`
+	// Yields is set by an agent whose claims give way to any other publisher's.
+	Yields bool `json:"yields,omitempty"`
 	// NoExport is set by an agent that cannot reach receivers. The parent pushes its data.
 	NoExport   bool       `json:"no-export,omitempty"`
 	Capability Capability `json:"capability"`

@@ -5,6 +5,7 @@ package node
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -51,6 +52,8 @@ type Node struct {
 	// netconf and its listener are nil if NETCONF is off.
 	netconf         *netconf.Server
 	netconfListener net.Listener
+	// certificate returns the one that RESTCONF presents.
+	certificate func() *tls.Certificate
 	// links have the agents' listeners: the socket, and perhaps one for other hosts.
 	links   []linkListener
 	metrics metrics.Endpoint
@@ -149,6 +152,7 @@ func (n *Node) openParent(ctx context.Context) error {
 		Secrets:      n.secrets,
 		Port:         n.port,
 		NETCONF:      o.NETCONFListen != "",
+		Certificates: n.certificates,
 		URIExpiry:    o.URIExpiry,
 		ReplayEvents: o.ReplayEvents,
 		Outage:       o.Outage,

@@ -1,8 +1,10 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"slices"
 
 	"github.com/linecast/linecast/internal/auth/pki"
@@ -11,6 +13,8 @@ import (
 	"github.com/linecast/linecast/restconf"
 	"github.com/linecast/linecast/web"
 )
+
+const ownCertificate = "server"
 
 func (n *Node) openRESTCONF(context.Context) error {
 	o := n.options
@@ -39,6 +43,7 @@ func (n *Node) openRESTCONF(context.Context) error {
 		UI:     web.Handler(),
 		Limits: o.Limits,
 	})
+	n.certificate = certificate
 	n.restconf = serve.NewTLSServer(handler, certificate, n.log)
 
 	// A URL may hold a filter, with each byte escaped.
@@ -56,7 +61,7 @@ func (n *Node) openOwnCertificate() (func() *tls.Certificate, error) {
 	names := append(slices.Clone(o.TLSNames), o.Hostname)
 	hosts := serve.CertificateHosts(n.listener.Addr(), o.Listen, names...)
 
-	certificate, err := pki.OpenServer(o.Dir, "server", hosts)
+	certificate, err := pki.OpenServer(o.Dir, ownCertificate, hosts)
 	if err != nil {
 		return nil, err
 	}
@@ -77,6 +82,11 @@ func (n *Node) openOperatorCertificate() (func() *tls.Certificate, error) {
 
 	n.watch(func(ctx context.Context) { files.Watch(ctx, n.log, "the server's certificate") })
 	return files.Value, nil
+}
+
+func (n *Node) certificates() map[string]*x509.Certificate {
+	file := cmp.Or(n.options.Access.CertificateFile, n.Dir().Path(ownCertificate+".pem"))
+	return map[string]*x509.Certificate{"file:" + file: n.certificate().Leaf}
 }
 
 func (n *Node) watch(watcher func(context.Context)) {

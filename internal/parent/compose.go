@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/linecast/linecast/internal/limit"
+	"github.com/linecast/linecast/internal/parent/alarms"
 	"github.com/linecast/linecast/internal/parent/datastore"
 	"github.com/linecast/linecast/internal/parent/flow"
 	"github.com/linecast/linecast/internal/parent/history"
@@ -65,6 +66,7 @@ func New(ctx context.Context, config Config) (*Parent, error) {
 	}
 	p.subscriptions.EndSessions(ctx, func(uint32) bool { return true }) // They were those of the last run.
 	p.sessions = p.newSessions()
+	p.alarms = p.newAlarms()
 	p.reader = &datastore.Reader{
 		Running:        p.running,
 		Providers:      p.providers(),
@@ -152,6 +154,20 @@ func (p *Parent) newSessions() *session.Register {
 	})
 }
 
+func (p *Parent) newAlarms() *alarms.Alarms {
+	return alarms.New(alarms.Config{
+		Schema:       p.config.Schema,
+		Roster:       p.roster,
+		Flows:        p.flows,
+		Events:       p.events,
+		Running:      func() *data.Node { return p.running.Snapshot().Tree },
+		Certificates: p.config.Certificates,
+		Wake:         p.changes.Echo,
+		Changed:      p.changes.Note,
+		Log:          p.config.Log,
+	})
+}
+
 func (p *Parent) newPublisher() *own.Publisher {
 	return own.New(own.Config{
 		Schema:     p.config.Schema,
@@ -183,6 +199,7 @@ func (p *Parent) providers() map[string]datastore.Provider {
 		model.ModulesState: addLibrary,
 		model.Monitoring:   p.running.AddMonitoring,
 		model.NACM:         p.withCounts(func(root *data.Node, _ datastore.Request) { p.denials.AddState(root) }),
+		model.Alarms:       func(root *data.Node, _ datastore.Request) { p.alarms.AddState(root) },
 		model.Streams:      func(root *data.Node, _ datastore.Request) { p.events.AddState(root) },
 		model.Publishers: p.withCounts(func(root *data.Node, r datastore.Request) {
 			p.roster.AddState(root, r.Reader)

@@ -4,6 +4,7 @@ package parent
 
 import (
 	"context"
+	"crypto/x509"
 	"log/slog"
 	"net/http"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"github.com/linecast/linecast/internal/auth/secret"
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/notif/transport"
+	"github.com/linecast/linecast/internal/parent/alarms"
 	"github.com/linecast/linecast/internal/parent/datastore"
 	"github.com/linecast/linecast/internal/parent/flow"
 	"github.com/linecast/linecast/internal/parent/history"
@@ -40,6 +42,8 @@ type Config struct {
 	Port    *transport.Port
 	// NETCONF is set if the node has a NETCONF server, whose state is then part of the data.
 	NETCONF bool
+	// Certificates, unless nil, returns those of the listeners by file name, for the alarm about their expiry.
+	Certificates func() map[string]*x509.Certificate
 	// URIExpiry is how long a dynamic subscription lasts while nobody reads its stream.
 	URIExpiry time.Duration
 	// Outage is how long a publisher may fail to reach a receiver before that is suspended.
@@ -70,6 +74,7 @@ type Parent struct {
 	flows         *flow.Flows
 	subscriptions *subscription.Registry
 	sessions      *session.Register
+	alarms        *alarms.Alarms
 	publisher     *own.Publisher
 }
 
@@ -100,6 +105,14 @@ func (p *Parent) Run(until context.Context) error {
 	p.flows.Start(ctx, p.subscriptions.Expire)
 	close(p.ready)
 
+	// What a parent sees while it stops is no fault.
+	watching, stopWatching := context.WithCancel(until)
+	defer stopWatching()
+	group.Go(func() error {
+		p.alarms.Run(watching)
+		return nil
+	})
+
 	select {
 	case <-until.Done():
 		deadline := time.Now().Add(p.config.Drain)
@@ -107,6 +120,7 @@ func (p *Parent) Run(until context.Context) error {
 		p.flows.Drain(deadline)
 	case <-ctx.Done():
 	}
+	stopWatching()
 	stop()
 	p.flows.Wait()
 	return group.Wait()

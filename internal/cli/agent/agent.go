@@ -66,6 +66,7 @@ func define(f *command.Flags) command.Action {
 		"the `IP` from which updates are sent (default by routing)")
 	f.BoolVar(&c.NoExport, "no-export", false,
 		"let the parent push this agent's data, for a card that cannot reach receivers")
+	f.BoolVar(&c.Yield, "yield", false, "leave to other agents whatever they claim of this one's data")
 
 	service.Drain(f, &c.Drain)
 	f.Var(command.Span(&c.Hold), "hold", "the `TIME` for which the agent goes on pushing without the parent")

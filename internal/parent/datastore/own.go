@@ -93,9 +93,19 @@ func (r *Reader) ownTree(config *data.Node, request Request, wanted func(top dat
 
 	if request.View == door.Operational && request.Defaults != door.ReportAllTagged {
 		// The operational datastore has the defaults that are in use (RFC 8342, 5.3).
-		return withDefaults(tree, false)
+		tree = withDefaults(tree, false)
+	}
+	if provide := r.Providers[model.Alarms]; provide != nil && withState && wantsAlarms(tree.Schema, wanted) {
+		provide(tree, request)
 	}
 	return tree
+}
+
+// wantsAlarms is about the one top-level node that the parent may share with agents.
+func wantsAlarms(root *schema.Node, wanted func(top data.Path) bool) bool {
+	module, name := schema.SplitName(model.Alarms)
+	top := root.Member(root.Set.Module(module), name)
+	return top != nil && wanted(data.PathOf(top))
 }
 
 // Sample returns the parent's own operational data in the top-level nodes that are wanted, and the configuration.

@@ -55,8 +55,8 @@ func (r *Reader) ownInScope(config *data.Node, s selection) *data.Node {
 		request.Path = scope
 		wanted := func(top data.Path) bool { return len(scope) == 0 || scope[0].Node == top[0].Node }
 		part := r.ownTree(config, request, wanted)
-		for _, name := range ownNodes {
-			if top := part.At(name); top != nil {
+		for _, member := range part.Schema.Members() {
+			for _, top := range part.Nodes(member) {
 				own.Put(top)
 			}
 		}

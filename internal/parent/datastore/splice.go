@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/linecast/linecast/internal/parent/door"
+	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
@@ -42,7 +43,8 @@ func wantsAgentsData(q door.Query) bool {
 	case len(q.Path) == 0:
 		return true
 	}
-	return q.Path.Last().Node.Type == nil && !slices.Contains(ownNodes, q.Path[0].Node.Qualified())
+	top := q.Path[0].Node.Qualified()
+	return q.Path.Last().Node.Type == nil && !slices.Contains(ownNodes, top) && top != model.Alarms
 }
 
 // reshapes reports whether a query wants anything else than all that is there.

@@ -216,6 +216,16 @@ func (fs *Flows) Census() map[order.Condition]int {
 	return counts
 }
 
+// Suspended returns the keys of the flows that are.
+func (fs *Flows) Suspended() (keys []link.Key) {
+	for _, f := range fs.all() {
+		if f.currentStatus().Condition == order.Suspended {
+			keys = append(keys, f.key)
+		}
+	}
+	return keys
+}
+
 func (fs *Flows) find(key link.Key) *flow {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()

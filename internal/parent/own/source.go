@@ -53,15 +53,18 @@ var netconfCounters = []string{
 type Changes struct {
 	unseen atomic.Bool
 	wake   wake.Signal
+	// Echo is raised too, for one more listener.
+	Echo wake.Signal
 }
 
 // NewChanges returns a way to tell of changes, which can be used before there is an engine.
-func NewChanges() *Changes { return &Changes{wake: wake.New()} }
+func NewChanges() *Changes { return &Changes{wake: wake.New(), Echo: wake.New()} }
 
 // Note does not block.
 func (c *Changes) Note() {
 	c.unseen.Store(true)
 	c.wake.Raise()
+	c.Echo.Raise()
 }
 
 // source is an engine.Source.

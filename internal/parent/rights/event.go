@@ -18,6 +18,8 @@ func (r *Rights) Event(record *data.Node) *data.Node {
 		return nil
 	case path[0].Node.Qualified() == model.ConfigChange:
 		return r.configChange(record)
+	case path[0].Node.Qualified() == model.AlarmNotification && !r.mayLearnOfAlarm(record.At(model.AlarmNotification)):
+		return nil
 	}
 	if hasSecret(record) {
 		withoutSecrets := filter.Policy{Rules: []filter.Rule{{Permit: true}}, HideSecrets: true}

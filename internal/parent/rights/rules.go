@@ -54,6 +54,9 @@ func (r *Rules) Of(user User) *Rights {
 		policy := r.nacm.ReadPolicy(user)
 		// Last, so that any rule of the user's own can say more.
 		policy.Rules = append(policy.Rules, filter.Rule{Path: "/" + model.SubscriptionList + othersDynamic})
+		if !r.nacm.ReadsAll(user) {
+			policy.Rules = append(policy.Rules, parentsAlarms)
+		}
 		bound := r.bind(user, policy)
 		bound.readsAll = r.nacm.ReadsAll(user)
 		return bound

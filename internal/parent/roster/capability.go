@@ -12,6 +12,7 @@ import (
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/filter"
+	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 const allChanges = "config-changes state-changes"
@@ -34,7 +35,7 @@ func (r *Roster) AddCapabilities(root *data.Node, reader *rights.Rights, sample 
 	notOnChange := table.declaredNotOnChange()
 	slices.Sort(notOnChange)
 	for _, path := range slices.Compact(notOnChange) {
-		if r.mayName(path, reader) {
+		if mayName(r.config.Schema, path, reader) {
 			offerAt(path).Set("on-change-supported", data.Text(""))
 		}
 	}
@@ -70,8 +71,8 @@ func addTransport(holder *data.Node, transport string, security ...data.Value) {
 }
 
 // mayName reports whether the reader may see the node at a path without keys.
-func (r *Roster) mayName(text string, reader *rights.Rights) bool {
-	selection, _ := filter.Parse(r.config.Schema, text) // What does not parse selects nothing.
+func mayName(set *schema.Set, text string, reader *rights.Rights) bool {
+	selection, _ := filter.Parse(set, text) // What does not parse selects nothing.
 	paths, _ := selection.Paths()
 	return slices.ContainsFunc(paths, func(path filter.Path) bool {
 		return len(path) > 0 && reader.MayRead(data.PathOf(path[len(path)-1].Node))

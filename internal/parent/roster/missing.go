@@ -3,6 +3,7 @@ package roster
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"time"
 
 	"github.com/linecast/linecast/internal/parent/door"
@@ -30,11 +31,11 @@ func (r *Roster) miss(id uint32, cause string) {
 	agent.MissingSince = time.Now()
 	agent.Cause = cause
 	a.put(agent)
-	r.warnOfMissing(agent)
+	warnOfMissing(r.config.Log, agent)
 }
 
-func (r *Roster) warnOfMissing(agent store.Attendee) {
-	r.config.Log.Warn("an agent is missing",
+func warnOfMissing(log *slog.Logger, agent store.Attendee) {
+	log.Warn("an agent is missing",
 		"publisher", agent.ID, "since", agent.MissingSince, "claims", len(agent.Claims), "cause", agent.Cause)
 }
 
@@ -46,7 +47,7 @@ func (r *Roster) missAbsent() {
 	r.attendance.starting = false
 	for id, agent := range r.attendance.agents {
 		if isMissing(agent) {
-			r.warnOfMissing(agent)
+			warnOfMissing(r.config.Log, agent)
 		} else if r.publishers[id] == nil {
 			r.miss(id, "it did not come back when the parent started")
 		}

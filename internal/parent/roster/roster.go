@@ -159,6 +159,9 @@ func (r *Roster) admit(hello link.Hello) (*Publisher, error) {
 // Claim replaces a publisher's claims.
 func (r *Roster) Claim(from *Publisher, paths []string) {
 	claims := from.confine(parseClaims(r.config.Schema, paths))
+	for i := range claims {
+		claims[i].yields = from.hello.Yields
+	}
 
 	defer r.config.Changed()
 	r.mu.Lock()

@@ -13,13 +13,15 @@ import (
 type claim struct {
 	text string
 	path data.Path
+	// yields is set for a claim that holds only while no other publisher wants any of it.
+	yields bool
 }
 
 func parseClaims(set *schema.Set, texts []string) []claim {
 	claims := make([]claim, len(texts))
 	for i, text := range texts {
 		path, _ := filter.ParsePath(set, text) // It is refused, and shown as such.
-		claims[i] = claim{text, path}
+		claims[i] = claim{text: text, path: path}
 	}
 	return claims
 }
@@ -65,7 +67,7 @@ func buildTable(self *Publisher, publishers []*Publisher, claims map[*Publisher]
 			h := &t.holdings[i]
 			for _, c := range claims[h.publisher] {
 				switch {
-				case had[grant{h.publisher, c.text}] != incumbents:
+				case c.yields || had[grant{h.publisher, c.text}] != incumbents:
 				case c.path != nil && t.index.add(c.path, h.publisher):
 					h.granted = append(h.granted, c)
 				default:
@@ -74,6 +76,7 @@ func buildTable(self *Publisher, publishers []*Publisher, claims map[*Publisher]
 			}
 		}
 	}
+	t.grantYielding(claims)
 	t.groupByCarrier()
 	return t
 }

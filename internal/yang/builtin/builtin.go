@@ -37,6 +37,7 @@ var featuresOn = map[string][]string{
 	"ietf-truststore":            {"central-truststore-supported", "inline-definitions-supported", "certificates"},
 	"ietf-https-notif-transport": {"receiver-identity"},
 	"ietf-ip":                    nil,
+	"ietf-alarms":                nil,
 	"ietf-system":                nil,
 	"ietf-netconf":               {"writable-running", "rollback-on-error", "validate", "xpath"},
 	"ietf-netconf-nmda":          {"with-defaults"},
