@@ -88,7 +88,7 @@ func TestAlarmsCanBeReadOverNETCONF(t *testing.T) {
 	n := newNETCONFNode(t, 1)
 	n.agents[1].stop(syscall.SIGKILL)
 	wantAlarmTypes(n.client, "linecast-alarms:publisher-missing")
-	wantContains(t, n.session("admin").xget("/alarms/alarm-list/alarm[is-cleared='false']"), "(sim) is missing")
+	wantContains(t, n.session("olga").xget("/alarms/alarm-list/alarm[is-cleared='false']"), "(sim) is missing")
 }
 
 func TestAnExpiredFeedAndARefusedClaimRaiseAlarms(t *testing.T) {
