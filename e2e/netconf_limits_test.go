@@ -78,3 +78,26 @@ func TestAClientThatStallsLosesItsSession(t *testing.T) {
 	healthy.skip()
 	healthy.nextFrom(1)
 }
+
+func TestAUsersRateCountsBothProtocolsAndConnectionsAreBounded(t *testing.T) {
+	t.Parallel()
+	n := newNETCONFNode(t, 0, "--max-rate", "1", "--max-connections", "2")
+	s := n.session("olga")
+	const nothing = `<get><filter/></get>`
+	s.call(nothing).want("</data>")
+
+	n.session("olga")
+	if _, err := n.dial("olga", ssh.PublicKeys(n.keys["olga"])); err == nil {
+		t.Error("a third connection is let in")
+	}
+
+	overHTTP := n.as("olga")
+	eventually(t, "requests over RESTCONF use up those of NETCONF", func() bool {
+		if overHTTP.get("/restconf").status == http.StatusOK {
+			return false
+		}
+		return strings.Contains(s.call(nothing).text, "--max-rate")
+	})
+	wantEqual(t, "the outcome", n.lastAuditEntry().Outcome, "throttled")
+	eventually(t, "the session goes on", func() bool { return strings.Contains(s.call(nothing).text, "</data>") })
+}
