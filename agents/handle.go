@@ -62,7 +62,8 @@ func (h *Handle) Remove(ctx context.Context) error {
 // It replaces the function that the same path had, and nil removes that.
 //
 // The agent waits for read, which must write to the store with the context that it is given.
-// If it returns an error, the update is flagged as incomplete and the agent shows the error.
+// If it returns an error, its last data is sent in an update that is flagged as incomplete,
+// and the agent shows the error until a later call succeeds.
 func (h *Handle) OnDue(ctx context.Context, read func(ctx context.Context) error) error {
 	if !h.inner().Valid() {
 		return tree.ErrNoHandle

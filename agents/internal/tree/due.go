@@ -19,6 +19,8 @@ type dueFunction struct {
 	// interval, unless 0, is the time from one call to the next while the data is subscribed to on change.
 	interval time.Duration
 	next     time.Time
+	// failure is that of the last call. It belongs to Sample.
+	failure error
 }
 
 // OnDue has a function called whenever someone asks for data at or below the handle. It replaces the one
@@ -38,9 +40,9 @@ func (h *Handle) Poll(ctx context.Context, interval time.Duration, call func(con
 		}
 
 		path := h.path()
-		t.due = slices.DeleteFunc(t.due, func(f dueFunction) bool { return path.Equal(f.path) })
+		t.due = slices.DeleteFunc(t.due, func(f *dueFunction) bool { return path.Equal(f.path) })
 		if call != nil {
-			t.due = append(t.due, dueFunction{handle: h, path: path, call: call, interval: interval})
+			t.due = append(t.due, &dueFunction{handle: h, path: path, call: call, interval: interval})
 		}
 		if interval > 0 {
 			t.nextPoll.Reset(0) // A subscription may be there already.
@@ -74,12 +76,12 @@ func (t *Tree) rebindDue() {
 			t.due[i].path = f.handle.path()
 		}
 	}
-	t.due = slices.DeleteFunc(t.due, func(f dueFunction) bool { return f.path == nil && f.handle.bind() == nil })
+	t.due = slices.DeleteFunc(t.due, func(f *dueFunction) bool { return f.path == nil && f.handle.bind() == nil })
 }
 
 // functionsFor returns those whose data is wanted, and sets the time of the next poll.
 // The result is valid until the next call.
-func (t *Tree) functionsFor(demand engine.Demand) []dueFunction {
+func (t *Tree) functionsFor(demand engine.Demand) []*dueFunction {
 	if !demand.Counters && demand.Watched == nil {
 		return nil
 	}
@@ -89,15 +91,14 @@ func (t *Tree) functionsFor(demand engine.Demand) []dueFunction {
 	now := time.Now()
 	var soonest time.Time
 	t.wanted = t.wanted[:0]
-	for i := range t.due {
-		f := &t.due[i]
+	for _, f := range t.due {
 		if f.path == nil {
 			continue
 		}
 		polled := f.interval > 0 && demand.Watches(f.path)
 		if (polled && !now.Before(f.next)) || (demand.Counters && demand.Wants(f.path)) {
 			f.next = now.Add(f.interval)
-			t.wanted = append(t.wanted, *f)
+			t.wanted = append(t.wanted, f)
 		}
 		if polled && (soonest.IsZero() || f.next.Before(soonest)) {
 			soonest = f.next
@@ -110,13 +111,37 @@ func (t *Tree) functionsFor(demand engine.Demand) []dueFunction {
 	return t.wanted
 }
 
-// callDue calls them all, whichever fail, and returns the first failure.
-func (t *Tree) callDue(functions []dueFunction) (failure error) {
-	for _, f := range functions {
-		err := t.callBack(f.call)
-		if err != nil && failure == nil {
-			failure = fmt.Errorf("reading %s: %w", f.path, err)
-		}
+// run calls the function, and notes whether it fails.
+func (f *dueFunction) run() {
+	t := f.handle.tree
+	path := f.path // The function may give up its own claim.
+	f.failure = nil
+	if err := t.callBack(f.call); err != nil {
+		f.failure = fmt.Errorf("reading %s: %w", path, err)
+		t.mayHaveFailures = true
 	}
-	return failure
+}
+
+// snapshotFor adds the failures of the functions' last calls. Their data is the last that was known,
+// and the rest is sound, so the engine can still follow its changes and answer reads.
+func (t *Tree) snapshotFor(demand engine.Demand) engine.Snapshot {
+	snapshot := t.editor.Snapshot
+	if !t.mayHaveFailures {
+		return snapshot
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+
+	t.mayHaveFailures = false
+	for _, f := range t.due {
+		if f.failure == nil || f.path == nil {
+			continue
+		}
+		if !t.mayHaveFailures {
+			snapshot.Problem = f.failure
+		}
+		t.mayHaveFailures = true
+		snapshot.Outdated = snapshot.Outdated || (demand.Counters && demand.Wants(f.path)) || demand.Watches(f.path)
+	}
+	return snapshot
 }

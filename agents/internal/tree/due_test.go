@@ -39,8 +39,8 @@ func TestAFunctionIsCalledOnlyWhenItsDataIsWanted(t *testing.T) {
 	b.Changed()
 	failed := b.sample(demand("'2'"))
 	wantError(t, failed.Problem, "reading /m:top/port[id='2']: the bus is stuck")
-	if !failed.Incomplete || calls != 0 {
-		t.Errorf("incomplete is %t after %d calls", failed.Incomplete, calls)
+	if !failed.Outdated || calls != 0 {
+		t.Errorf("outdated is %t after %d calls", failed.Outdated, calls)
 	}
 
 	b.sample(demand("'1'"))
@@ -48,8 +48,27 @@ func TestAFunctionIsCalledOnlyWhenItsDataIsWanted(t *testing.T) {
 	if got := text(good.Operational); got != `{"m:top":{"port":[{"id":1,"totals":{"in":"2"},"copper":1}]}}` {
 		t.Errorf("two samples give %s", got)
 	}
-	if good.Incomplete || good.Problem != nil {
-		t.Errorf("the failure has lasted: %v", good.Problem)
+	if good.Outdated {
+		t.Error("the failure has spread to other data")
+	}
+}
+
+func TestAFailureHidesNoOtherChangeAndIsShownUntilItsFunctionSucceeds(t *testing.T) {
+	b := open(t, compile(t), "/top/port")
+	copper := b.resolve(t, "/top/port[id=1]/copper")
+	bus := errors.New("the bus is stuck")
+	b.onDue(t, "/top/port[id=1]", func(ctx context.Context) error { return copper.Set(ctx, unsigned(1)) })
+	b.onDue(t, "/top/port[id=2]", func(context.Context) error { return bus })
+
+	// The engine takes no change from an incomplete sample, and answers no read.
+	if got := b.sample(demand("")); got.Incomplete || !got.Outdated || len(got.Changed) == 0 {
+		t.Errorf("incomplete is %t and outdated %t, with the changes %v", got.Incomplete, got.Outdated, got.Changed)
+	}
+	wantError(t, b.sample(engine.Demand{}).Problem, "the bus is stuck")
+
+	bus = nil
+	if got := b.sample(demand("")); got.Outdated || got.Problem != nil {
+		t.Errorf("outdated is %t, and the problem %v", got.Outdated, got.Problem)
 	}
 }
 

@@ -71,11 +71,12 @@ type Tree struct {
 	editor editor
 	// declared is the NotOnChange that the parent is told.
 	declared []*schema.Node
-	due      []dueFunction
+	due      []*dueFunction
 	staged   stagedCounters
 
-	// wanted belongs to Sample.
-	wanted []dueFunction
+	// These belong to Sample.
+	wanted          []*dueFunction
+	mayHaveFailures bool
 }
 
 // New returns a tree without data.

@@ -149,17 +149,14 @@ func (t *Tree) Sample(demand engine.Demand) (engine.Snapshot, error) {
 	due := t.functionsFor(demand)
 	if !t.applyPending(len(due) > 0) {
 		t.apply(noChange)
-		return t.editor.Snapshot, nil
+		return t.snapshotFor(demand), nil
 	}
 
 	defer t.turn.release()
-	failure := t.callDue(due)
-	snapshot := t.editor.Snapshot
-	if failure != nil {
-		snapshot.Incomplete = true
-		snapshot.Problem = failure
+	for _, f := range due {
+		f.run()
 	}
-	return snapshot, nil
+	return t.snapshotFor(demand), nil
 }
 
 // applyPending makes a writer's change, and so inherits its turn. It reports whether it has the turn.
