@@ -74,6 +74,25 @@ func TestAFeedPublishesGoodLinesAndAnswersBadOnes(t *testing.T) {
 	stream.until("the new speed", func(e event) bool { return strings.Contains(e.text, `"rpm":13`) })
 }
 
+func TestAGetShowsADevicesSecretToWhoMayReadIt(t *testing.T) {
+	t.Parallel()
+	const vaultModule = `module vault {
+  namespace "urn:example:vault";
+  prefix v;
+  import ietf-netconf-acm { prefix nacm; }
+  container vault { leaf user { type string; } leaf password { nacm:default-deny-all; type string; } }
+}`
+	const whole = `{"vault:vault": {"user": "u", "password": "p"}}`
+	n := newNode(t, 0, "--yang-dir", yangDir(t, vaultModule))
+	n.addFeed(1, "--owns", "/vault:vault").send(whole)
+
+	// The agent masks the first answer, and the parent the second.
+	for _, query := range []string{"", "?depth=9"} {
+		n.wantData(dataPath+"/vault:vault"+query, whole)
+		n.as("olga").wantData(dataPath+"/vault:vault"+query, `{"vault:vault": {"user": "u"}}`)
+	}
+}
+
 func TestAFeedRefusesALineWithTooManyNodes(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 0, "--yang-dir", yangDir(t, shelfModule))

@@ -4,6 +4,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/dialect"
+	"github.com/linecast/linecast/internal/yang/filter"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
@@ -14,6 +15,9 @@ func (r *Rights) MayRead(path data.Path) bool { return r.mask.Shows(path) }
 func (r *Rights) MayReadWhole(tree *data.Node, path data.Path) bool {
 	return data.Equal(r.Prune(tree.Along(path)).Find(path), tree.Find(path))
 }
+
+// ReadPolicy is Prune in the form that a publisher applies. Unlike Policy, it leaves secrets to the rules.
+func (r *Rights) ReadPolicy() filter.Policy { return r.policy }
 
 // Prune returns what may be read of a whole tree.
 func (r *Rights) Prune(tree *data.Node) *data.Node { return r.mask.Root().Prune(tree) }

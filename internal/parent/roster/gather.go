@@ -66,7 +66,7 @@ func (r *Roster) GatherSelected(
 	}
 
 	pieces, failed := r.collect(agents, func(agent *Publisher) (*document, error) {
-		return r.reads.ask(ctx, agent, link.Read{Path: text, Policy: new(reader.Policy()), Encoding: encoding})
+		return r.reads.ask(ctx, agent, link.Read{Path: text, Policy: new(reader.ReadPolicy()), Encoding: encoding})
 	})
 	if failed != nil {
 		return pieces, false, noAnswer(nil, describe(failed, reader))
@@ -195,7 +195,7 @@ func (r *Roster) readPiece(
 	ctx context.Context, owner *Publisher, path data.Path, reader *rights.Rights, encoding codec.Encoding,
 ) (*document, error) {
 	if !cannotMask(owner) {
-		read := link.Read{Path: filterOf(path), Policy: new(reader.Policy()), Encoding: encoding}
+		read := link.Read{Path: filterOf(path), Policy: new(reader.ReadPolicy()), Encoding: encoding}
 		return r.reads.ask(ctx, owner, read)
 	}
 
