@@ -198,7 +198,7 @@ func (m *mayhem) harass(v *victim, dice *rand.Rand, tick, peace int) {
 	fault := pick(dice, syscall.SIGKILL, syscall.SIGTERM, syscall.SIGSTOP)
 	length := 1 + dice.IntN(10)
 	if fault == syscall.SIGSTOP && dice.IntN(5) == 0 {
-		length += 45 // That is beyond the parent's patience.
+		length += 55 // That is beyond the parent's patience.
 	}
 
 	switch {

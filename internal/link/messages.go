@@ -27,6 +27,8 @@ const (
 	DrainTime = 2 * time.Second
 	// Patience is how long the parent waits for a report or an acknowledgement before it cuts the agent off.
 	Patience = 4 * time.Second
+	// QuietPatience is Patience for the reports of a quiet agent, which may be just as late as those of any other.
+	QuietPatience = Patience - Heartbeat + QuietHeartbeat
 )
 
 // NextBeat returns the next multiple of an interval. It is the same instant in all processes, so that the parent wakes

@@ -27,13 +27,14 @@ type rig struct {
 	events *eventlog.Log
 }
 
-func serve(t *testing.T, identify linkserver.Identify) rig {
+// newRig leaves it to the caller to serve the handler.
+func newRig(t *testing.T, identify linkserver.Identify) (rig, http.Handler) {
 	base := parenttest.NewBase(t)
 	ready := make(chan struct{})
 	close(ready)
 
 	r := rig{roster: base.Roster(), events: base.Events}
-	r.Server = httptest.NewUnstartedServer(linkserver.NewHandler(linkserver.Config{
+	return r, linkserver.NewHandler(linkserver.Config{
 		Schema:  builtin.Schema(),
 		Roster:  r.roster,
 		Flows:   base.Flows(r.roster, nil),
@@ -41,7 +42,12 @@ func serve(t *testing.T, identify linkserver.Identify) rig {
 		Ready:   ready,
 		Changed: base.Changed,
 		Log:     parenttest.Log,
-	}, identify))
+	}, identify)
+}
+
+func serve(t *testing.T, identify linkserver.Identify) rig {
+	r, handler := newRig(t, identify)
+	r.Server = httptest.NewUnstartedServer(handler)
 	r.EnableHTTP2 = true
 	r.StartTLS()
 	t.Cleanup(r.Close)

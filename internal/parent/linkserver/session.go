@@ -72,7 +72,7 @@ func departure(end error, problem string) roster.Departure {
 func (s *server) readReports(
 	session *http.Request, agent *roster.Publisher, messages link.Reader, control *http.ResponseController,
 ) error {
-	watchdog := time.AfterFunc(link.Patience, func() { s.Roster.CutOff(agent) })
+	watchdog := time.AfterFunc(agent.ReportPatience(), func() { s.Roster.CutOff(agent) })
 	defer watchdog.Stop()
 
 	var renewed time.Time
@@ -94,7 +94,7 @@ func (s *server) readReports(
 		if _, err := s.speaksFor(session, agent.ID()); errors.Is(err, pki.ErrRevoked) {
 			return err
 		}
-		watchdog.Reset(link.Patience)
+		watchdog.Reset(agent.ReportPatience())
 		s.take(agent, report)
 		if report.Goodbye {
 			return errGoodbye

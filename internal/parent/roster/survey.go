@@ -32,6 +32,14 @@ func (r *Roster) Survey() {
 	}
 }
 
+// ReportPatience is how long after one report the agent is cut off for want of the next.
+func (p *Publisher) ReportPatience() time.Duration {
+	if p.hello.AnswersSurveys {
+		return link.QuietPatience
+	}
+	return link.Patience
+}
+
 // Prompt asks the agent for a report, unless it was asked a moment ago. It does not wait.
 func (p *Publisher) Prompt() { p.askForCounts() }
 
