@@ -90,6 +90,12 @@ func TestAnOutsideProgramReadsACounterOnlyWhenItIsAskedFor(t *testing.T) {
 	n.wantData(port+"p1/statistics/in-octets", `{"ietf-interfaces:in-octets": "1500"}`)
 	n.wantData(port+"p1/statistics/in-octets", `{"ietf-interfaces:in-octets": "3000"}`)
 	n.wantData(port+"p2/statistics/in-octets", `{"ietf-interfaces:in-octets": "1500"}`)
+
+	// An on-change subscription has its data read for its first update, and not along with the reads of others.
+	_, changes := n.subscribe(onChange(allInterfaces+"[name='p2']", ""))
+	changes.nextFrom(4)
+	n.wantData(port+"p1/statistics/in-octets", `{"ietf-interfaces:in-octets": "4500"}`)
+	n.wantData(port+"p2/statistics/in-octets", `{"ietf-interfaces:in-octets": "4500"}`)
 }
 
 func TestThePythonFeedPublishesOpenConfigBesideIETFInterfaces(t *testing.T) {

@@ -112,6 +112,7 @@ func (e *Engine) sample(due []*sharedPlan) Snapshot {
 	demand := Demand{Counters: due != nil, Wants: touchedBy(wanting)}
 	if watched := wanting[len(due):]; len(watched) > 0 {
 		demand.Watched = touchedBy(watched)
+		demand.Due = touchedBy(due)
 	}
 	snapshot, lost, err := e.sampler.sample(demand, granted)
 

@@ -34,6 +34,13 @@ type Demand struct {
 	Wants func(data.Path) bool
 	// Watched is Wants for the on-change subscriptions alone. It is nil while there are none.
 	Watched func(data.Path) bool
+	// Due, unless nil, is Wants for what is about to be sent.
+	Due func(data.Path) bool
+}
+
+// Sends reports whether anything at or below a path is about to be sent whole, in an update or a reply.
+func (d Demand) Sends(path data.Path) bool {
+	return d.Counters && d.Wants(path) && (d.Due == nil || d.Due(path))
 }
 
 // Watches reports whether an on-change subscription has anything at or below a path.

@@ -96,7 +96,7 @@ func (t *Tree) functionsFor(demand engine.Demand) []*dueFunction {
 			continue
 		}
 		polled := f.interval > 0 && demand.Watches(f.path)
-		if (polled && !now.Before(f.next)) || (demand.Counters && demand.Wants(f.path)) {
+		if (polled && !now.Before(f.next)) || demand.Sends(f.path) {
 			f.next = now.Add(f.interval)
 			t.wanted = append(t.wanted, f)
 		}
@@ -141,7 +141,7 @@ func (t *Tree) snapshotFor(demand engine.Demand) engine.Snapshot {
 			snapshot.Problem = f.failure
 		}
 		t.mayHaveFailures = true
-		snapshot.Outdated = snapshot.Outdated || (demand.Counters && demand.Wants(f.path)) || demand.Watches(f.path)
+		snapshot.Outdated = snapshot.Outdated || demand.Sends(f.path) || demand.Watches(f.path)
 	}
 	return snapshot
 }

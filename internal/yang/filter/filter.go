@@ -195,7 +195,8 @@ func ParsePath(set *schema.Set, text string) (data.Path, error) {
 	for i, step := range paths[0] {
 		keys, complete := step.Where.keys(step.Node)
 		if !complete && (step.Where != nil || i < len(paths[0])-1) {
-			return nil, fmt.Errorf("%s needs a predicate on each of its keys, and no other", step.Node.Name)
+			return nil, fmt.Errorf("%s needs a predicate on each of its keys, with a value of its type, and no other",
+				step.Node.Name)
 		}
 		path = path.With(step.Node, keys...)
 	}
