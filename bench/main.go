@@ -30,6 +30,7 @@ var measures = []measure{
 	{"lateness", measureLateness},
 	{"on-change", measureOnChange},
 	{"linux", measureLinux},
+	{"routes", measureRoutes},
 	{"get", measureGet},
 	{"netconf", measureNETCONF},
 	{"edit", measureEdits},

@@ -13,20 +13,33 @@ import (
 	"github.com/linecast/linecast/internal/yang/codec"
 )
 
+// newNamespace makes a network namespace for the length of a measure, which needs root.
+func newNamespace(r *rig) (name string, ok bool) {
+	name = filepath.Base(r.dir)
+	if exec.Command("ip", "netns", "add", name).Run() != nil {
+		return "", false
+	}
+	r.later(func() { output(exec.Command("ip", "netns", "delete", name)) })
+	return name, true
+}
+
+func runIP(namespace, script string) {
+	batch := exec.Command("ip", "-n", namespace, "-batch", "-")
+	batch.Stdin = strings.NewReader(script)
+	output(batch)
+}
+
 func measureLinux(r *rig) []row {
 	const pairs = 500
-	namespace := filepath.Base(r.dir)
-	if exec.Command("ip", "netns", "add", namespace).Run() != nil {
+	namespace, ok := newNamespace(r)
+	if !ok {
 		return []row{{what: "source `linux` on 1,000 veth interfaces", result: "not run: it needs root"}}
 	}
-	r.later(func() { output(exec.Command("ip", "netns", "delete", namespace)) })
 	var script strings.Builder
 	for i := range pairs {
 		fmt.Fprintf(&script, "link add a%d type veth peer name b%[1]d\n", i)
 	}
-	batch := exec.Command("ip", "-n", namespace, "-batch", "-")
-	batch.Stdin = strings.NewReader(script.String())
-	output(batch)
+	runIP(namespace, script.String())
 
 	ours := newRefresher(open(must(linux.New(linux.Config{Namespace: namespace}))), codec.JSON)
 	ours.cost(1)

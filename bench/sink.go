@@ -16,6 +16,9 @@ import (
 type sink struct {
 	server                     *httptest.Server
 	started, modified, updates atomic.Int64
+	// routes counts those of BGP in the updates, while countsRoutes is set.
+	routes       atomic.Int64
+	countsRoutes atomic.Bool
 	// bare counts the requests of bench/bare, and lastSize is the length of the last body.
 	bare, lastSize atomic.Int64
 }
@@ -25,6 +28,10 @@ func newSink(r *rig) *sink {
 	s.server = httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
 		var head [200]byte
 		n, _ := io.ReadFull(request.Body, head[:]) // A message may be shorter.
+		if s.countsRoutes.Load() {
+			rest, _ := io.ReadAll(request.Body) // A message that is cut short shows in the count.
+			s.routes.Add(int64(bytes.Count(append(head[:n:n], rest...), []byte(`"linecast-routing:bgp"`))))
+		}
 		if _, err := io.Copy(io.Discard, request.Body); err != nil {
 			return
 		}

@@ -36,7 +36,7 @@ func TestShellsCompleteCommandsFlagsAndValues(t *testing.T) {
 				"linecast key r":                       "retire rotate",
 				"linecast agent --no-export --metrics": "--metrics-listen",
 				"linecast parent --log-format j":       "json",
-				"linecast agent --source=l":            "--source=linux",
+				"linecast agent --source=li":           "--source=linux",
 			} {
 				cmd := exec.Command(program, "-c", script)
 				cmd.Env = []string{

@@ -151,9 +151,9 @@ func TestTheLinuxSourceFollowsAddressesNamesAndBridges(t *testing.T) {
 
 	ns.ip("link set spare name eth0", "address add 2001:db8::1/64 dev eth0 nodad")
 	n.awaitData(eth0,
-		`"ietf-ip:ipv6":{"address":[{"ip":"2001:db8::1","prefix-length":64,"origin":"static","status":"preferred"}]}`)
-	n.wantData(eth0+"/ietf-ip:ipv4",
-		`{"ietf-ip:ipv4": {"address": [{"ip": "198.51.100.1", "prefix-length": 24, "origin": "static"}]}}`)
+		`"address":[{"ip":"2001:db8::1","prefix-length":64,"origin":"static","status":"preferred"}]}`)
+	n.wantData(eth0+"/ietf-ip:ipv4/address=198.51.100.1",
+		`{"ietf-ip:address": [{"ip": "198.51.100.1", "prefix-length": 24, "origin": "static"}]}`)
 
 	// The kernel tells of a port that leaves a bridge with a message that deletes a link.
 	ns.ip("link add br0 type bridge", "link set eth0 master br0", "link set eth0 nomaster",

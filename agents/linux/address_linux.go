@@ -57,23 +57,10 @@ func (a address) same(other address) bool {
 	return a.prefix.Addr().Is6() || (a.prefix == other.prefix && a.peer == other.peer)
 }
 
-// setAddresses replaces the containers of RFC 8344. Each is there while the link has an address of its family.
-func setAddresses(entry *data.Node, addresses []address) {
-	for family, bits := range map[string]int{"ietf-ip:ipv4": 32, "ietf-ip:ipv6": 128} {
-		list := model.Member(model.Member(entry.Schema, family), "address")
-		if list == nil {
-			continue
-		}
-		entry.Clear(list.Holder)
-		for _, a := range addresses {
-			if ip := a.prefix.Addr(); ip.BitLen() == bits {
-				n := entry.Reach(data.Path{}.With(list.Holder).With(list, data.Text(ip.String())))
-				model.Set(n, "prefix-length", strconv.Itoa(a.prefix.Bits()))
-				model.Set(n, "origin", a.origin())
-				model.Set(n, "status", a.status())
-			}
-		}
-	}
+func (a address) describe(entry *data.Node) {
+	model.Set(entry, "prefix-length", strconv.Itoa(a.prefix.Bits()))
+	model.Set(entry, "origin", a.origin())
+	model.Set(entry, "status", a.status())
 }
 
 // origin is empty for an address with a lifetime, since the kernel does not know who has leased it.

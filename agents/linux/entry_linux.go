@@ -19,21 +19,11 @@ type entry struct {
 	node, statistics *data.Node
 	last             link
 	counted          counters
-}
-
-// counterLeaves are the counters that Linux keeps. It counts no broadcasts,
-// no outgoing multicasts and no unknown protocols, so those leaves are absent.
-type counterLeaves struct {
-	inOctets, inUnicast, inMulticast, inDiscards, inErrors model.Counter
-	outOctets, outUnicast, outDiscards, outErrors          model.Counter
-}
-
-func newCounterLeaves(list *schema.Node) counterLeaves {
-	at := func(name string) model.Counter { return model.NewCounter(list, name) }
-	return counterLeaves{
-		at("in-octets"), at("in-unicast-pkts"), at("in-multicast-pkts"), at("in-discards"), at("in-errors"),
-		at("out-octets"), at("out-unicast-pkts"), at("out-discards"), at("out-errors"),
-	}
+	// unicast is the most that in-unicast-pkts has been since the last discontinuity.
+	unicast       uint64
+	higher, lower []string
+	// neighbours are those of the last reading.
+	neighbours []neighbour
 }
 
 func newEntry(list *schema.Node, config Config, l link, now time.Time) *entry {
@@ -45,7 +35,7 @@ func newEntry(list *schema.Node, config Config, l link, now time.Time) *entry {
 	// The kernel does not say when it made the interface. This is when the agent began to watch it.
 	model.Set(e.statistics, "discontinuity-time", data.Time(now).String())
 	e.setState(l)
-	setAddresses(e.node, l.addresses)
+	e.setIP()
 	return e
 }
 
@@ -63,29 +53,15 @@ func (e *entry) update(l link, now time.Time) (changed bool) {
 		changed = true
 	}
 
-	if !slices.Equal(l.addresses, last.addresses) {
-		setAddresses(e.node, l.addresses)
+	if !slices.Equal(l.addresses, last.addresses) || l.mtu != last.mtu || l.mtu6 != last.mtu6 ||
+		l.forwarding4 != last.forwarding4 || l.forwarding6 != last.forwarding6 {
+		if len(l.addresses) < len(last.addresses) {
+			e.neighbours = nil // They may have gone with the address, and must not keep its container.
+		}
+		e.setIP()
 		changed = true
 	}
 	return changed
-}
-
-func (e *entry) count(c counters, leaves counterLeaves, now time.Time) {
-	s := e.statistics
-	if c[rxBytes] < e.counted[rxBytes] || c[txBytes] < e.counted[txBytes] {
-		model.Set(s, "discontinuity-time", data.Time(now).String())
-	}
-
-	e.counted = c
-	leaves.inOctets.Set(s, c[rxBytes])
-	leaves.inUnicast.Set(s, c[rxPackets]-min(c[rxMulticast], c[rxPackets]))
-	leaves.inMulticast.Set(s, c[rxMulticast])
-	leaves.inDiscards.Set(s, c[rxDropped])
-	leaves.inErrors.Set(s, c[rxErrors])
-	leaves.outOctets.Set(s, c[txBytes])
-	leaves.outUnicast.Set(s, c[txPackets])
-	leaves.outDiscards.Set(s, c[txDropped])
-	leaves.outErrors.Set(s, c[txErrors])
 }
 
 func (e *entry) setState(l link) {

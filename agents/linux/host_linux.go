@@ -11,6 +11,7 @@ import (
 
 	"github.com/linecast/linecast/agents"
 	"github.com/linecast/linecast/agents/internal/model"
+	"github.com/linecast/linecast/agents/internal/rtnl"
 	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/engine/driver"
 	"github.com/linecast/linecast/internal/yang/data"
@@ -20,26 +21,31 @@ import (
 // A host keeps one entry for each selected interface, and updates them in place.
 type host struct {
 	config    Config
-	namespace namespace
+	namespace rtnl.Namespace
 	list      *schema.Node
 	leaves    counterLeaves
-	log       *slog.Logger
-	// known belongs to Watch. It has the links that are not selected too, which a new name may change.
-	known table
+	// silentPaths lead to what changes without an event, and neighbourPaths to what is only read when it is due.
+	silentPaths, neighbourPaths []data.Path
+	// poll fires at nextPoll, while an on-change subscription needs that.
+	poll *time.Timer
+	log  *slog.Logger
 
 	mu sync.Mutex
+	// known has the links that are not selected too, which a new name may change.
+	known table
 	// pending has the links that the next sample must show. The zero link is one that is gone.
-	pending  table
-	entries  map[int32]*entry
-	snapshot engine.Snapshot
-	// uncounted is why the last attempt to read the counters failed.
-	uncounted error
+	pending    table
+	restackDue bool
+	entries    map[int32]*entry
+	snapshot   engine.Snapshot
+	nextPoll   time.Time
+	// unread is why the last reading failed.
+	unread error
 }
 
 func newSource(config Config) (agents.Source, error) {
-	place := namespaceCalled(config.Namespace)
-	trial, err := place.dial(0)
-	if err != nil {
+	place := rtnl.NamespaceCalled(config.Namespace)
+	if err := place.Check(); err != nil {
 		return agents.Source{}, fmt.Errorf("cannot read interfaces from netlink: %w", err)
 	}
 
@@ -47,12 +53,11 @@ func newSource(config Config) (agents.Source, error) {
 		if config.NamePrefix != "" && config.IndexOffset == 0 {
 			config.IndexOffset = model.IndexBase(agent.ID)
 		}
-		d := driver.Driver{Open: func(set *schema.Set) (engine.Source, error) { return open(set, config, agent.Log) }}
-		if place != "" {
-			d.Run = place.awaitDeletion
+		return driver.Driver{
+			Open: func(set *schema.Set) (engine.Source, error) { return open(set, config, agent.Log) },
+			Run:  place.AwaitDeletion,
 		}
-		return d
-	}), trial.Close()
+	}), nil
 }
 
 func open(set *schema.Set, config Config, log *slog.Logger) (engine.Source, error) {
@@ -62,25 +67,54 @@ func open(set *schema.Set, config Config, log *slog.Logger) (engine.Source, erro
 	}
 
 	h := &host{
-		config:    config,
-		namespace: namespaceCalled(config.Namespace),
-		list:      list,
-		leaves:    newCounterLeaves(list),
-		log:       log,
-		pending:   table{},
-		entries:   map[int32]*entry{},
-		snapshot:  engine.Snapshot{Operational: data.New(set.Root)},
+		config:         config,
+		namespace:      rtnl.NamespaceCalled(config.Namespace),
+		list:           list,
+		leaves:         newCounterLeaves(list),
+		silentPaths:    pathsIn(list, []string{"description"}, []string{ipv6, "mtu"}),
+		neighbourPaths: pathsIn(list, []string{ipv4, "neighbor"}, []string{ipv6, "neighbor"}),
+		poll:           time.NewTimer(pollInterval),
+		log:            log,
+		known:          table{},
+		pending:        table{},
+		entries:        map[int32]*entry{},
+		snapshot:       engine.Snapshot{Operational: data.New(set.Root)},
 	}
-	// Watch will fill any gaps.
-	if err := h.relist(); err != nil && !errors.Is(err, errInterrupted) {
+	if err := h.fill(); err != nil {
 		return nil, fmt.Errorf("cannot read interfaces from netlink: %w", err)
 	}
 	return h, nil
 }
 
+func (h *host) dial(groups uint32) (socket, error) {
+	s, err := h.namespace.Dial(groups)
+	return socket{s}, err
+}
+
+// fill takes the first list, even one with gaps, which Watch will close.
+func (h *host) fill() error {
+	s, err := h.dial(0)
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+
+	all, err := s.links(withoutStatistics)
+	if err != nil && !errors.Is(err, rtnl.ErrInterrupted) {
+		return err
+	}
+	h.replaceAll(s, all)
+	return nil
+}
+
 func (h *host) Describe() engine.Description {
+	unreported := model.NotOnChange(h.list)
+	for _, path := range h.neighbourPaths {
+		unreported = append(unreported, path.Last().Node.Path())
+	}
+
 	description := engine.Description{Name: "linux"}
-	description.Capability.NotOnChange = model.NotOnChange(h.list)
+	description.Capability.NotOnChange = unreported
 	return description
 }
 
@@ -89,24 +123,23 @@ func (h *host) Sample(demand engine.Demand) (engine.Snapshot, error) {
 	defer h.mu.Unlock()
 	now := time.Now()
 	h.showPending(now)
-	h.snapshot.Incomplete = false
-	if demand.Counters {
-		// The changes are still worth having, so a failure here does not fail the sample.
-		h.uncounted = h.count(now)
-		h.snapshot.Incomplete = h.uncounted != nil
+	if h.restackDue {
+		h.restackDue = false
+		h.restack()
 	}
+
+	// The changes are still worth having, so a failure here does not fail the sample.
+	h.unread = h.read(demand, now)
+	h.snapshot.Incomplete = demand.Counters && h.unread != nil
 	h.snapshot.Problem = h.problem()
 	return h.snapshot, nil
 }
 
 func (h *host) problem() error {
-	switch {
-	case len(h.entries) == 0:
+	if len(h.entries) == 0 {
 		return fmt.Errorf("no interface matches %s, so there is nothing to publish", h.config.selection())
-	case h.uncounted != nil:
-		return fmt.Errorf("cannot read the counters: %w", h.uncounted)
 	}
-	return nil
+	return h.unread
 }
 
 func (h *host) showPending(now time.Time) {
@@ -154,17 +187,4 @@ func (h *host) reshape() {
 			h.snapshot.Claims = append(h.snapshot.Claims, e.path)
 		}
 	}
-}
-
-func (h *host) count(now time.Time) error {
-	s, err := h.namespace.dial(0)
-	if err != nil {
-		return err
-	}
-	defer s.Close()
-	return s.counters(func(index int32, c counters) {
-		if e := h.entries[index]; e != nil {
-			e.count(c, h.leaves, now)
-		}
-	})
 }

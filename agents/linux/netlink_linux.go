@@ -1,6 +1,7 @@
 package linux
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -8,39 +9,57 @@ import (
 
 	"github.com/mdlayher/netlink"
 	"golang.org/x/sys/unix"
+
+	"github.com/linecast/linecast/agents/internal/rtnl"
 )
 
 // A socket asks the kernel about the interfaces of one namespace.
-type socket struct{ *netlink.Conn }
+type socket struct{ rtnl.Socket }
 
-var errInterrupted = errors.New("the interfaces changed while they were listed")
+// Values of IFLA_EXT_MASK. Only for a request with a mask does the kernel make room for its longest link message.
+// Without one the list ends at an interface that has many alternative names.
+const (
+	withStatistics    = 1 << 0 // RTEXT_FILTER_VF
+	withoutStatistics = 1 << 3 // RTEXT_FILTER_SKIP_STATS
+)
 
-func (s socket) dump(kind netlink.HeaderType, request []byte) ([]netlink.Message, error) {
-	header := netlink.Header{Type: kind, Flags: netlink.Request | netlink.Dump}
-	return s.Execute(netlink.Message{Header: header, Data: request})
+func linkRequest(mask uint32) []byte {
+	return rtnl.AppendUint32(make([]byte, unix.SizeofIfInfomsg), unix.IFLA_EXT_MASK, mask)
 }
 
-// links lists the interfaces with their addresses. With errInterrupted the list may have gaps.
-func (s socket) links() (table, error) {
-	links, err := s.dump(unix.RTM_GETLINK, make([]byte, unix.SizeofIfInfomsg))
-	if err != nil {
-		return nil, err
-	}
-
-	addresses, err := s.dump(unix.RTM_GETADDR, make([]byte, unix.SizeofIfAddrmsg))
-	if err != nil {
-		return nil, err
-	}
-
+// links lists the interfaces with their addresses. With rtnl.ErrInterrupted the list may have gaps.
+func (s socket) links(mask uint32) (table, error) {
 	all := table{}
-	for _, message := range append(links, addresses...) {
-		if _, err := all.apply(message); err != nil {
-			return nil, err
-		}
-		if message.Header.Flags&netlink.DumpInterrupted != 0 {
-			err = errInterrupted
+	var malformed error
+	into := func(kind netlink.HeaderType) func([]byte) {
+		return func(message []byte) {
+			_, err := all.apply(kind, message)
+			malformed = cmp.Or(malformed, err)
 		}
 	}
+
+	linksErr := s.Dump(unix.RTM_GETLINK, linkRequest(mask), into(unix.RTM_NEWLINK))
+	if linksErr != nil && !errors.Is(linksErr, rtnl.ErrInterrupted) {
+		return nil, linksErr
+	}
+	err := s.Dump(unix.RTM_GETADDR, make([]byte, unix.SizeofIfAddrmsg), into(unix.RTM_NEWADDR))
+	return all, cmp.Or(malformed, err, linksErr)
+}
+
+func (s socket) silent(each func(index int32, fresh silent)) error {
+	return s.Dump(unix.RTM_GETLINK, linkRequest(withoutStatistics), func(message []byte) {
+		each(indexIn(unix.RTM_NEWLINK, message), decodeSilent(rtnl.After(message, unix.SizeofIfInfomsg)))
+	})
+}
+
+// neighbours lists them by the index of their link.
+func (s socket) neighbours() (map[int32][]neighbour, error) {
+	all := map[int32][]neighbour{}
+	err := s.Dump(unix.RTM_GETNEIGH, make([]byte, unix.SizeofNdMsg), func(message []byte) {
+		if index, n := decodeNeighbour(message); n.origin() != "" {
+			all[index] = append(all[index], n)
+		}
+	})
 	return all, err
 }
 
@@ -55,29 +74,22 @@ const (
 func (s socket) counters(each func(index int32, c counters)) error {
 	request := make([]byte, sizeofStatsMessage)
 	binary.NativeEndian.PutUint32(request[statsFilterOffset:], statsLink64)
-	messages, err := s.dump(unix.RTM_GETSTATS, request)
+	err := s.Dump(unix.RTM_GETSTATS, request, func(message []byte) {
+		if stats := rtnl.After(message, sizeofStatsMessage).Get(statsLink64); stats != nil {
+			each(int32(rtnl.Attribute(message).Uint32At(statsIndexOffset)), decodeCounters(stats))
+		}
+	})
 	if errors.Is(err, unix.EOPNOTSUPP) {
 		return s.countersOfLinks(each)
-	}
-
-	for _, message := range messages {
-		const attributeHeader = 4
-		if body := message.Data; len(body) >= sizeofStatsMessage+attributeHeader {
-			index := int32(binary.NativeEndian.Uint32(body[statsIndexOffset:]))
-			each(index, decodeCounters(body[sizeofStatsMessage+attributeHeader:]))
-		}
 	}
 	return err
 }
 
 // countersOfLinks is for kernels before 4.7, and for sandboxes that stand in for one.
 func (s socket) countersOfLinks(each func(index int32, c counters)) error {
-	all, err := s.links()
+	all, err := s.links(withStatistics)
 	for index, l := range all {
 		each(index, l.counters)
-	}
-	if errors.Is(err, errInterrupted) {
-		return nil
 	}
 	return err
 }

@@ -4,12 +4,13 @@ import (
 	"context"
 	"errors"
 	"maps"
-	"slices"
 	"time"
 
 	"github.com/mdlayher/netlink"
+	"golang.org/x/sync/errgroup"
 	"golang.org/x/sys/unix"
 
+	"github.com/linecast/linecast/agents/internal/rtnl"
 	"github.com/linecast/linecast/internal/engine"
 )
 
@@ -18,16 +19,34 @@ const (
 	eventBuffer = 1 << 20
 	// relistPause lets a burst of changes pass before the links are listed again.
 	relistPause = 50 * time.Millisecond
+
+	eventGroups = unix.RTMGRP_LINK | unix.RTMGRP_IPV4_IFADDR | unix.RTMGRP_IPV6_IFADDR |
+		1<<(unix.RTNLGRP_IPV4_NETCONF-1) | 1<<(unix.RTNLGRP_IPV6_NETCONF-1)
 )
 
 // Watch applies what each event itself says, so that the way back from a change does not hide it.
 func (h *host) Watch(ctx context.Context, listener engine.Listener) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		return engine.Guard(h.log, func() error { return h.keepFollowing(ctx, listener) })
+	})
+	for {
+		select {
+		case <-ctx.Done():
+			return group.Wait()
+		case <-h.poll.C:
+			listener.Changed()
+		}
+	}
+}
+
+func (h *host) keepFollowing(ctx context.Context, listener engine.Listener) error {
 	for ctx.Err() == nil {
 		switch err := h.follow(ctx, listener); {
 		case ctx.Err() != nil:
 		case errors.Is(err, unix.ENOBUFS):
 			h.log.Warn("the kernel dropped events; listing the interfaces again")
-		case !errors.Is(err, errInterrupted):
+		case !errors.Is(err, rtnl.ErrInterrupted):
 			return err
 		}
 		select {
@@ -40,7 +59,7 @@ func (h *host) Watch(ctx context.Context, listener engine.Listener) error {
 
 // follow starts from a fresh list, on a fresh socket that has no events from before a gap.
 func (h *host) follow(ctx context.Context, listener engine.Listener) error {
-	events, err := h.namespace.dial(unix.RTMGRP_LINK | unix.RTMGRP_IPV4_IFADDR | unix.RTMGRP_IPV6_IFADDR)
+	events, err := h.dial(eventGroups)
 	if err != nil {
 		return err
 	}
@@ -48,11 +67,16 @@ func (h *host) follow(ctx context.Context, listener engine.Listener) error {
 	defer context.AfterFunc(ctx, func() { _ = events.Close() })()
 
 	_ = events.SetReadBuffer(eventBuffer) // A smaller one only overflows sooner.
-	if err := h.relist(); err != nil {
+	all, err := h.listLinks()
+	if err != nil {
 		return err
 	}
-
+	for _, l := range all {
+		h.showFlaps(events, l, listener)
+	}
+	h.replaceAll(events, all)
 	listener.Changed()
+
 	for {
 		messages, err := events.Receive()
 		if err != nil {
@@ -67,41 +91,74 @@ func (h *host) follow(ctx context.Context, listener engine.Listener) error {
 }
 
 func (h *host) take(s socket, event netlink.Message, listener engine.Listener) error {
-	index, err := h.known.apply(event)
-	if index != 0 && h.announce(s, index) {
+	// The event is applied to a table of its one link, so that no sample sees it before the flaps that it reveals.
+	index := indexIn(event.Header.Type, event.Data)
+	one := table{}
+	if l := h.lookUp(index); l.index != 0 {
+		one[index] = l
+	}
+	if changed, err := one.apply(event.Header.Type, event.Data); changed == 0 {
+		return err
+	}
+
+	h.showFlaps(s, one[index], listener)
+	if h.replace(s, table{index: one[index]}) {
 		listener.Changed()
 	}
-	return err
+	return nil
 }
 
-// relist leaves things as they are if the list is interrupted, unless there is none yet.
-func (h *host) relist() error {
-	s, err := h.namespace.dial(0)
+func (h *host) lookUp(index int32) link {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h.known[index]
+}
+
+// showFlaps has a sample taken of each state that a link was in since it was last heard of.
+func (h *host) showFlaps(s socket, now link, listener engine.Listener) {
+	for _, state := range missedStates(h.lookUp(now.index), now) {
+		if h.replace(s, table{now.index: state}) {
+			listener.Changed()
+		}
+	}
+}
+
+// listLinks returns a list with gaps beside rtnl.ErrInterrupted.
+func (h *host) listLinks() (table, error) {
+	s, err := h.dial(0)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer s.Close()
-
-	all, err := s.links()
-	if all == nil || (err != nil && h.known != nil) {
-		return err
-	}
-
-	remains := func(index int32) bool { return all[index].index != 0 }
-	gone := slices.DeleteFunc(slices.Collect(maps.Keys(h.known)), remains)
-	h.known = all
-	h.announce(s, slices.AppendSeq(gone, maps.Keys(all))...)
-	return err
+	return s.links(withoutStatistics)
 }
 
-// announce hands the state of some links to the next sample, and reports whether any of them matters.
-func (h *host) announce(s socket, indexes ...int32) (matters bool) {
+// replaceAll is replace, and also forgets the links that are not in the list.
+func (h *host) replaceAll(s socket, all table) {
+	changes := table{}
+	h.mu.Lock()
+	for index := range h.known {
+		changes[index] = link{}
+	}
+	h.mu.Unlock()
+
+	maps.Copy(changes, all)
+	h.replace(s, changes)
+}
+
+// replace hands links to the next sample, and reports whether any of them matters. The zero link is one that is gone.
+func (h *host) replace(s socket, changes table) (matters bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 
-	for _, index := range indexes {
-		l, exists := h.known[index]
-		if !exists || !h.config.selects(l.name) {
+	for index, l := range changes {
+		h.restackDue = h.restackDue || l.hasOtherLayersThan(h.known[index])
+		h.known[index] = l
+		if l.index == 0 {
+			delete(h.known, index)
+		}
+
+		if !h.config.selects(l.name) {
 			l = link{}
 		} else if l.isUp() {
 			l.speed = s.speed(l.name)
@@ -111,5 +168,5 @@ func (h *host) announce(s socket, indexes ...int32) (matters bool) {
 			matters = true
 		}
 	}
-	return matters
+	return matters || h.restackDue
 }

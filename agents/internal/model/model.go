@@ -60,6 +60,22 @@ func Set(n *data.Node, name, text string) {
 	}
 }
 
+// SetAll sets a leaf-list of n to those of the texts that fit it.
+func SetAll(n *data.Node, name string, texts []string) {
+	leafList := Member(n.Schema, name)
+	if leafList == nil {
+		return
+	}
+
+	var values []data.Value
+	for _, text := range texts {
+		if value, err := data.Parse(leafList, data.Literal{Text: data.Text(text).String()}); err == nil {
+			values = append(values, value)
+		}
+	}
+	n.SetValues(leafList, values)
+}
+
 // A Counter is a leaf of an interface's statistics.
 type Counter struct{ leaf *schema.Node }
 

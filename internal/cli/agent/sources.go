@@ -3,11 +3,14 @@ package agent
 import (
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/linecast/linecast/agents"
 	"github.com/linecast/linecast/agents/feed"
 	"github.com/linecast/linecast/agents/linux"
+	"github.com/linecast/linecast/agents/lldp"
+	"github.com/linecast/linecast/agents/routes"
 	"github.com/linecast/linecast/agents/sim"
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/process/serve"
@@ -16,36 +19,42 @@ import (
 type sourceFlags struct {
 	name  string
 	linux linux.Config
+	lldp  lldp.Config
 	sim   sim.Config
 	feed  feed.Config
 	// input is the value of --feed.
 	input string
 }
 
-// flagsOfSources lists the flags that belong to one source.
+// flagsOfSources lists the flags that belong to some sources only.
 var flagsOfSources = []struct {
 	source string
 	flags  []string
 }{
 	{"linux", []string{"interfaces", "exclude", "netns", "name-prefix", "index-offset"}},
+	{"routes", []string{"netns", "name-prefix"}},
+	{"lldp", []string{"lldpd-socket"}},
 	{"sim", []string{"ports", "flap"}},
 	{"feed", []string{"feed", "expire", "owns", "not-on-change", "max-line", "max-nodes", "simulated"}},
 }
 
 func (o *sourceFlags) define(f *command.Flags) {
-	f.Var(command.Suggested(&o.name, "linux", "sim", "feed"), "source",
-		"the `KIND` of data: linux for network interfaces, sim for a simulated line card, feed for lines of JSON")
+	f.Var(command.Suggested(&o.name, "linux", "routes", "lldp", "sim", "feed"), "source",
+		"the `KIND` of data: linux for network interfaces, routes for routing tables, lldp for neighbours, "+
+			"sim for a simulated line card, feed for lines of JSON")
 
 	f.Var(command.List(&o.linux.Interfaces), "interfaces",
 		"linux: publish the interfaces that match `GLOB`; may be repeated (default all)")
 	f.Var(command.List(&o.linux.Exclude), "exclude",
 		"linux: leave out the interfaces that match `GLOB`; may be repeated")
 	f.StringVar(&o.linux.Namespace, "netns", "",
-		"linux: publish the interfaces of the network namespace with this `NAME` or path (default the agent's own)")
+		"linux, routes: publish the network namespace with this `NAME` or path (default the agent's own)")
 	f.StringVar(&o.linux.NamePrefix, "name-prefix", "",
-		"linux: put `TEXT` before each interface's name, to keep it apart from another namespace's")
+		"linux, routes: put `TEXT` before the names of interfaces and RIBs, to tell them from another namespace's")
 	f.Var(command.Number(&o.linux.IndexOffset, 1, math.MaxInt32-1), "index-offset",
 		"linux: add `N` to each if-index (default 100000 * (id + 1) with --name-prefix, else none)")
+
+	f.StringVar(&o.lldp.Socket, "lldpd-socket", lldp.DefaultSocket, "lldp: the `PATH` of lldpd's control socket")
 
 	f.IntVar(&o.sim.Ports, "ports", 48, "sim: the number `N` of ports")
 	f.Var(command.Span(&o.sim.Flap), "flap", "sim: take a simulated port down, or up again, each `TIME`")
@@ -67,12 +76,21 @@ func (o *sourceFlags) define(f *command.Flags) {
 func (o *sourceFlags) check(f *command.Flags) error {
 	for _, own := range flagsOfSources {
 		for _, name := range own.flags {
-			if f.Given(name) && own.source != o.name {
-				return command.Usagef("--%s is for --source %s", name, own.source)
+			if takers := sourcesTaking(name); f.Given(name) && !slices.Contains(takers, o.name) {
+				return command.Usagef("--%s is for --source %s", name, strings.Join(takers, " or "))
 			}
 		}
 	}
 	return nil
+}
+
+func sourcesTaking(flag string) (sources []string) {
+	for _, own := range flagsOfSources {
+		if slices.Contains(own.flags, flag) {
+			sources = append(sources, own.source)
+		}
+	}
+	return sources
 }
 
 func (o *sourceFlags) open(f *command.Flags) (agents.Source, error) {
@@ -83,6 +101,10 @@ func (o *sourceFlags) open(f *command.Flags) (agents.Source, error) {
 	switch o.name {
 	case "linux":
 		return linux.New(o.linux)
+	case "routes":
+		return routes.New(routes.Config{Namespace: o.linux.Namespace, NamePrefix: o.linux.NamePrefix})
+	case "lldp":
+		return lldp.New(o.lldp)
 	case "sim":
 		return sim.New(o.sim)
 	case "feed":
@@ -91,7 +113,7 @@ func (o *sourceFlags) open(f *command.Flags) (agents.Source, error) {
 		}
 		return feed.New(o.feed)
 	}
-	return agents.Source{}, command.Usagef("--source is linux, sim or feed, not %q", o.name)
+	return agents.Source{}, command.Usagef("--source is linux, routes, lldp, sim or feed, not %q", o.name)
 }
 
 func (o *sourceFlags) completeFeed() error {

@@ -38,6 +38,7 @@ var featuresOn = map[string][]string{
 	"ietf-https-notif-transport": {"receiver-identity"},
 	"ietf-ip":                    nil,
 	"ietf-alarms":                nil,
+	"ietf-routing":               {"multiple-ribs"},
 	"ietf-system":                nil,
 	"ietf-netconf":               {"writable-running", "rollback-on-error", "validate", "xpath"},
 	"ietf-netconf-nmda":          {"with-defaults"},
@@ -56,7 +57,7 @@ var importOnly = []string{
 	"iana-tls-cipher-suite-algs", "ietf-inet-types", "ietf-origin", "ietf-network-instance",
 	"ietf-tcp-client", "ietf-tcp-common", "ietf-yang-schema-mount", "ietf-yang-types",
 	"ietf-yang-revisions", "ietf-yang-semver", "ietf-yang-structure-ext", "ietf-udp-client", "ietf-yang-metadata",
-	"iana-crypt-hash",
+	"iana-crypt-hash", "ieee802-types", "ieee802-dot1ab-types",
 }
 
 // replaceable lists the modules that give way to a device's own, since no other built-in one needs them.

@@ -23,7 +23,7 @@ func published(t *testing.T) *schema.Set {
 			all = append(all, source)
 		}
 	}
-	options := schema.Options{Features: map[string][]string{}}
+	options := schema.Options{Features: map[string][]string{}, Amendable: Schema().Options.Amendable}
 	for i, source := range all {
 		name, _, _ := strings.Cut(strings.TrimSuffix(source.File, ".yang"), "@")
 		all[i].Device = isReported(name) || source.Device

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -19,6 +20,8 @@ import (
 )
 
 const restated = `description "linecast's restatement`
+
+var includeStatement = regexp.MustCompile(`(?m)^  include ([\w-]+)`)
 
 // A download is the files of a library, as a client has them.
 type download struct {
@@ -78,6 +81,10 @@ func publishedFiles(t *testing.T, set *schema.Set) (paths []string) {
 			t.Fatalf("%s is not published", f.FileName())
 		}
 		paths = append(paths, path)
+		// A restatement has no submodules. Those that are published have their module's revision.
+		for _, include := range includeStatement.FindAllStringSubmatch(testenv.Read(t, path), -1) {
+			paths = append(paths, testenv.Published(t, include[1], f.Revision))
+		}
 	}
 	return paths
 }

@@ -1,4 +1,4 @@
-package linux
+package rtnl
 
 import (
 	"context"
@@ -17,26 +17,27 @@ import (
 // namedNamespaces is where "ip netns" keeps them.
 const namedNamespaces = "/var/run/netns"
 
-// A namespace is the path of a network namespace, or empty for the agent's own.
+// A Namespace is the path of a network namespace, or empty for the agent's own.
 // Only netlink sockets are opened in it, so the agent still pushes from where it was started.
-type namespace string
+type Namespace string
 
-func namespaceCalled(nameOrPath string) namespace {
+// NamespaceCalled takes a name that "ip netns" lists, or a path.
+func NamespaceCalled(nameOrPath string) Namespace {
 	if nameOrPath == "" || strings.Contains(nameOrPath, "/") {
-		return namespace(nameOrPath)
+		return Namespace(nameOrPath)
 	}
-	return namespace(filepath.Join(namedNamespaces, nameOrPath))
+	return Namespace(filepath.Join(namedNamespaces, nameOrPath))
 }
 
-// dial opens a socket that gets the events of the groups.
-func (n namespace) dial(groups uint32) (socket, error) {
+// Dial opens a socket that gets the events of the groups.
+func (n Namespace) Dial(groups uint32) (Socket, error) {
 	config := &netlink.Config{Groups: groups}
 	if n != "" {
 		file, err := os.Open(string(n))
 		if errors.Is(err, fs.ErrNotExist) {
-			return socket{}, fmt.Errorf(`there is no network namespace %s; "ip netns" lists them`, n)
+			return Socket{}, fmt.Errorf(`there is no network namespace %s; "ip netns" lists them`, n)
 		} else if err != nil {
-			return socket{}, err
+			return Socket{}, err
 		}
 		defer file.Close()
 		config.NetNS = int(file.Fd())
@@ -48,12 +49,24 @@ func (n namespace) dial(groups uint32) (socket, error) {
 	case n != "" && errors.Is(err, unix.EINVAL):
 		err = fmt.Errorf("%s is not a network namespace: %w", n, err)
 	}
-	return socket{conn}, err
+	return Socket{conn}, err
 }
 
-// awaitDeletion fails once the path no longer leads to the namespace. The agent must then end,
+// Check reports whether a socket can be opened.
+func (n Namespace) Check() error {
+	s, err := n.Dial(0)
+	if err != nil {
+		return err
+	}
+	return s.Close()
+}
+
+// AwaitDeletion fails once the path no longer leads to the namespace. The agent must then end,
 // because its socket would keep the namespace and all its interfaces alive.
-func (n namespace) awaitDeletion(ctx context.Context) error {
+func (n Namespace) AwaitDeletion(ctx context.Context) error {
+	if n == "" {
+		return nil
+	}
 	first, err := os.Stat(string(n))
 	if err != nil {
 		return err
