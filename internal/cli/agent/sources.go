@@ -12,16 +12,18 @@ import (
 	"github.com/linecast/linecast/agents/lldp"
 	"github.com/linecast/linecast/agents/routes"
 	"github.com/linecast/linecast/agents/sim"
+	"github.com/linecast/linecast/agents/system"
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/process/serve"
 )
 
 type sourceFlags struct {
-	name  string
-	linux linux.Config
-	lldp  lldp.Config
-	sim   sim.Config
-	feed  feed.Config
+	name   string
+	linux  linux.Config
+	lldp   lldp.Config
+	system system.Config
+	sim    sim.Config
+	feed   feed.Config
 	// input is the value of --feed.
 	input string
 }
@@ -34,14 +36,15 @@ var flagsOfSources = []struct {
 	{"linux", []string{"interfaces", "exclude", "netns", "name-prefix", "index-offset"}},
 	{"routes", []string{"netns", "name-prefix"}},
 	{"lldp", []string{"lldpd-socket"}},
+	{"system", []string{"root"}},
 	{"sim", []string{"ports", "flap"}},
 	{"feed", []string{"feed", "expire", "owns", "not-on-change", "max-line", "max-nodes", "simulated"}},
 }
 
 func (o *sourceFlags) define(f *command.Flags) {
-	f.Var(command.Suggested(&o.name, "linux", "routes", "lldp", "sim", "feed"), "source",
+	f.Var(command.Suggested(&o.name, "linux", "routes", "lldp", "system", "sim", "feed"), "source",
 		"the `KIND` of data: linux for network interfaces, routes for routing tables, lldp for neighbours, "+
-			"sim for a simulated line card, feed for lines of JSON")
+			"system for the hardware and its load, sim for a simulated line card, feed for lines of JSON")
 
 	f.Var(command.List(&o.linux.Interfaces), "interfaces",
 		"linux: publish the interfaces that match `GLOB`; may be repeated (default all)")
@@ -55,6 +58,8 @@ func (o *sourceFlags) define(f *command.Flags) {
 		"linux: add `N` to each if-index (default 100000 * (id + 1) with --name-prefix, else none)")
 
 	f.StringVar(&o.lldp.Socket, "lldpd-socket", lldp.DefaultSocket, "lldp: the `PATH` of lldpd's control socket")
+	f.StringVar(&o.system.Root, "root", "",
+		"system: the directory `D` where the host's root is mounted, for an agent in a container (default /)")
 
 	f.IntVar(&o.sim.Ports, "ports", 48, "sim: the number `N` of ports")
 	f.Var(command.Span(&o.sim.Flap), "flap", "sim: take a simulated port down, or up again, each `TIME`")
@@ -105,6 +110,8 @@ func (o *sourceFlags) open(f *command.Flags) (agents.Source, error) {
 		return routes.New(routes.Config{Namespace: o.linux.Namespace, NamePrefix: o.linux.NamePrefix})
 	case "lldp":
 		return lldp.New(o.lldp)
+	case "system":
+		return system.New(o.system)
 	case "sim":
 		return sim.New(o.sim)
 	case "feed":
@@ -113,7 +120,7 @@ func (o *sourceFlags) open(f *command.Flags) (agents.Source, error) {
 		}
 		return feed.New(o.feed)
 	}
-	return agents.Source{}, command.Usagef("--source is linux, routes, lldp, sim or feed, not %q", o.name)
+	return agents.Source{}, command.Usagef("--source is linux, routes, lldp, system, sim or feed, not %q", o.name)
 }
 
 func (o *sourceFlags) completeFeed() error {
