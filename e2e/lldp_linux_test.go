@@ -106,6 +106,20 @@ func TestLLDPNeighboursComeChangeAndGoAsLLDPCLIShowsThem(t *testing.T) {
 	stream.awaitChange("/admin-status", "rx-only")
 }
 
+func TestTheParentPushesTheLLDPChangesOfAnAgentThatCannot(t *testing.T) {
+	t.Parallel()
+	red, blue := joined(t)
+	near := newLLDPDaemon(red)
+	near.start("red")
+	n := newNode(t, 0)
+	n.addAgent(1, "--source", "lldp", "--lldpd-socket", near.socket, "--no-export")
+	_, stream := n.subscribe(onChange("/lldp", ""))
+	stream.following(update)
+
+	newLLDPDaemon(blue).start("blue")
+	stream.awaitChange(`"create"`, `"chassis-id":"02-00-00-00-00-02"`)
+}
+
 func TestTheLLDPSourceSaysThatLLDPDIsAwayAndRecovers(t *testing.T) {
 	t.Parallel()
 	red, _ := joined(t)

@@ -37,7 +37,7 @@ func (h *host) read(demand engine.Demand, now time.Time) error {
 	if polled {
 		defer func() { h.poll.Reset(h.nextPoll.Sub(now)) }()
 	}
-	isDue := func(paths []data.Path) bool { return demand.Counters && slices.ContainsFunc(paths, demand.Wants) }
+	isDue := func(paths []data.Path) bool { return slices.ContainsFunc(paths, demand.Sends) }
 	silentDue := isDue(h.silentPaths) || (polled && !now.Before(h.nextPoll))
 	if silentDue {
 		h.nextPoll = now.Add(pollInterval)

@@ -114,6 +114,9 @@ func (e *Engine) sample(due []*sharedPlan) Snapshot {
 		demand.Watched = touchedBy(watched)
 		demand.Due = touchedBy(due)
 	}
+	if e.config.ReportsChanges {
+		demand.Watched = func(data.Path) bool { return true } // Only the parent knows its subscriptions.
+	}
 	snapshot, lost, err := e.sampler.sample(demand, granted)
 
 	e.mu.Lock()

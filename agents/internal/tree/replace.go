@@ -42,7 +42,7 @@ func (h *Handle) replace(ctx context.Context, r *Record, b *builder) error {
 			return nil, err
 		}
 		return func(e *editor) {
-			e.put(h.parent, n, path)
+			e.put(h.parent, n, path, h.tree.declared)
 			e.noteLong(b.long)
 		}, nil
 	})
@@ -81,15 +81,41 @@ func (h *Handle) claimedPath() (data.Path, error) {
 	return h.path(), nil
 }
 
-func (e *editor) put(parent *Handle, n *data.Node, path data.Path) {
+// put names no change where only the unreported nodes differ, so a reading never calls for another.
+func (e *editor) put(parent *Handle, n *data.Node, path data.Path, unreported []*schema.Node) {
 	if n.Vacant() {
 		e.remove(path)
 		return
 	}
 	holder := e.reach(parent)
 	e.clearRivals(holder, n.Schema, path.Parent())
+	old := holder.Lookup(n.Schema, n.Keys()...)
 	holder.Put(n)
+
+	changes := len(e.Changed)
 	e.note(path)
+	if old != nil && (under(n.Schema, unreported) || isAlike(old, n, unreported)) {
+		e.Changed = e.Changed[:changes]
+	}
+}
+
+// isAlike reports whether two nodes have the same, in the same order, but for some of their descendants.
+func isAlike(a, b *data.Node, ignored []*schema.Node) bool {
+	alike := func(a, b *data.Node) bool { return isAlike(a, b, ignored) }
+	for _, member := range a.Schema.Members() {
+		switch {
+		case slices.Contains(ignored, member):
+		case member.Type != nil:
+			if !slices.Equal(a.All(member), b.All(member)) {
+				return false
+			}
+		case data.RowsOf(a, member) != nil || data.RowsOf(b, member) != nil:
+			return false // That is not worth a node for each row.
+		case !slices.EqualFunc(a.Nodes(member), b.Nodes(member), alike):
+			return false
+		}
+	}
+	return true
 }
 
 func (e *editor) setValues(parent *Handle, values []data.Value, path data.Path) {

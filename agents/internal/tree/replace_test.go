@@ -82,6 +82,29 @@ func TestARecordReplacesAllThatWasThere(t *testing.T) {
 	wantError(t, rib.SetAll(t.Context(), nil), "is not a leaf-list")
 }
 
+func TestARecordIsAChangeOnlyIfReportedDataDiffers(t *testing.T) {
+	b := open(t, compile(t), "/top/port")
+	port := b.resolve(t, "/top/port[id=1]")
+	for i, step := range []struct {
+		drops, x uint64
+		changed  bool
+	}{{1, 1, true}, {1, 1, false}, {2, 1, false}, {2, 2, true}} {
+		var r Record
+		r.Set("drops", numbers(step.drops))
+		rule := r.Add("rule")
+		rule.Set("n", numbers(1))
+		rule.Set("x", numbers(step.x))
+		if err := port.Replace(t.Context(), &r); err != nil {
+			t.Fatal(err)
+		}
+
+		got := text(b.last.Operational)
+		if (len(b.last.Changed) > 0) != step.changed || !strings.Contains(got, fmt.Sprint(`"drops":`, step.drops)) {
+			t.Errorf("step %d: the changes are %v in %s", i, b.last.Changed, got)
+		}
+	}
+}
+
 func TestATableHasEachPatternWithItsValue(t *testing.T) {
 	b := open(t, testenv.Compile(t, routerModule), mainRIB)
 	rib := b.resolve(t, mainRIB)

@@ -183,7 +183,8 @@ func (r Rights) Prune(n *data.Node) *data.Node {
 	for _, s := range n.Schema.Members() {
 		switch {
 		case s.Type == nil:
-			for _, child := range n.Nodes(s) {
+			children := data.NewCursor(n, s)
+			for child := children.Next(); child != nil; child = children.Next() {
 				if below := r.Enter(s, child); below.Visible() {
 					if pruned := below.Prune(child); !pruned.Vacant() {
 						out.Put(pruned)
