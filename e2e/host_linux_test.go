@@ -60,7 +60,9 @@ func TestAnOverlappingClaimWaitsForItsOwnerToLeave(t *testing.T) {
 
 func TestAKilledDemoTakesItsAgentsAlong(t *testing.T) {
 	dir := tempDir(t)
-	demo := start(t, demoCommand(t, "--dir", dir))
+	ns := newNetns(t)
+	ns.ip("link set lo up")
+	demo := start(t, ns.inside(demoCommand(t, "--dir", dir)))
 	demo.await(`publisher 1 +port \d+ +subscription 1 +lo in-octets`)
 	demo.stop(syscall.SIGKILL)
 	eventually(t, "the agents have ended", func() bool { return processesMentioning(t, dir) == 0 })

@@ -12,6 +12,7 @@ import (
 // commands are in the order of the help.
 var commands = []command.Command{
 	demoCommand,
+	hostCommand,
 	parentCommand,
 	agent.Command,
 	receiveCommand,

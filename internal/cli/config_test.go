@@ -113,7 +113,9 @@ func TestAMistakeInAFileIsNamed(t *testing.T) {
 
 func TestTheUnitsRunWithTheShippedFiles(t *testing.T) {
 	packaging := filepath.Join(testenv.Root(t), "packaging")
-	units := map[string]string{"linecast-parent.service": "parent", "linecast-agent@.service": "agent"}
+	units := map[string]string{
+		"linecast-host.service": "host", "linecast-parent.service": "parent", "linecast-agent@.service": "agent",
+	}
 
 	for unit, name := range units {
 		text := testenv.Read(t, filepath.Join(packaging, "systemd", unit))

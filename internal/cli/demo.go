@@ -15,6 +15,7 @@ import (
 	"github.com/linecast/linecast/internal/cli/flags"
 	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/node/demo"
+	"github.com/linecast/linecast/internal/node/host"
 	"github.com/linecast/linecast/internal/process/logging"
 	"github.com/linecast/linecast/internal/process/option"
 	"github.com/linecast/linecast/internal/process/serve"
@@ -34,10 +35,11 @@ type demoFlags struct {
 	dir            string
 	receiverListen string
 	cards          int
+	places         host.Places
 }
 
 func defineDemo(f *command.Flags) command.Action {
-	o := &demoFlags{node: defineNode(f)}
+	o := &demoFlags{node: defineNode(f), places: host.DefaultPlaces}
 	o.node.Drain = demo.Drain
 
 	f.StringVar(&o.dir, "dir", "", "keep the CA and the database in the directory `D` (default a temporary one)")
@@ -46,6 +48,7 @@ func defineDemo(f *command.Flags) command.Action {
 	f.Var(command.Port(&o.node.SourcePort), "source-port",
 		"the parent's source `PORT`; the agents take those after it (default the first free ones from 28400)")
 	f.Var(command.Number(&o.cards, 0, mostCards), "cards", "add `N` simulated line cards")
+	defineLLDPSocket(f, &o.places)
 
 	return func(ctx context.Context) error {
 		if o.dir != "" {
@@ -88,6 +91,7 @@ func (o *demoFlags) runIn(ctx context.Context, f *command.Flags, dir string) err
 		Listener:      listener,
 		ReceiverHosts: serve.CertificateHosts(listener.Addr(), o.receiverListen),
 		Cards:         o.cards,
+		Places:        o.places,
 		AdjacentPorts: o.node.SourcePort != 0,
 		Environment:   environmentWithoutFlags(),
 		Log:           log,
@@ -109,7 +113,7 @@ func listenForReceiver(ctx context.Context, address string, chosen bool) (net.Li
 	return serve.ListenTCP(ctx, option.ReceiverListen, "127.0.0.1:0")
 }
 
-// environmentWithoutFlags keeps the demo's variables from its agents.
+// environmentWithoutFlags keeps a command's variables from the agents that it starts.
 func environmentWithoutFlags() []string {
 	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return strings.HasPrefix(variable, command.EnvironmentPrefix)

@@ -11,6 +11,7 @@ import (
 	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/node"
 	"github.com/linecast/linecast/internal/process/heap"
+	"github.com/linecast/linecast/internal/process/logging"
 	"github.com/linecast/linecast/internal/yang/xpath"
 )
 
@@ -48,7 +49,26 @@ func (o *nodeFlags) open(ctx context.Context, log *slog.Logger) (*node.Node, err
 	return n, flags.Advise(err)
 }
 
+// parentFlags are what the parent and the host have in common.
+type parentFlags struct {
+	*nodeFlags
+	logging *logging.Options
+}
+
 func defineParent(f *command.Flags) command.Action {
+	o := defineParentFlags(f)
+	return func(ctx context.Context) error {
+		n, err := o.openService(ctx, f)
+		if err != nil {
+			return err
+		}
+		defer n.Close()
+
+		return n.RunService(ctx)
+	}
+}
+
+func defineParentFlags(f *command.Flags) *parentFlags {
 	o := defineNode(f)
 	f.StringVar((*string)(&o.Dir), "dir", "", "the data directory `D`; the first start fills it")
 	f.StringVar(&o.Hostname, "hostname", o.Hostname, "the node's `NAME`, also put in the server certificate")
@@ -63,25 +83,19 @@ func defineParent(f *command.Flags) command.Action {
 	defineAccess(f, &o.Access)
 	flags.TLSNames(f, &o.TLSNames)
 	service.Metrics(f, &o.Metrics)
-	logging := service.Logging(f)
+	return &parentFlags{o, service.Logging(f)}
+}
 
-	return func(ctx context.Context) error {
-		if err := checkAccess(f, o.Access); err != nil {
-			return err
-		}
-		if err := service.CheckMetrics(o.Metrics); err != nil {
-			return err
-		}
-
-		heap.Economize()
-		n, err := o.open(ctx, logging.Open())
-		if err != nil {
-			return err
-		}
-		defer n.Close()
-
-		return n.RunService(ctx)
+func (o *parentFlags) openService(ctx context.Context, f *command.Flags) (*node.Node, error) {
+	if err := checkAccess(f, o.Access); err != nil {
+		return nil, err
 	}
+	if err := service.CheckMetrics(o.Metrics); err != nil {
+		return nil, err
+	}
+
+	heap.Economize()
+	return o.open(ctx, o.logging.Open())
 }
 
 func definePublishing(f *command.Flags, o *node.Options) {

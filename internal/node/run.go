@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"os"
+	"time"
 
 	"golang.org/x/crypto/ssh"
 
@@ -26,12 +27,14 @@ func (n *Node) Run(ctx context.Context) error {
 }
 
 // RunService is Run for a process of its own, which tells the log and the service manager when it is ready.
-func (n *Node) RunService(ctx context.Context) error {
+// For that it waits a few seconds for the agents that have these names.
+func (n *Node) RunService(ctx context.Context, agents ...string) error {
 	manager := systemd.Open(ctx, n.log)
 	defer manager.Close()
 
 	announce := func(ctx context.Context) {
 		if n.awaitReady(ctx) {
+			n.awaitNamed(ctx, agents)
 			n.logReady()
 			manager.Ready()
 		}
@@ -61,6 +64,16 @@ func (n *Node) awaitReady(ctx context.Context) bool {
 		return true
 	case <-ctx.Done():
 		return false
+	}
+}
+
+func (n *Node) awaitNamed(ctx context.Context, names []string) {
+	const patience = 10 * time.Second
+
+	waiting, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	if err := n.parent.AwaitNamed(waiting, names); err != nil && ctx.Err() == nil {
+		n.log.Warn("going on without all the agents", "names", names, "error", err)
 	}
 }
 

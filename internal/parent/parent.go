@@ -7,6 +7,7 @@ import (
 	"crypto/x509"
 	"log/slog"
 	"net/http"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -134,6 +135,35 @@ func (p *Parent) AwaitAgents(ctx context.Context, ids []uint32) error {
 	case <-p.ready:
 		return p.roster.Await(ctx, ids)
 	}
+}
+
+// AwaitNamed is AwaitAgents for those that ask for their ids by name.
+func (p *Parent) AwaitNamed(ctx context.Context, names []string) error {
+	const interval = 20 * time.Millisecond
+
+	for tick := time.Tick(interval); len(names) > 0; {
+		named, err := p.config.Store.NamedAgents(ctx)
+		if err != nil {
+			return err
+		}
+
+		var ids []uint32
+		for _, agent := range named {
+			if slices.Contains(names, agent.Name) {
+				ids = append(ids, agent.ID)
+			}
+		}
+		if len(ids) == len(names) {
+			return p.AwaitAgents(ctx, ids)
+		}
+
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-tick:
+		}
+	}
+	return nil
 }
 
 // Identify returns the publisher id for which a connection may speak at this moment.

@@ -5,16 +5,13 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
-	"os"
-	"os/exec"
-	"runtime"
 	"strconv"
-	"syscall"
+	"time"
 
-	"github.com/linecast/linecast/agents/linux"
-	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/node"
-	"github.com/linecast/linecast/internal/process/serve"
+	"github.com/linecast/linecast/internal/node/host"
+	"github.com/linecast/linecast/internal/yang/filter"
+	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 // A NoRoomError says that the parent's source port is too high for the agents' to follow it.
@@ -32,11 +29,22 @@ type agent struct {
 	simulated  bool
 	// source has the arguments that choose its data.
 	source []string
+	// shown is what the first subscription selects of it, beside the interfaces' counters.
+	shown string
+}
+
+// samples are by source, and short enough for a line.
+var samples = map[string]string{
+	"system": "/linecast-host:host/load",
+	"routes": "/ietf-routing:routing/ribs/rib[name='ipv4-main']/routes/" +
+		"route[ietf-ipv4-unicast-routing:destination-prefix='0.0.0.0/0']/next-hop",
+	"lldp": "/ieee802-dot1ab-lldp:lldp/local-system-data/system-name | " +
+		"/ieee802-dot1ab-lldp:lldp/port/remote-systems-data/system-name",
 }
 
 // planAgents gives each agent its data, its id and a source port that is free.
 func planAgents(o Options) ([]agent, error) {
-	agents := chooseSources(o.Cards)
+	agents := chooseSources(o.Cards, host.Sources(o.Places), o.Node.Schema())
 	last := o.Node.SourcePort()
 	if int(last)+len(agents) > math.MaxUint16 {
 		return nil, &NoRoomError{len(agents)}
@@ -55,15 +63,17 @@ func planAgents(o Options) ([]agent, error) {
 	return agents, nil
 }
 
-func chooseSources(cards int) []agent {
+// chooseSources divides the interfaces between two agents, to show a list that is split.
+func chooseSources(cards int, sources []host.Source, set *schema.Set) []agent {
+	interfaces, others := sources[0], sources[1:]
 	agents := []agent{
 		{owns: "this host's lo", source: []string{"--source", "linux", "--interfaces", "lo"}},
 		{owns: "this host's other interfaces", source: []string{"--source", "linux", "--exclude", "lo"}},
 	}
-	if _, err := linux.New(linux.Config{}); err != nil {
+	if err := interfaces.Check(); err != nil {
 		fmt.Printf("Only simulated line cards are shown: %v.\n", err)
 		cards = max(cards, len(agents))
-		agents = nil
+		agents, others = nil, nil
 	}
 
 	for range cards {
@@ -72,6 +82,14 @@ func chooseSources(cards int) []agent {
 			simulated: true,
 			source:    []string{"--source", "sim", "--ports", "48"},
 		})
+	}
+
+	for _, source := range others {
+		// A device's own modules may have no place for the data.
+		shown := samples[source.Name]
+		if _, err := filter.Parse(set, shown); err == nil && source.Check() == nil {
+			agents = append(agents, agent{owns: "this host's " + source.Data, source: source.Args(), shown: shown})
+		}
 	}
 	return agents
 }
@@ -90,54 +108,18 @@ func portAfter(last uint16, adjacent bool) (uint16, error) {
 	return port.Number(), port.Close()
 }
 
-// runAgent fails if the agent ends before the introduction. Later the demo goes on without it, as a node would.
+// runAgent fails if the agent ends before the introduction. Later that is started again, as on a host.
 func (d *demo) runAgent(ctx context.Context, a agent) error {
-	process, err := d.agentProcess(ctx, a)
-	if err != nil {
-		return err
-	}
+	supervisor := host.Supervisor{Dir: d.Node.Dir(), Drain: Drain, Environment: d.Environment}
+	args := []string{"--quiet", "--id", strconv.Itoa(int(a.id)), "--source-port", strconv.Itoa(int(a.sourcePort))}
 
-	// The kernel ties the child to the thread that started it.
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	if err := process.Start(); err != nil {
-		return err
-	}
-
-	_ = process.Wait() // ProcessState says it all.
-	if ctx.Err() != nil {
-		return nil
-	}
-
-	select {
-	case <-d.introduced:
-		fmt.Printf("Agent %d has ended (%s).\n", a.id, process.ProcessState)
-		return nil
-	default:
-		return fmt.Errorf("agent %d did not start (%s)", a.id, process.ProcessState)
-	}
-}
-
-func (d *demo) agentProcess(ctx context.Context, a agent) (*exec.Cmd, error) {
-	self, err := os.Executable()
-	if err != nil {
-		return nil, err
-	}
-
-	args := []string{
-		"agent",
-		"--quiet",
-		"--drain", Drain.String(),
-		"--parent", d.Node.Dir().Path(datadir.Socket),
-		"--id", strconv.Itoa(int(a.id)),
-		"--source-port", strconv.Itoa(int(a.sourcePort)),
-	}
-
-	process := exec.CommandContext(ctx, self, append(args, a.source...)...)
-	process.Env = d.Environment
-	process.Stderr = os.Stderr
-	process.SysProcAttr = childAttributes()
-	process.Cancel = func() error { return process.Process.Signal(syscall.SIGTERM) }
-	process.WaitDelay = serve.ShutdownTime
-	return process, nil
+	return supervisor.Keep(ctx, append(args, a.source...), func(outcome string, pause time.Duration) error {
+		select {
+		case <-d.introduced:
+			fmt.Printf("Agent %d has ended (%s). It starts again in %s.\n", a.id, outcome, pause)
+			return nil
+		default:
+			return fmt.Errorf("agent %d did not start (%s)", a.id, outcome)
+		}
+	})
 }

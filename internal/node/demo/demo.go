@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/linecast/linecast/internal/node"
+	"github.com/linecast/linecast/internal/node/host"
 	"github.com/linecast/linecast/internal/process/serve"
 	"github.com/linecast/linecast/internal/receiver"
 	"github.com/linecast/linecast/internal/receiver/server"
@@ -26,6 +27,8 @@ type Options struct {
 	ReceiverHosts []string
 	// Cards is the number of simulated line cards.
 	Cards int
+	// Places are those of the host's sources.
+	Places host.Places
 	// AdjacentPorts gives the agents the source ports right after the parent's, and not the first free ones.
 	AdjacentPorts bool
 	// Environment is that of the agents.

@@ -25,6 +25,8 @@ type facts struct {
 	ReceiverHost string
 	ReceiverPort uint16
 	Publishers   []string
+	// Filter is that of the first subscription.
+	Filter string
 	// NETCONF is zero if that is off.
 	NETCONF netip.AddrPort
 	SSHUser string
@@ -34,7 +36,11 @@ type facts struct {
 func (d *demo) facts() facts {
 	const line = "publisher %d  source port %d  %s"
 	publishers := []string{fmt.Sprintf(line, 0, d.Node.SourcePort(), "the parent")}
+	selected := "/ietf-interfaces:interfaces/interface/statistics"
 	for _, a := range d.agents {
+		if a.shown != "" {
+			selected += " | " + a.shown
+		}
 		publishers = append(publishers, fmt.Sprintf(line, a.id, a.sourcePort, "an agent for "+a.owns))
 	}
 
@@ -47,6 +53,7 @@ func (d *demo) facts() facts {
 		ReceiverHost: receiver.Addr().String(),
 		ReceiverPort: receiver.Port(),
 		Publishers:   publishers,
+		Filter:       selected,
 	}
 }
 

@@ -1,10 +1,12 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +15,7 @@ import (
 	"github.com/linecast/linecast/internal/receiver/message"
 	"github.com/linecast/linecast/internal/receiver/output"
 	"github.com/linecast/linecast/internal/yang/dialect"
+	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 // event is the little that the demo shows of a notification.
@@ -111,7 +114,7 @@ func describeContents(contents map[string]json.RawMessage) string {
 		if json.Unmarshal(contents[name], &container) == nil && len(container.Interfaces) > 0 {
 			parts = append(parts, describeInterfaces(container.Interfaces))
 		} else {
-			parts = append(parts, fmt.Sprintf("%s, %d bytes", name, len(contents[name])))
+			parts = append(parts, name+": "+describeLeaves(contents[name]))
 		}
 	}
 
@@ -119,6 +122,25 @@ func describeContents(contents map[string]json.RawMessage) string {
 		return "no data"
 	}
 	return strings.Join(parts, "; ")
+}
+
+// jsonLeaf matches a member with a string, a number or a boolean, and nothing inside a string.
+var jsonLeaf = regexp.MustCompile(`"((?:[^"\\]|\\.)*)"(?:\s*:\s*("(?:[^"\\]|\\.)*"|[\w.+-]+))?`)
+
+// describeLeaves shows the first few, and counts the others.
+func describeLeaves(content json.RawMessage) string {
+	const most = 3
+
+	var leaves []string
+	for _, match := range jsonLeaf.FindAllStringSubmatch(string(content), -1) {
+		if _, name := schema.SplitName(match[1]); match[2] != "" {
+			leaves = append(leaves, name+" "+strings.Trim(match[2], `"`))
+		}
+	}
+	if len(leaves) > most {
+		leaves = append(leaves[:most], fmt.Sprintf("and %d more", len(leaves)-most))
+	}
+	return cmp.Or(strings.Join(leaves, ", "), "empty")
 }
 
 // describeInterfaces shows the busiest interface and counts the others.
