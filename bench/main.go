@@ -31,6 +31,8 @@ var measures = []measure{
 	{"on-change", measureOnChange},
 	{"linux", measureLinux},
 	{"routes", measureRoutes},
+	{"system", measureSystem},
+	{"idle", measureIdle},
 	{"get", measureGet},
 	{"netconf", measureNETCONF},
 	{"edit", measureEdits},

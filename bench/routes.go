@@ -38,14 +38,15 @@ func measureRoutes(r *rig) []row {
 	n.awaitClaims()
 
 	return []row{
-		idleRow(n, func() { addRoutes(namespace, 0, few) }),
+		idleRow(n, "`routes` with no subscription, while 100,000 routes are added",
+			func() { addRoutes(namespace, 0, few) }),
 		routeCostRow(n, namespace, few),
 		routeMemoryRow(n, func() { addRoutes(namespace, few, many) }, many),
 	}
 }
 
 // idleRow sets the agent beside a simulated card, which does nothing but stay connected to the parent.
-func idleRow(n *node, churn func()) row {
+func idleRow(n *node, what string, churn func()) row {
 	stop := n.addCard(1)
 	defer stop()
 	n.awaitClaims()
@@ -58,7 +59,7 @@ func idleRow(n *node, churn func()) row {
 	ours = (cpuOf(n.agents[0]) - ours) / seconds
 	card = (cpuOf(n.agents[1]) - card) / seconds
 	return row{
-		what:   "CPU a second of `routes` with no subscription, while 100,000 routes are added",
+		what:   "CPU a second of " + what,
 		ours:   span(ours),
 		beside: "an idle card: " + span(card),
 		result: fmt.Sprintf("%.2f%% of a core", 100*ours),
