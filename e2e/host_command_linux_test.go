@@ -51,7 +51,8 @@ func agentsBySource(c client) map[string]hostAgent {
 
 func killAgentOf(n *node, source string) {
 	n.t.Helper()
-	ps := exec.Command(testenv.Program(n.t, "ps"), "ww", "-o", "pid,args", "--ppid", strconv.Itoa(n.parent.cmd.Process.Pid))
+	host := strconv.Itoa(n.parent.cmd.Process.Pid)
+	ps := exec.Command(testenv.Program(n.t, "ps"), "ww", "-o", "pid,args", "--ppid", host)
 	for line := range strings.Lines(string(must(ps.Output()))) {
 		if strings.Contains(line, "--source "+source) {
 			if err := syscall.Kill(must(strconv.Atoi(strings.Fields(line)[0])), syscall.SIGKILL); err != nil {

@@ -45,7 +45,7 @@ func (s Supervisor) Keep(ctx context.Context, args []string, ended Ended) error 
 		began := time.Now()
 		outcome := runToEnd(s.command(ctx, self, args))
 		if ctx.Err() != nil {
-			return nil
+			return nil //nolint:nilerr // It was asked to stop.
 		}
 
 		if time.Since(began) >= longestPause {
