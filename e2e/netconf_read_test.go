@@ -2,9 +2,12 @@ package e2e
 
 import (
 	"net/http"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/linecast/linecast/internal/testenv"
 )
 
 func getData(datastore, parameters string) string {
@@ -128,4 +131,41 @@ func TestWithoutNETCONFAFeedMayReportADevicesOwnNETCONFState(t *testing.T) {
 	n := newNode(t, 0)
 	n.addFeed(1, "--owns", "/"+state).send(`{"` + state + `": {"statistics": {"in-sessions": 77}}}`)
 	wantLacks(t, n.get(dataPath+"/"+state).want(http.StatusOK, "77").body, "capabilities")
+}
+
+// amendingMonitoring returns a directory with the published ietf-netconf-monitoring, and a module that amends it.
+func amendingMonitoring(t *testing.T, amendment string) string {
+	dir := yangDir(t, `module vendor { namespace "urn:example:vendor"; prefix v;
+		import ietf-netconf-monitoring { prefix ncm; }
+		container box { config false; } `+amendment+`}`)
+	published := testenv.Read(t, testenv.Published(t, "ietf-netconf-monitoring", "2010-10-04"))
+	putFile(t, filepath.Join(dir, "ietf-netconf-monitoring.yang"), published)
+	return dir
+}
+
+func TestADeviceMayAmendNETCONFStateUnlessTheParentServesIt(t *testing.T) {
+	t.Parallel()
+	const state = "ietf-netconf-monitoring:netconf-state"
+	augmented := amendingMonitoring(t, `augment /ncm:netconf-state/ncm:statistics { leaf commits { type uint8; } }`)
+	n := newNode(t, 0, "--yang-dir", augmented)
+	n.addFeed(1, "--owns", "/netconf-state").send(`{"` + state + `": {"statistics": {"vendor:commits": 77}}}`)
+	n.get(dataPath+"/"+state).want(http.StatusOK, `"vendor:commits": 77`)
+
+	removed := amendingMonitoring(t, `deviation /ncm:netconf-state { deviate not-supported; }`)
+	n = newNode(t, 0, "--yang-dir", removed)
+	wantLacks(t, n.get(dataPath).want(http.StatusOK).body, state)
+
+	serving := newNETCONFNode(t, 0, "--yang-dir", removed)
+	wantContains(t, serving.session("olga").get(`<netconf-state/>`), "<username>olga<")
+	serving.parent.await("own nodes cannot be changed")
+}
+
+func TestTheLibraryGivesTheSameURLsOverNETCONF(t *testing.T) {
+	t.Parallel()
+	n := newNETCONFNode(t, 0)
+	s := n.session("olga")
+	location := textIn(s.xget(`/yang-library/module-set/module[name='linecast']`), "location")
+	wantContains(t, location, n.url)
+	n.get(strings.TrimPrefix(location, n.url)).want(http.StatusOK, "module linecast {")
+	wantContains(t, s.xget(`/modules-state/module[name='linecast']`), "<schema>"+location+"<")
 }

@@ -24,7 +24,7 @@ const (
 	operationsRoot = apiRoot + "/operations"
 	streamsRoot    = apiRoot + "/subscriptions/"
 	eventsRoot     = apiRoot + "/streams/"
-	schemaRoot     = apiRoot + "/yang/"
+	schemaRoot     = door.SchemaPath
 )
 
 // Config is what the server needs.

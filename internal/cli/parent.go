@@ -39,6 +39,7 @@ func defineNode(f *command.Flags) *nodeFlags {
 }
 
 func (o *nodeFlags) open(ctx context.Context, log *slog.Logger) (*node.Node, error) {
+	o.modules.NETCONF = o.NETCONFListen != ""
 	set, err := o.modules.Load(log)
 	if err != nil {
 		return nil, err

@@ -13,7 +13,7 @@ import (
 // asFirstRelease returns the schema that an agent of the first release gets from a parent with one more module.
 func asFirstRelease(t *testing.T, body string) *schema.Set {
 	t.Helper()
-	modules, options := builtin.Beside(dialect.Default, nil)
+	modules, options := builtin.Beside(dialect.Default, nil, true)
 	sources := []schema.Source{{File: "m.yang", Text: "module m { namespace urn:m; " + body + "}", Device: true}}
 	for _, source := range modules {
 		sources = append(sources, source)

@@ -111,6 +111,7 @@ func (r *request) read(ctx context.Context, q door.Query, further []byte) (codec
 
 		q.User = r.record.User
 		q.Encoding = codec.XML
+		q.SchemaLocation = schemaLocation(r.RESTCONF, r.ssh.LocalAddr())
 		var err error
 		answer, err = r.Parent.Read(ctx, q)
 		if err != nil {

@@ -3,9 +3,12 @@ package netconf
 import (
 	"context"
 	"fmt"
+	"net"
+	"net/netip"
 	"slices"
 	"strings"
 
+	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/yang/codec"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/internal/yang/library"
@@ -55,4 +58,18 @@ func revisionsOf(files []library.File) string {
 		quoted = append(quoted, fmt.Sprintf("%q", f.Revision))
 	}
 	return strings.Join(quoted, " and ")
+}
+
+// schemaLocation returns the URL of the modules for a client that has reached NETCONF
+// at an address, or "" if RESTCONF is out of its reach.
+func schemaLocation(restconf, reached net.Addr) string {
+	host := hostOf(restconf)
+	if host.IsUnspecified() {
+		host = hostOf(reached)
+	}
+	if host.IsLoopback() && !hostOf(reached).IsLoopback() {
+		return ""
+	}
+	port := netip.MustParseAddrPort(restconf.String()).Port()
+	return "https://" + netip.AddrPortFrom(host, port).String() + door.SchemaPath
 }

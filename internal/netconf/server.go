@@ -33,6 +33,8 @@ type Server struct {
 	// Gate holds each user to the limits together with other protocols.
 	Gate *admission.Gate
 	Log  *slog.Logger
+	// RESTCONF is where that listens.
+	RESTCONF net.Addr
 }
 
 // Serve returns when ctx has ended, and every session with it.

@@ -39,6 +39,8 @@ func (n *Node) openNETCONF(ctx context.Context) error {
 		Limits:  o.Limits,
 		Gate:    n.gate,
 		Log:     n.log,
+
+		RESTCONF: n.listener.Addr(),
 	}
 	return nil
 }

@@ -17,6 +17,9 @@ import (
 
 // Modules name a device's YANG modules, and choose among the built-in ones.
 type Modules struct {
+	// NETCONF is that of device.Modules. It is no flag.
+	NETCONF bool
+
 	dirs     []string
 	exclude  []string
 	features []string
@@ -70,7 +73,8 @@ func (m *Modules) Check(dirs []string) (*schema.Set, schema.Problems, error) {
 		return nil, nil, err
 	}
 
-	set, warnings, err := device.Load(form, device.Modules{Dirs: dirs, Exclude: m.exclude, Features: features})
+	wanted := device.Modules{Dirs: dirs, Exclude: m.exclude, Features: features, NETCONF: m.NETCONF}
+	set, warnings, err := device.Load(form, wanted)
 	if err != nil {
 		return nil, warnings, fmt.Errorf("cannot load the YANG modules: %w", err)
 	}

@@ -73,8 +73,8 @@ func (r *Reader) ownTree(config *data.Node, request Request, wanted func(top dat
 	tree := data.New(config.Schema)
 	state := data.New(config.Schema)
 	for _, name := range ownNodes {
-		top := tree.Schema.At(name)
-		if !wanted(data.PathOf(top)) {
+		top := wantedTop(tree.Schema, name, wanted)
+		if top == nil {
 			continue
 		}
 		if provide := r.Providers[name]; provide != nil && withState {
@@ -95,17 +95,22 @@ func (r *Reader) ownTree(config *data.Node, request Request, wanted func(top dat
 		// The operational datastore has the defaults that are in use (RFC 8342, 5.3).
 		tree = withDefaults(tree, false)
 	}
-	if provide := r.Providers[model.Alarms]; provide != nil && withState && wantsAlarms(tree.Schema, wanted) {
+
+	// The alarms are the one top-level node that the parent may share with agents.
+	provide := r.Providers[model.Alarms]
+	if provide != nil && withState && wantedTop(tree.Schema, model.Alarms, wanted) != nil {
 		provide(tree, request)
 	}
 	return tree
 }
 
-// wantsAlarms is about the one top-level node that the parent may share with agents.
-func wantsAlarms(root *schema.Node, wanted func(top data.Path) bool) bool {
-	module, name := schema.SplitName(model.Alarms)
-	top := root.Member(root.Set.Module(module), name)
-	return top != nil && wanted(data.PathOf(top))
+// wantedTop returns nil for a top-level node that is not wanted, or that a device's modules have removed.
+func wantedTop(root *schema.Node, qualified string, wanted func(top data.Path) bool) *schema.Node {
+	module, name := schema.SplitName(qualified)
+	if top := root.Member(root.Set.Module(module), name); top != nil && wanted(data.PathOf(top)) {
+		return top
+	}
+	return nil
 }
 
 // Sample returns the parent's own operational data in the top-level nodes that are wanted, and the configuration.

@@ -45,6 +45,9 @@ const (
 // Fields are the members that are wanted, each with what is wanted below it. Nil is all.
 type Fields map[*schema.Node]Fields
 
+// SchemaPath is where RESTCONF serves the modules' files.
+const SchemaPath = "/restconf/yang/"
+
 // A Query asks for the data at a path.
 type Query struct {
 	User     rights.User

@@ -68,10 +68,14 @@ var replaceable = map[string][]string{
 	"ietf-ip": {"linecast-ip-deviations"},
 }
 
+const monitoringFile = "restated/ietf-netconf-monitoring.yang"
+
 // Beside returns the built-in modules, by name, that stay beside a device's modules, and the options for them.
-func Beside(d dialect.Dialect, deviceModules []string) (map[string]schema.Source, schema.Options) {
+// Unless the node serves NETCONF, netconf-state is for sources to report, as it was in the first release.
+func Beside(d dialect.Dialect, deviceModules []string, netconf bool) (map[string]schema.Source, schema.Options) {
 	modules := map[string]schema.Source{}
 	for _, source := range sourcesIn(d) {
+		source.Device = source.Device || (source.File == monitoringFile && !netconf)
 		modules[strings.TrimSuffix(path.Base(source.File), ".yang")] = source
 	}
 
@@ -98,7 +102,7 @@ func Beside(d dialect.Dialect, deviceModules []string) (map[string]schema.Source
 }
 
 var compiled = sync.OnceValue(func() *schema.Set {
-	_, options := Beside(dialect.Default, nil)
+	_, options := Beside(dialect.Default, nil, true)
 	set, err := schema.Compile(sourcesIn(dialect.Default), options)
 	if err != nil {
 		panic("built-in modules: " + err.Error())

@@ -34,7 +34,7 @@ func isReported(module string) bool {
 	return err == nil
 }
 
-// isReplaced reports whether a module of reported/ has to go: a device has its own, or its own of one that it deviates.
+// isReplaced reports whether a sources' module has to go: a device has its own, or its own of one that it deviates.
 func isReplaced(name string, source schema.Source, deviceModules []string) bool {
 	if !source.Device {
 		return false

@@ -24,6 +24,8 @@ type Modules struct {
 	Exclude []string
 	// Features lists, by module, the only features that are on. A module without an entry has them all.
 	Features map[string][]string
+	// NETCONF is set for a node that serves it, and so needs its own ietf-netconf-monitoring.
+	NETCONF bool
 }
 
 const (
@@ -41,7 +43,7 @@ func Load(d dialect.Dialect, wanted Modules) (*schema.Set, schema.Problems, erro
 	if err != nil {
 		return nil, nil, err
 	}
-	sources, options, err := found.beside(d, wanted.Features)
+	sources, options, err := found.beside(d, wanted)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -87,10 +89,10 @@ func compile(sources []schema.Source, options schema.Options) (*schema.Set, sche
 }
 
 // beside returns what compiles the files together with the built-in modules.
-func (s *shelf) beside(d dialect.Dialect, features map[string][]string) ([]schema.Source, schema.Options, error) {
+func (s *shelf) beside(d dialect.Dialect, wanted Modules) ([]schema.Source, schema.Options, error) {
 	found := s.latest
 	names := slices.Sorted(maps.Keys(found))
-	builtins, options := builtin.Beside(d, names)
+	builtins, options := builtin.Beside(d, names, wanted.NETCONF)
 
 	var sources []schema.Source
 	for _, name := range slices.Sorted(maps.Keys(builtins)) {
@@ -107,14 +109,16 @@ func (s *shelf) beside(d dialect.Dialect, features map[string][]string) ([]schem
 		sources = append(sources, f.Source)
 	}
 
-	for _, name := range slices.Sorted(maps.Keys(features)) {
-		if _, fixed := builtins[name]; fixed {
+	for _, name := range slices.Sorted(maps.Keys(wanted.Features)) {
+		if own, fixed := builtins[name]; own.Later && found[name].Module == name {
+			continue // The first release took the choice, for the device's copy.
+		} else if fixed {
 			return nil, options, fmt.Errorf("%s is built in, and its features cannot be chosen", name)
 		} else if found[name].Module != name {
 			return nil, options, fmt.Errorf("cannot choose features of %s: no such module%s",
 				name, spelling.Hint(name, names))
 		}
-		options.Features[name] = features[name]
+		options.Features[name] = wanted.Features[name]
 	}
 
 	for _, f := range s.older {
@@ -127,6 +131,9 @@ func (s *shelf) beside(d dialect.Dialect, features map[string][]string) ([]schem
 
 func checkFeatures(set *schema.Set, features map[string][]string) error {
 	for module, chosen := range features {
+		if set.Module(module).Copy != nil {
+			continue // Its features stay linecast's.
+		}
 		defined := set.Module(module).Features
 		for _, name := range chosen {
 			if on, exists := defined[name]; !exists {

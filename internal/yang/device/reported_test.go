@@ -39,3 +39,17 @@ func TestABuiltInModuleThatDoesNotFitTheDevicesIsLeftOut(t *testing.T) {
 		t.Errorf("ietf-hardware is %v, and the warnings are %v", set.Module("ietf-hardware"), warnings)
 	}
 }
+
+func TestAChoiceOfFeaturesStillLoadsWhereTheModuleHasSinceBeenBuiltIn(t *testing.T) {
+	published := testenv.Read(t, testenv.Published(t, "ietf-netconf-nmda", "2019-01-07"))
+	set, _, err := device.Load(dialect.Default, device.Modules{
+		Dirs:     []string{directory(t, "ietf-netconf-nmda.yang", published)},
+		Features: map[string][]string{"ietf-netconf-nmda": {"origin"}},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if set.Module("ietf-netconf-nmda").Features["origin"] {
+		t.Error("a feature that linecast lacks is on")
+	}
+}
