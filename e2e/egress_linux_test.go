@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/crypto/ssh"
 )
 
 // A site has a parent and card 1 on one host, card 2 on another, and a receiver that both reach by their eth0.
@@ -179,17 +181,47 @@ func TestASubscriptionLeavesByItsVRF(t *testing.T) {
 	wantEqual(t, "the sources", s.sources(1), inside)
 }
 
-func TestAnEventStreamIsMarkedWhileItIsRead(t *testing.T) {
-	t.Parallel()
-	ns := newNetns(t)
-	n := ns.isolatedNode(tempDir(t))
+// countMarked returns a count of the packets that leave a TCP port with DSCP 10.
+func (ns netns) countMarked(port uint16) func() int {
 	ns.run("nft", "add table ip seen; add chain ip seen out { type filter hook output priority 0; }; "+
-		"add rule ip seen out tcp sport 8443 ip dscp 10 counter")
-	marked := func() (packets int) {
+		"add rule ip seen out tcp sport "+decimal(port)+" ip dscp 10 counter")
+	return func() (packets int) {
 		_, counter, _ := strings.Cut(ns.run("nft", "list table ip seen"), "counter packets")
 		must(fmt.Sscan(counter, &packets))
 		return packets
 	}
+}
+
+func TestANETCONFSessionIsMarkedWhileItHasTheSubscription(t *testing.T) {
+	t.Parallel()
+	ns := newNetns(t)
+	n := &netconfNode{port: 8830, keys: map[string]ssh.Signer{}, reach: ns.dial}
+	n.node = ns.isolatedNode(tempDir(t), "--netconf-listen", n.address())
+	n.addUser("olga", "--group", "admin")
+	marked := ns.countMarked(n.port)
+
+	s := n.session("olga")
+	s.get(`<streams/>`)
+	wantEqual(t, "the marked packets before the subscription", marked(), 0)
+	id := textIn(s.call(establishment(allInterfaces, every(5)+`<dscp>10</dscp>`)).want().text, "id")
+	s.next(update)
+	if marked() == 0 {
+		t.Error("the update was not marked")
+	}
+
+	s.call(onSubscription("delete-subscription", id, "")).ok()
+	eventually(t, "a reply is no longer marked", func() bool {
+		before := marked()
+		s.get(`<streams/>`)
+		return marked() == before
+	})
+}
+
+func TestAnEventStreamIsMarkedWhileItIsRead(t *testing.T) {
+	t.Parallel()
+	ns := newNetns(t)
+	n := ns.isolatedNode(tempDir(t))
+	marked := ns.countMarked(8443)
 
 	sub := decode[established](n.rpc("establish-subscription", terms(allInterfaces, 5)+`, "dscp": 10`).
 		want(http.StatusOK))

@@ -2,11 +2,13 @@ package e2e
 
 import (
 	"bufio"
+	"context"
 	"crypto/ed25519"
 	"encoding/pem"
 	"encoding/xml"
 	"fmt"
 	"io"
+	"net"
 	"regexp"
 	"strings"
 	"testing"
@@ -36,11 +38,13 @@ type netconfNode struct {
 	*node
 	port uint16
 	keys map[string]ssh.Signer
+	// reach dials in the node's network namespace.
+	reach func(ctx context.Context, network, address string) (net.Conn, error)
 }
 
 func newNETCONFNode(t *testing.T, cards uint32, parentArgs ...string) *netconfNode {
 	t.Helper()
-	n := &netconfNode{port: testenv.Port(t), keys: map[string]ssh.Signer{}}
+	n := &netconfNode{port: testenv.Port(t), keys: map[string]ssh.Signer{}, reach: new(net.Dialer).DialContext}
 	n.node = newNode(t, cards, append(parentArgs, "--netconf-listen", n.address())...)
 	n.addUser("olga", "--group", "admin")
 	return n
@@ -62,16 +66,24 @@ func (n *netconfNode) addUser(name string, args ...string) {
 }
 
 func (n *netconfNode) dial(user string, method ssh.AuthMethod) (*ssh.Client, error) {
+	return n.dialWith(ssh.Config{}, user, method)
+}
+
+func (n *netconfNode) dialWith(transport ssh.Config, user string, method ssh.AuthMethod) (*ssh.Client, error) {
 	hostKey, _, _, _, err := ssh.ParseAuthorizedKey([]byte(testenv.Read(n.t, n.file("ssh_host_key.pub"))))
 	if err != nil {
 		n.t.Fatal(err)
 	}
 	config := &ssh.ClientConfig{User: user, Auth: []ssh.AuthMethod{method}, HostKeyCallback: ssh.FixedHostKey(hostKey)}
-	conn, err := ssh.Dial("tcp", n.address(), config)
-	if err == nil {
-		n.t.Cleanup(func() { _ = conn.Close() })
+	config.Config = transport
+
+	socket := must(n.reach(n.t.Context(), "tcp", n.address()))
+	n.t.Cleanup(func() { _ = socket.Close() })
+	conn, channels, requests, err := ssh.NewClientConn(socket, n.address(), config)
+	if err != nil {
+		return nil, err
 	}
-	return conn, err
+	return ssh.NewClient(conn, channels, requests), nil
 }
 
 // A netconfSession speaks NETCONF 1.1 without any of the product's code. Its feed has its notifications.

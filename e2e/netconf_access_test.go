@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"crypto/rand"
+	"crypto/rsa"
 	"net/http"
 	"os"
 	"strings"
@@ -64,6 +66,28 @@ func TestSSHTakesOnlyAUsersOwnCredentialsWhileTheyLast(t *testing.T) {
 		wantContains(t, output, problem)
 	}
 	wantEqual(t, "the users", n.command("user", "list"), "olga\tadmin")
+}
+
+func TestSSHRefusesInsecureAlgorithms(t *testing.T) {
+	t.Parallel()
+	n := newNETCONFNode(t, 0)
+	key := must(ssh.NewSignerFromKey(must(rsa.GenerateKey(rand.Reader, 2048))))
+	file := putFile(t, n.file("rsa.pub"), string(ssh.MarshalAuthorizedKey(key.PublicKey())))
+	n.command("ssh-key", "add", "olga", file)
+	signsIn := func(signature string, transport ssh.Config) bool {
+		signer := must(ssh.NewSignerWithAlgorithms(key.(ssh.AlgorithmSigner), []string{signature}))
+		_, err := n.dialWith(transport, "olga", ssh.PublicKeys(signer))
+		return err == nil
+	}
+	withMAC := func(name string) ssh.Config {
+		return ssh.Config{Ciphers: []string{ssh.CipherAES128CTR}, MACs: []string{name}}
+	}
+
+	wantEqual(t, "RSA with SHA-2", signsIn(ssh.KeyAlgoRSASHA256, withMAC(ssh.HMACSHA256)), true)
+	wantEqual(t, "RSA with SHA-1", signsIn(ssh.KeyAlgoRSA, ssh.Config{}), false)
+	wantEqual(t, "a short MAC", signsIn(ssh.KeyAlgoRSASHA256, withMAC(ssh.InsecureHMACSHA196)), false)
+	wantEqual(t, "a key exchange with SHA-1",
+		signsIn(ssh.KeyAlgoRSASHA256, ssh.Config{KeyExchanges: []string{ssh.InsecureKeyExchangeDH14SHA1}}), false)
 }
 
 func TestSSHOffersNothingButTheSubsystem(t *testing.T) {

@@ -49,6 +49,9 @@ func TestNcclientConfiguresReadsAndSubscribes(t *testing.T) {
 		"schema: module linecast {",
 		"publishers: 1 2",
 		"updates from: 1 2",
+		"the first envelope: 1",
+		"a request after it: none",
+		"taken as a notification: None",
 	})
 }
 

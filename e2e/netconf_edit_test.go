@@ -36,6 +36,7 @@ func TestEditConfigHasEveryOperation(t *testing.T) {
 		{xmlGroup("", "g", a), `<error-option>continue-on-error</error-option>`, "operation-not-supported", "b"},
 		{xmlGroup("", "g", a+`<user>x</user>`), "", "unknown-element", "b"},
 		{xmlGroup("", "g", a) + `<group nc:operation="delete"/>`, "", "missing-element", "b"},
+		{xmlGroup(doing("delete"), "g", `<user-name nc:operation="create">c</user-name>`), "", "bad-attribute", "b"},
 		{xmlGroup(doing("erase"), "g", ""), "", "bad-attribute", "b"},
 		{`<group><name nc:operation="delete">g</name></group>`, "", "missing-element", "b"},
 		{xmlGroup(` operation="delete"`, "g", ""), "", "", ""},
@@ -46,6 +47,13 @@ func TestEditConfigHasEveryOperation(t *testing.T) {
 		members := textsIn(s.get(nacmGroups(xmlGroup("", "g", ""))), "user-name")
 		wantEqual(t, "the members after "+c.groups, strings.Join(members, " "), c.want)
 	}
+
+	onConfig := func(operation string) rpcReply {
+		return s.call(`<edit-config><target><running/></target><config` + doing(operation) + `>` +
+			nacmGroups(xmlGroup("", "g", a)) + `</config></edit-config>`)
+	}
+	onConfig("delete").fails("unknown-attribute", "<bad-element>config<")
+	onConfig("merge").ok()
 
 	s.edit(`<nacm`+inNACM+`><enable-nacm>maybe</enable-nacm></nacm>`).fails("invalid-value",
 		">/ietf-netconf-acm:nacm/ietf-netconf-acm:enable-nacm</error-path>")

@@ -50,6 +50,19 @@ func TestABadMessageGetsAnErrorAndABadFrameEndsOnlyItsSession(t *testing.T) {
 	s.call(lockRunning).ok()
 }
 
+// ncclient does this now and then, on a busy machine.
+func TestAHelloMayComeInChunks(t *testing.T) {
+	t.Parallel()
+	n := newNETCONFNode(t, 0)
+	greeting := func(version string) *netconfSession {
+		s := connect(t, must(n.dial("olga", ssh.PublicKeys(n.keys["olga"])))).listen()
+		s.write(chunked(strings.TrimSuffix(helloWith(version), "]]>]]>")))
+		return s
+	}
+	greeting("1.1").call(lockRunning).ok()
+	greeting("1.0").wantEnd("chunks need the capability")
+}
+
 func TestAClientThatStallsLosesItsSession(t *testing.T) {
 	t.Parallel()
 	n := newNETCONFNode(t, 0, "--max-body-time", "3s", "--max-write-time", "3s")
@@ -60,6 +73,12 @@ func TestAClientThatStallsLosesItsSession(t *testing.T) {
 	silent := must(net.Dial("tcp", n.address()))
 	defer silent.Close()
 	shy := connect(t, must(n.dial("olga", ssh.PublicKeys(n.keys["olga"])))).listen()
+	aimless, _, err := must(n.dial("olga", ssh.PublicKeys(n.keys["olga"]))).OpenChannel("session", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var told transcript
+	go func() { _, _ = io.Copy(&told, aimless.Stderr()) }()
 	slow := n.session("olga")
 	slow.write("\n#100\n<rpc")
 	deaf := n.unread("olga")
@@ -67,6 +86,9 @@ func TestAClientThatStallsLosesItsSession(t *testing.T) {
 
 	shy.wantEnd("sends no hello")
 	slow.wantEnd("--max-body-time")
+	eventually(t, "a channel without a subsystem ends", func() bool {
+		return strings.Contains(told.String(), "does not ask for the netconf subsystem")
+	})
 	_ = silent.SetDeadline(time.Now().Add(patience))
 	wantEqual(t, "all that a silent client gets", string(must(io.ReadAll(silent))), "SSH-2.0-linecast\r\n")
 	n.parent.await("reads too slowly.*--max-write-time")

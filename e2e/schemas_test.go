@@ -148,7 +148,11 @@ func (s collectorsSchema) wantValidMessages(messages []event) {
 }
 
 // provokeMessages returns a message of each kind that a subscription brings, in an envelope.
-func (n *node) provokeMessages(encoding string) []event {
+func (n *netconfNode) provokeMessages(encoding string) []event {
+	victim := n.session("olga")
+	victim.edit(nacmGroups(xmlGroup("", "g", ""))).ok()
+	n.session("olga").call(`<kill-session><session-id>` + victim.id + `</session-id></kill-session>`).ok()
+
 	encoded := `, "encoding": "encode-` + encoding + `"`
 	_, changes := n.subscribe(onChange(allInterfaces, "") + encoded)
 	_, everything := n.subscribe(terms("/*", 100) + encoded)
@@ -156,7 +160,8 @@ func (n *node) provokeMessages(encoding string) []event {
 	messages := []event{
 		changes.next(update), changes.next(change), everything.first(func(e event) bool { return e.isFrom(0) }),
 		everything.first(func(e event) bool { return e.isFrom(1) }),
-		replay.next(configChange), replay.next(replayCompleted),
+		replay.next(configChange), replay.next("netconf-session-start"), replay.next(configChange),
+		replay.next("netconf-session-end"), replay.next(replayCompleted),
 	}
 
 	collector := n.addCollector(collectorOptions{encoding: encoding})
@@ -207,7 +212,7 @@ func TestEveryKindOfMessageFitsTheModulesThatTheNodeServes(t *testing.T) {
 			if c.nth > 0 {
 				args = append(args, "--yang-dir", publishedFolder(t, c.nth, c.dialect))
 			}
-			n := newNode(t, 0, args...)
+			n := newNETCONFNode(t, 0, args...)
 			n.addCard(1, "--flap", "100ms")
 			n.addHostAgent(3)
 			n.switchEnvelope(true)

@@ -2,9 +2,11 @@
 
 import sys
 from collections.abc import Callable
+from queue import Queue
 
 from ncclient import manager
 from ncclient.operations import RPCError
+from ncclient.transport import SessionListener
 from ncclient.xml_ import to_ele
 
 YANG = "urn:ietf:params:xml:ns:yang:"
@@ -57,14 +59,19 @@ def configure(node: manager.Manager, watcher: manager.Manager) -> None:
     print("changed by:", *texts(watcher.take_notification(timeout=PATIENCE).notification_xml, "username"))
 
 
-def subscribe(node: manager.Manager) -> None:
+def establish(node: manager.Manager) -> list[str]:
+    """Returns the publishers."""
     reply = node.dispatch(to_ele(f"""
         <establish-subscription xmlns="{YANG}ietf-subscribed-notifications" xmlns:yp="{YANG}ietf-yang-push">
           <yp:datastore xmlns:ds="{YANG}ietf-datastores">ds:operational</yp:datastore>
           <yp:datastore-xpath-filter>/ietf-interfaces:interfaces/interface/oper-status</yp:datastore-xpath-filter>
           <yp:periodic><yp:period>20</yp:period></yp:periodic>
         </establish-subscription>"""))
-    listed = texts(reply.xml, "message-publisher-id")
+    return texts(reply.xml, "message-publisher-id")
+
+
+def subscribe(node: manager.Manager) -> None:
+    listed = establish(node)
     print("publishers:", *listed)
 
     seen: set[str] = set()
@@ -73,12 +80,38 @@ def subscribe(node: manager.Manager) -> None:
     print("updates from:", *sorted(seen))
 
 
+class Envelopes(SessionListener):
+    def __init__(self) -> None:
+        self.received: Queue[str] = Queue()
+
+    def callback(self, root: tuple[str, dict[str, str]], raw: str) -> None:
+        if root[0].endswith("}envelope"):
+            self.received.put(raw)
+
+    def errback(self, ex: Exception) -> None:
+        """A request or a wait fails then."""
+
+
+def subscribe_with_envelope(node: manager.Manager) -> None:
+    node.edit_config(target="running", config=f"""<config><subscriptions xmlns="{YANG}ietf-subscribed-notifications">
+          <enable-notification-envelope xmlns="{YANG}ietf-yp-notification">true</enable-notification-envelope>
+        </subscriptions></config>""")
+    envelopes = Envelopes()
+    node._session.add_listener(envelopes)
+    establish(node)
+    print("the first envelope:", *texts(envelopes.received.get(timeout=PATIENCE), "sequence-number"))
+    print("a request after it:", refusal(lambda: node.validate("running")))
+    print("taken as a notification:", node.take_notification(block=False))
+
+
 def main() -> None:
     with connect() as node, connect() as watcher:
         read(node)
         configure(node, watcher)
         print("schema:", node.get_schema("linecast", format="yang").data.splitlines()[0])
         subscribe(node)
+    with connect() as node:
+        subscribe_with_envelope(node)
 
 
 main()

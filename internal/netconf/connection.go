@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/linecast/linecast/internal/auth"
+	"github.com/linecast/linecast/internal/limit"
 	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/process/serve"
 )
@@ -36,6 +37,11 @@ func endingOf(ctx context.Context) ending {
 		return e
 	}
 	return ending{door.OtherEnding, "the parent is stopping"}
+}
+
+// deadline ends a session unless the function that it returns is called in time. That reports true at most once.
+func deadline(stop context.CancelCauseFunc, most time.Duration, flag limit.Flag, problem string) (met func() bool) {
+	return time.AfterFunc(most, func() { stop(ending{door.TimedOut, flag.Expired(problem, most)}) }).Stop
 }
 
 // A connection is that of a client who has signed in.
@@ -112,18 +118,19 @@ func (c *connection) serveChannel(ctx context.Context, offered ssh.NewChannel) {
 	defer stop(ending{reason: door.Dropped})
 	closed := make(chan struct{})
 	defer close(closed)
+	work.Go(func() {
+		<-ctx.Done()
+		c.hangUp(channel, endingOf(ctx), closed)
+	})
 
-	started := false
+	// Nothing reads the channel until then, so what the client sends stays in memory.
+	inTime := deadline(stop, c.Limits.BodyTime, limit.BodyTime, "the client does not ask for the netconf subsystem")
+	defer inTime()
 	for request := range requests {
-		granted := !started && asksForNETCONF(request)
+		granted := asksForNETCONF(request) && inTime()
 		_ = request.Reply(granted, nil) // A broken connection ends the loop.
 		if granted {
-			started = true
 			work.Go(func() { newSession(c, channel, stop).run(ctx) })
-			work.Go(func() {
-				<-ctx.Done()
-				c.hangUp(channel, endingOf(ctx), closed)
-			})
 		}
 	}
 }
@@ -149,7 +156,6 @@ func (c *connection) hangUp(channel ssh.Channel, why ending, closed <-chan struc
 		_, _ = fmt.Fprintf(channel.Stderr(), "linecast ends the session: %s\n", why.problem)
 	}
 	_, _ = channel.SendRequest("exit-status", false, ssh.Marshal(exit))
-	_ = channel.CloseWrite()
-	_ = channel.Close()
+	_ = channel.Close() // Unlike CloseWrite, it is safe while the session writes.
 	<-closed
 }

@@ -24,7 +24,12 @@ func (s *session) greet(ctx context.Context) error {
 		return err
 	}
 
-	inTime := s.within(s.Limits.BodyTime, limit.BodyTime, "the client sends no hello")
+	inTime := deadline(s.stop, s.Limits.BodyTime, limit.BodyTime, "the client sends no hello")
+	// ncclient sends its hello in chunks if it happens to have read ours first.
+	early := s.in.AtChunk()
+	if early {
+		s.in.UseChunks()
+	}
 	err := s.in.Next()
 	inTime()
 	if err != nil {
@@ -39,6 +44,9 @@ func (s *session) greet(ctx context.Context) error {
 	err = m.refusal
 	if err == nil {
 		s.base11, err = readHello(m.root)
+	}
+	if err == nil && early && !s.base11 {
+		err = errors.New("chunks need the capability " + base11)
 	}
 	if err != nil {
 		return ending{door.BadHello, "bad hello: " + err.Error()}

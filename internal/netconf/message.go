@@ -58,7 +58,7 @@ func (s *session) parse(ctx context.Context, ticket *admission.Ticket, text []by
 }
 
 func (s *session) readText(m *message) ([]byte, error) {
-	defer s.within(s.Limits.BodyTime, limit.BodyTime, "a message comes too slowly")()
+	defer deadline(s.stop, s.Limits.BodyTime, limit.BodyTime, "a message comes too slowly")()
 
 	var text bytes.Buffer
 	most := s.Limits.Body

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"runtime/debug"
 	"sync"
-	"time"
 
 	"golang.org/x/crypto/ssh"
 
@@ -105,16 +104,11 @@ func (s *session) release(ctx context.Context, why door.Ending) {
 	}
 }
 
-// within ends the session unless the function that it returns is called in time.
-func (s *session) within(most time.Duration, flag limit.Flag, problem string) (done func() bool) {
-	return time.AfterFunc(most, func() { s.stop(ending{door.TimedOut, flag.Expired(problem, most)}) }).Stop
-}
-
 // send writes a message. It is safe for concurrent use.
 func (s *session) send(parts ...[]byte) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	defer s.within(s.Limits.WriteTime, limit.WriteTime, "the client reads too slowly")()
+	defer deadline(s.stop, s.Limits.WriteTime, limit.WriteTime, "the client reads too slowly")()
 
 	if !s.base11 {
 		parts = append(parts, []byte("\n")) // For a person at a terminal, the next message then begins a line.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"slices"
 	"time"
 
 	"golang.org/x/crypto/ssh"
@@ -46,6 +47,7 @@ func (s *Server) signIn(ctx context.Context, socket net.Conn) *connection {
 		},
 	}
 	config.AddHostKey(s.HostKey)
+	dropInsecure(config)
 
 	conn, channels, requests, err := ssh.NewServerConn(socket, config)
 	if err != nil {
@@ -63,6 +65,18 @@ func (s *Server) signIn(ctx context.Context, socket net.Conn) *connection {
 		identity: conn.Permissions.ExtraData[identityKey{}].(auth.Identity),
 		marker:   serve.NewMarker(socket),
 	}
+}
+
+// dropInsecure leaves out the algorithms with SHA-1 that the SSH library has by default, though it calls them insecure.
+func dropInsecure(config *ssh.ServerConfig) {
+	secure := ssh.SupportedAlgorithms()
+	config.MACs = secure.MACs
+	config.PublicKeyAuthAlgorithms = secure.PublicKeyAuths
+
+	// Its secure key exchanges include some that cost far more, and that a client could ask for before it signs in.
+	config.SetDefaults()
+	isInsecure := func(name string) bool { return slices.Contains(ssh.InsecureAlgorithms().KeyExchanges, name) }
+	config.KeyExchanges = slices.DeleteFunc(slices.Clone(config.KeyExchanges), isInsecure)
 }
 
 func permit(identity auth.Identity) *ssh.Permissions {

@@ -52,6 +52,20 @@ func operationOf(e *codec.Element, above data.Path, inherited patch.Operation) (
 	return patch.Operation(text), nil
 }
 
+// checkNothingIsMade refuses to answer ok for a new node inside one that goes.
+func checkNothingIsMade(e *codec.Element, removed data.Path) error {
+	for _, child := range e.Children {
+		if own, _ := Attribute(child, "operation"); own == string(patch.Create) || own == string(patch.Replace) {
+			problem := "there can be no " + own + " inside a node that is deleted; use replace on that node"
+			return badAttribute(fault.BadAttribute, child, removed, "operation", problem)
+		}
+		if err := checkNothingIsMade(child, removed); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func hasPlace(e *codec.Element) bool {
 	_, given := Attribute(e, "insert")
 	return given

@@ -48,6 +48,11 @@ type instruction struct {
 
 // Decode takes merge, replace or None as the default operation.
 func (d Decoder) Decode(config *codec.Element, operation patch.Operation) (Change, error) {
+	if own, given := Attribute(config, "operation"); given && patch.Operation(own) != operation {
+		const problem = "it belongs on a node in the config; for all of them, give default-operation"
+		return Change{}, badAttribute(fault.UnknownAttribute, config, nil, "operation", problem)
+	}
+
 	w := &walk{Decoder: d}
 	err := w.write(config, patch.Edit{Operation: operation})
 	return Change{Edits: slices.Concat(w.removals, w.writes), Requires: w.requires}, err
@@ -102,7 +107,7 @@ func (w *walk) follow(i instruction) error {
 		return w.write(i.element, edit)
 	}
 	w.removals = append(w.removals, edit)
-	return nil
+	return checkNothingIsMade(i.element, target)
 }
 
 // divide returns an element at a path without the descendants that have instructions of their own, and those.

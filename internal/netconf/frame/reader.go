@@ -40,6 +40,9 @@ func NewReader(in io.Reader) *Reader { return &Reader{in: bufio.NewReader(in)} }
 // UseChunks changes to the chunked framing. It comes between two messages.
 func (r *Reader) UseChunks() { r.chunked = true }
 
+// AtChunk waits for two bytes, and reports whether they begin a chunk. No XML begins so.
+func (r *Reader) AtChunk() bool { return r.isAt(chunkStart) }
+
 // Next waits until a message begins, once the last has been read to its end. It returns io.EOF if none will.
 // It passes over white space, which people and scripts leave between messages.
 func (r *Reader) Next() error {
