@@ -91,5 +91,12 @@ func TestBrowseListsWhatTheCallerMayRead(t *testing.T) {
 	wantLacks(t, browse(n.as("olga"), "/").want(http.StatusOK, "ietf-interfaces:interfaces").body,
 		"linecast:publishers")
 	browse(n.client, "/ietf-interfaces:interfaces").want(http.StatusOK, `"interface"`, `"list"`, `"key"`)
+	browse(n.client, "/ietf-interfaces:interfaces/interface/statistics").
+		want(http.StatusOK, `"type": "uint64"`, `"ietf-yang-types:counter64"`)
+
+	n.patch(nacmPath, rulesFor("tenants", `
+		{"name": "own", "path": "/interfaces/interface[name='xe-1/0/0']", "action": "permit"},
+		{"name": "others", "path": "/interfaces/interface", "action": "deny"}`)).want(http.StatusNoContent)
+	browse(n.as("tom", "--group", "tenants"), "/ietf-interfaces:interfaces").want(http.StatusOK, `"interface"`)
 	browse(n.client, "/ietf-interfaces:interfaces/nothing").want(http.StatusBadRequest, "nothing")
 }

@@ -31,6 +31,9 @@ func (w Writer) may(operation data.Operation, path data.Path) bool {
 	return w.write[operation].At(path).Permitted()
 }
 
+// Mask returns the nodes that the user may create, update or delete.
+func (w Writer) Mask(operation data.Operation) *filter.Mask { return w.write[operation] }
+
 // MayUpdate reports whether the user may update the node at path.
 func (w Writer) MayUpdate(path data.Path) bool { return w.may(data.Update, path) }
 

@@ -57,7 +57,7 @@ func (r *Running) Browse(_ context.Context, call door.Call, input *data.Node) (*
 	caller := r.RightsOf(call.User)
 	output := call.NewOutput()
 	for _, member := range holder.Members() {
-		if !member.IsData() || !caller.MayRead(data.PathOf(member)) {
+		if !member.IsData() || !caller.MayReadSome(member) {
 			continue
 		}
 		keys := make([]data.Value, len(member.Keys))
@@ -68,6 +68,10 @@ func (r *Running) Browse(_ context.Context, call door.Call, input *data.Node) (*
 		child := output.Add("child", data.Text(member.MemberName()))
 		child.Set("kind", data.Text(string(member.Kind)))
 		child.Set("key", keys...)
+		if member.Type != nil {
+			child.Set("type", data.Text(string(member.Type.Builtin)))
+			child.Set("typedef", data.Texts(member.Type.Typedefs)...)
+		}
 	}
 	return output, nil
 }

@@ -22,6 +22,8 @@ var ownNodes = []string{
 	model.Publishers,
 	model.History,
 	model.Ended,
+	model.RecentCounts,
+	model.AllowedActions,
 	model.Monitoring,
 	model.NETCONFState,
 	model.Library,

@@ -148,13 +148,15 @@ func (f *flow) leadsTo(wanted Goal) bool {
 	return wanted.Endpoint == g.Endpoint || wanted.Endpoint.Destination() == g.Endpoint.Destination()
 }
 
-func (f *flow) tally(counts link.Counts) {
+// tally returns the new sum.
+func (f *flow) tally(counts link.Counts) link.Counts {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.status.Counts.Add(counts)
 	if counts.Dropped+counts.Rejected+counts.Retried > 0 {
 		f.rouse()
 	}
+	return f.status.Counts
 }
 
 func (f *flow) currentStatus() Status {

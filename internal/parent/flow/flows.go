@@ -18,6 +18,7 @@ import (
 	"github.com/linecast/linecast/internal/parent/flow/order"
 	"github.com/linecast/linecast/internal/parent/history"
 	"github.com/linecast/linecast/internal/parent/history/eventlog"
+	"github.com/linecast/linecast/internal/parent/history/recent"
 	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/parent/roster"
@@ -55,6 +56,7 @@ type Flows struct {
 	newTable wake.Signal
 	running  sync.WaitGroup
 	lanes    lanes
+	recent   *recent.Recorder
 
 	mu    sync.Mutex
 	flows map[link.Key]*flow
@@ -72,6 +74,7 @@ func New(config Config) *Flows {
 		config:   config,
 		newTable: wake.New(),
 		lanes:    lanes{byDestination: map[string]*lane{}},
+		recent:   recent.New(),
 		flows:    map[link.Key]*flow{},
 		speaking: map[link.Key]*flow{},
 		relayed:  map[uint32]*flow{},
@@ -273,6 +276,7 @@ func (fs *Flows) remove(f *flow) {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
 	delete(fs.speaking, f.key)
+	fs.recent.Forget(f.key)
 	if fs.flows[f.key] == f {
 		delete(fs.flows, f.key)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/linecast/linecast/internal/link"
+	"github.com/linecast/linecast/internal/parent/history/recent"
 	"github.com/linecast/linecast/internal/parent/roster"
 	"github.com/linecast/linecast/internal/parent/stream"
 )
@@ -36,14 +37,22 @@ func (fs *Flows) Note(from *roster.Publisher, statuses []link.Status) {
 
 		// The flow first, so that it knows of a loss by the time that it sees the acknowledgement.
 		f := fs.findSpeaking(status.Key)
-		if f != nil {
-			f.tally(status.Counts)
+		if f == nil {
+			from.Record(status)
+			continue
 		}
-		if from.Record(status) && f != nil {
+		total := f.tally(status.Counts)
+		if from.Record(status) {
 			f.rouse()
 		}
+
+		share, _ := from.Progress(status.Key)
+		fs.recent.Note(status.Key, total, from.ID(), share.Counts)
 	}
 }
+
+// Recent returns the last minutes of a flow's counts.
+func (fs *Flows) Recent(key link.Key) recent.Readings { return fs.recent.Read(key) }
 
 // Relay returns the stream of a subscription, or nil.
 func (fs *Flows) Relay(subscription uint32) *stream.Relay {

@@ -36,6 +36,8 @@ const (
 	History          = "linecast:history"
 	Ended            = "linecast:ended-subscriptions"
 	ConfigChange     = NCN + "netconf-config-change"
+	RecentCounts     = "linecast:recent-counts"
+	AllowedActions   = "linecast:allowed-actions"
 )
 
 // Leaves of a subscription.

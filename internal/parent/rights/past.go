@@ -38,12 +38,24 @@ func (p Past) ShowsLeaf(name string) bool { return p.rights.Enter(p.list.At(name
 
 // ShowsReceiver reports whether a receiver's state may be read, and its last error.
 func (p Past) ShowsReceiver(name string) (state, lastError bool) {
-	list := p.list.At("receivers/receiver")
-	holder := p.rights.Enter(list.Holder, nil)
-	receiver := holder.Enter(list, data.NewEntry(list, data.Text(name)))
-	delivery := receiver.Enter(list.At("linecast:delivery"), nil)
+	return p.showsOfReceiver(name, "state"), p.ShowsDelivery(name, "last-error")
+}
 
-	state = holder.Visible() && receiver.Visible() && receiver.Enter(list.At("state"), nil).Visible()
-	lastError = delivery.Visible() && delivery.Enter(list.At("linecast:delivery/last-error"), nil).Visible()
-	return state, lastError
+// ShowsDelivery reports whether a leaf of a receiver's linecast:delivery may be read.
+func (p Past) ShowsDelivery(receiver, leaf string) bool {
+	return p.showsOfReceiver(receiver, "linecast:delivery", leaf)
+}
+
+func (p Past) showsOfReceiver(name string, steps ...string) bool {
+	node := p.list.At("receivers/receiver")
+	holder := p.rights.Enter(node.Holder, nil)
+	at := holder.Enter(node, data.NewEntry(node, data.Text(name)))
+
+	visible := holder.Visible() && at.Visible()
+	for _, step := range steps {
+		node = node.At(step)
+		at = at.Enter(node, nil)
+		visible = visible && at.Visible()
+	}
+	return visible
 }

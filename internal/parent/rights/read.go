@@ -11,6 +11,18 @@ import (
 // MayRead reports whether the node at a path may be read.
 func (r *Rights) MayRead(path data.Path) bool { return r.mask.Shows(path) }
 
+// MayReadSome reports whether there are keys with which a schema node may be read.
+func (r *Rights) MayReadSome(node *schema.Node) bool {
+	at := r.mask.Root()
+	for _, step := range data.PathOf(node) {
+		at = at.EnterAny(step.Node)
+		if !at.Visible() {
+			return false
+		}
+	}
+	return true
+}
+
 // MayReadWhole reports whether all that a tree has at a path may be read.
 func (r *Rights) MayReadWhole(tree *data.Node, path data.Path) bool {
 	return data.Equal(r.Prune(tree.Along(path)).Find(path), tree.Find(path))
@@ -27,6 +39,13 @@ func (r *Rights) MayReadPublisher(id uint32) bool { return r.MayRead(r.publisher
 
 // MayReadClaims reports whether the user may learn what a publisher owns.
 func (r *Rights) MayReadClaims(id uint32) bool { return r.MayRead(r.publisherPath(id).Along("claim")) }
+
+// MayReadComponent reports whether the user may read a leaf of a publisher's share of a subscription.
+func (r *Rights) MayReadComponent(publisher, subscription uint32, receiver, leaf string) bool {
+	holder := r.publisherPath(publisher)
+	list := holder.Last().Node.At("component")
+	return r.MayRead(holder.With(list, data.Uint32(subscription), data.Text(receiver)).Along(leaf))
+}
 
 func (r *Rights) publisherPath(id uint32) data.Path {
 	list := r.rules.set.Root.At(model.Publishers + "/publisher")

@@ -1,6 +1,7 @@
 package subscription
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -116,15 +117,11 @@ func (r *Registry) AcceptEdits(ctx context.Context, call door.Call, _ *data.Node
 	return nil, r.config.Running.Exclusively(ctx, func(now datastore.Snapshot) (datastore.Settling, error) {
 		caller := now.Rules.Of(call.User)
 		old := r.subscriptions[model.ID(call.Path[1].Keys)]
-		if old == nil || !old.dynamic() || !caller.Owns(old.Owner) {
-			if err := caller.CheckChange(call.Path); err != nil {
-				return nil, err
-			}
-		}
 		if old == nil {
-			return nil, fault.Missing(call.Path.Parent().String(), "there is no such subscription")
+			missing := fault.Missing(call.Path.Parent().String(), "there is no such subscription")
+			return nil, cmp.Or[error](caller.CheckChange(call.Path), missing)
 		}
-		if err := caller.CheckAccept(call.Path, old.Owner); err != nil {
+		if err := old.checkAccept(caller, call.Path); err != nil {
 			return nil, err
 		}
 
@@ -132,4 +129,13 @@ func (r *Registry) AcceptEdits(ctx context.Context, call door.Call, _ *data.Node
 		sub.Editors = nil
 		return r.put(ctx, now, &sub)
 	})
+}
+
+func (s *subscription) checkAccept(caller *rights.Rights, action data.Path) error {
+	if !s.dynamic() || !caller.Owns(s.Owner) {
+		if err := caller.CheckChange(action); err != nil {
+			return err
+		}
+	}
+	return caller.CheckAccept(action, s.Owner)
 }

@@ -108,6 +108,14 @@ func (r Rights) EnterValue(s *schema.Node, v data.Value) Rights {
 	return r.enter(s, func(c *Condition) bool { return c.MatchesValue(v) })
 }
 
+// EnterAny returns the rights at the entry of a list that has the most of them.
+func (r Rights) EnterAny(list *schema.Node) Rights {
+	r.live = slices.DeleteFunc(slices.Clone(r.live), func(rule *boundRule) bool {
+		return !rule.Permit && r.depth < len(rule.path) && rule.path[r.depth].Where != nil
+	})
+	return r.enter(list, func(*Condition) bool { return true })
+}
+
 func (r Rights) enter(s *schema.Node, holds func(*Condition) bool) Rights {
 	next := Rights{mask: r.mask, node: s, depth: r.depth + 1}
 	for _, rule := range r.live {
@@ -140,6 +148,13 @@ func (r Rights) Permitted() bool {
 		}
 	}
 	return true
+}
+
+// PermitsSome reports whether the node is permitted, or some configuration below it. It walks the whole subtree.
+func (r Rights) PermitsSome() bool {
+	return r.Permitted() || slices.ContainsFunc(r.node.Members(), func(member *schema.Node) bool {
+		return member.IsData() && member.Config && r.EnterAny(member).PermitsSome()
+	})
 }
 
 // permittedBy follows steps 6 to 12 of RFC 8341, 3.4.5.

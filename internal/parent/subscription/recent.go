@@ -1,0 +1,68 @@
+package subscription
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/linecast/linecast/internal/parent/history/recent"
+	"github.com/linecast/linecast/internal/parent/model"
+	"github.com/linecast/linecast/internal/parent/rights"
+	"github.com/linecast/linecast/internal/yang/data"
+)
+
+// AddRecentCounts puts into a tree the earlier values of the counters that the reader may read now,
+// for the subscription that a path names.
+func (r *Registry) AddRecentCounts(root *data.Node, path data.Path, reader *rights.Rights) {
+	container := root.Add(model.RecentCounts)
+	sub := r.namedBy(path, reader)
+	if sub == nil {
+		return
+	}
+
+	entry := container.Add("subscription", data.Uint32(sub.ID))
+	seen := reader.Past(sub.ID, sub.Owner.Name)
+	for _, name := range slices.Sorted(maps.Keys(sub.receivers())) {
+		showsTotal := func(leaf string) bool { return seen.ShowsDelivery(name, leaf) }
+		if !showsTotal(acknowledgedLeaf) {
+			continue
+		}
+
+		readings := r.config.Flows.Recent(sub.key(name))
+		receiver := entry.Add("receiver", data.Text(name))
+		addReadings(receiver, readings.Total, showsTotal)
+		for _, id := range slices.Sorted(maps.Keys(readings.Publishers)) {
+			showsShare := func(leaf string) bool { return reader.MayReadComponent(id, sub.ID, name, leaf) }
+			if showsShare(acknowledgedLeaf) {
+				addReadings(receiver.Add("publisher", data.Uint32(id)), readings.Publishers[id], showsShare)
+			}
+		}
+	}
+}
+
+const (
+	acknowledgedLeaf = "acknowledged-event-records"
+	waitedLeaf       = "acknowledgement-time"
+)
+
+func addReadings(holder *data.Node, readings []recent.Reading, shows func(leaf string) bool) {
+	withWaits := shows(waitedLeaf)
+	for _, reading := range readings {
+		n := holder.Add("reading", data.Uint32(uint32(reading.Age.Milliseconds())))
+		n.Set(acknowledgedLeaf, data.Uint64(reading.Acknowledged))
+		if withWaits {
+			n.Set(waitedLeaf, data.Uint64(uint64(reading.Waited.Microseconds())))
+		}
+	}
+}
+
+// namedBy returns the subscription whose id is the second step of a path, if the reader may read it.
+func (r *Registry) namedBy(path data.Path, reader *rights.Rights) *subscription {
+	if len(path) < 2 || path[1].Node.Name != "subscription" || path[1].Keys == nil {
+		return nil
+	}
+	sub := r.find(model.ID(path[1].Keys))
+	if sub == nil || !reader.Past(sub.ID, sub.Owner.Name).Visible() {
+		return nil
+	}
+	return sub
+}
