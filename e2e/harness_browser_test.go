@@ -69,6 +69,20 @@ func (b browser) fill(id, text string) {
 		`(document.getElementById(%q))`, text, id))
 }
 
+// choose picks an option of a list.
+func (b browser) choose(id, value string) {
+	b.t.Helper()
+	b.fill(id, value)
+	evaluate[bool](b, fmt.Sprintf(`document.getElementById(%q).dispatchEvent(new Event("change"))`, id))
+}
+
+// controls returns the labels of the buttons that the page shows.
+func (b browser) controls() []string {
+	b.t.Helper()
+	return evaluate[[]string](b, `[...document.querySelectorAll("main :is(button, .button, a.vacant):not(th *)")]
+		.filter(control => control.checkVisibility()).map(control => control.textContent)`)
+}
+
 // enter types into a field, and presses Enter.
 func (b browser) enter(id, text string) {
 	b.t.Helper()

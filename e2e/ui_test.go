@@ -23,19 +23,25 @@ func TestTheWebUI(t *testing.T) {
 	t.Parallel()
 	n := newNode(t, 2)
 	n.givePassword("correct horse battery\n", "add", "olga")
-	page := openBrowser(t, n)
-	c := newCollector(t, collectorOptions{})
-	for _, step := range []struct {
-		name string
-		run  func(tour)
-	}{
+	takeTour(t, n, newCollector(t, collectorOptions{}), []tourStep{
 		{"sign in", tour.signIn}, {"create a receiver", tour.createReceiver},
 		{"create a subscription", tour.createSubscription},
 		{"run its curl command", tour.runCurl}, {"edit after someone else", tour.editLate},
 		{"kill a subscription", tour.killSubscription},
 		{"show problems", tour.showProblems}, {"be restricted", tour.beRestricted},
 		{"lose the server", tour.loseServer},
-	} {
+	})
+}
+
+type tourStep struct {
+	name string
+	run  func(tour)
+}
+
+func takeTour(t *testing.T, n *node, c *collector, steps []tourStep) {
+	t.Helper()
+	page := openBrowser(t, n)
+	for _, step := range steps {
 		if !t.Run(step.name, func(t *testing.T) {
 			own := *n
 			own.client = n.in(t)
@@ -86,6 +92,8 @@ func (u tour) createSubscription() {
 	u.awaitIn("#decomposition", `^Publisher 1(?s:.*)xe-1/0/1(?s:.*)Publisher 2(?s:.*)xe-2/0/0`)
 	u.press("Save")
 	u.press("Start preview")
+	u.awaitIn("#live", `\(simulated\)(?s:.*)in-octets(?s:.*)xe-2/0/1(?s:.*)\d.[kMG]/s(?s:.*)4 found`)
+	u.press("JSON")
 	u.await(`Latest from publisher 2(?s:.*)xe-2/0/0`)
 	wantContains(u.t, u.await(`Publisher 2\s+simulated · port \d+\s+[1-9]\d*\s+[1-9](?s:.*)History(?s:.*)created`),
 		"it's "+markup)

@@ -1,5 +1,6 @@
 import { empty } from "./components/layout.js";
 import { h } from "./lib/dom.js";
+import { alarmsView } from "./views/alarms.js";
 import { overviewView } from "./views/overview.js";
 import { publishersView } from "./views/publishers.js";
 import { receiverFormView } from "./views/receiver-form.js";
@@ -22,6 +23,7 @@ const routes = [
   [/^\/publishers$/, publishersView],
   [/^\/receivers$/, receiversView],
   [/^\/receivers\/(?:new|([^/]+)\/edit)$/, receiverFormView],
+  [/^\/alarms$/, alarmsView],
 ];
 
 /**

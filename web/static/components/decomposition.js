@@ -43,10 +43,12 @@ const lastName = (path) => path.match(/'([^']*)'\]$/)?.[1] ?? path.replace(/^.*[
 /**
  * Asks the parent which publisher would serve which paths of a subscription's terms.
  * @param {import("../lib/types.js").Subscription} s
+ * @param {import("../lib/allowed.js").Allowed} allowed
  * @returns {Promise<import("../lib/dom.js").Content>}
  */
-export async function decomposition(s) {
+export async function decomposition(s, allowed) {
   if (s.stream) return h("p", { class: "muted" }, "The parent sends the events of a stream itself.");
+  if (!allowed.to("explain")) return h("p", { class: "muted" }, "The access rules do not let you ask for this.");
   try {
     return describe(
       await invoke("linecast:explain", {

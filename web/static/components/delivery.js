@@ -2,6 +2,7 @@
 
 import { h } from "../lib/dom.js";
 import { count, microseconds, rate } from "../lib/format.js";
+import { Meters } from "../lib/meter.js";
 import { readRoster } from "../lib/node.js";
 import { read, request, subscriptionsPath } from "../lib/restconf.js";
 import { idMemberOf, instanceOf, nameInstance, receiverState, receiversOf } from "../lib/subscription.js";
@@ -11,9 +12,11 @@ import { card, hiddenPublishers } from "./layout.js";
 import { badge, sourceOf } from "./status.js";
 import { table } from "./table.js";
 
-/** @import {Meter, Meters} from "../lib/meter.js" */
+/** @import {Allowed} from "../lib/allowed.js" */
+/** @import {Meter, Reading} from "../lib/meter.js" */
 /** @import {Component, Delivery, Publisher, Receiver, Subscription} from "../lib/types.js" */
 /** @typedef {{name: string, detail?: string, counts: Delivery, meter: Meter}} Share */
+/** @typedef {{name: string, reading?: Reading[], publisher?: {id: number, reading?: Reading[]}[]}} Recent */
 
 /** @type {(title: string, leaf: keyof Delivery) => import("./table.js").Column<Share>} */
 const counter = (title, leaf) => ({ title, style: "number", cell: (share) => count(share.counts[leaf]) });
@@ -40,23 +43,39 @@ const columns = [
 ];
 
 /**
+ * Returns meters that have the last minutes of a subscription's counts.
+ * @param {string} id
+ */
+export async function recallCounts(id) {
+  /** @type {{receiver?: Recent[]}[] | undefined} */
+  const found = await read(`/restconf/data/linecast:recent-counts/subscription=${id}`);
+  const meters = new Meters();
+  for (const { name, reading, publisher = [] } of found?.[0]?.receiver ?? []) {
+    meters.of(name, undefined).recall(reading);
+    for (const share of publisher) meters.of(name, share.id).recall(share.reading);
+  }
+  return meters;
+}
+
+/**
  * Returns a card for each receiver.
  * @param {Subscription} s
  * @param {Meters} meters
  * @param {Set<string>} missing the components that could not be read, and are not asked for again
+ * @param {Allowed} allowed
  */
-export async function deliveryCards(s, meters, missing) {
+export async function deliveryCards(s, meters, missing, allowed) {
   const roster = await readRoster("exports");
   const member = idMemberOf(s);
   const ids = member && /** @type {unknown[]} */ (s[member]).map(Number);
   const publishers = roster?.publishers.filter((p) => p.state !== "missing" && (!ids || ids.includes(p.id))) ?? [];
-  /** @type {(name: string, receiver: Receiver, counts: Delivery, detail?: string) => Share} */
-  const share = (name, receiver, counts, detail) => ({
-    name,
-    detail,
+  /** @type {(receiver: Receiver, counts: Delivery, p?: Publisher) => Share} */
+  const share = (receiver, counts, p) => ({
+    name: p ? `Publisher ${p.id}` : "All publishers",
+    detail: p && `${sourceOf(p)} · port ${p["source-port"]}`,
     counts,
     meter: meters
-      .of(name, receiver.name)
+      .of(receiver.name, p?.id)
       .observe(Number(counts["acknowledged-event-records"] ?? 0), Number(counts["acknowledgement-time"] ?? 0)),
   });
   return Promise.all(
@@ -64,12 +83,10 @@ export async function deliveryCards(s, meters, missing) {
       const shares = await Promise.all(
         publishers.map(async (p) => {
           const counts = await readComponent(p, s, receiver, missing);
-          return counts
-            ? [share(`Publisher ${p.id}`, receiver, counts, `${sourceOf(p)} · port ${p["source-port"]}`)]
-            : [];
+          return counts ? [share(receiver, counts, p)] : [];
         }),
       );
-      const total = share("All publishers", receiver, {
+      const total = share(receiver, {
         ...receiver["linecast:delivery"],
         "sent-event-records": receiver["sent-event-records"],
       });
@@ -78,7 +95,7 @@ export async function deliveryCards(s, meters, missing) {
         `Receiver ${receiver.name}`,
         h("small", {}, where !== receiver.name && `to ${where}`),
         badge(receiverState(receiver)),
-        resetButton(s, receiver),
+        allowed.on("receiver", receiver.name).to("reset") && resetButton(s, receiver),
       ];
       return card(title, table(columns, [total, ...shares.flat()]), !roster && hiddenPublishers());
     }),

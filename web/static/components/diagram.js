@@ -25,6 +25,12 @@ const box = ({ href, title, detail, state, style = "" }) =>
     h("small", {}, detail),
   );
 
+/** @param {boolean} mayAdd */
+const vacancy = (mayAdd) =>
+  mayAdd
+    ? h("a", { class: "box vacant", href: "#/receivers/new" }, "Add a receiver")
+    : h("span", { class: "box vacant" }, "No receiver");
+
 /** @param {Publisher} p */
 function publisherBox(p) {
   const withoutPort = p.state === "missing" ? "no port" : "via the parent";
@@ -42,8 +48,9 @@ function publisherBox(p) {
  * @param {Publisher[] | undefined} publishers
  * @param {Instance[]} instances
  * @param {Flow[]} flows
+ * @param {boolean} mayAdd whether the user may add a receiver
  */
-export function diagram(publishers, instances, flows) {
+export function diagram(publishers, instances, flows, mayAdd) {
   const senders = publishers?.toSorted((a, b) => Number(b.role === "parent") - Number(a.role === "parent"));
   const ids = senders?.map((p) => p.id) ?? [undefined];
   const names = [...new Set([...instances.map((instance) => instance.name), ...flows.map((flow) => flow.instance)])];
@@ -105,10 +112,6 @@ export function diagram(publishers, instances, flows) {
       senders?.map(publisherBox) ?? box({ href: "#/publishers", title: "Publishers", detail: "hidden from you" }),
     ),
     lines,
-    h(
-      "div",
-      {},
-      receivers.length ? receivers : h("a", { class: "box vacant", href: "#/receivers/new" }, "Add a receiver"),
-    ),
+    h("div", {}, receivers.length ? receivers : vacancy(mayAdd)),
   );
 }

@@ -4,9 +4,11 @@ import { confirmFirst } from "./confirm.js";
 
 /**
  * @param {number} id of a missing publisher
+ * @param {import("../lib/allowed.js").Allowed} allowed
  * @param {() => unknown} refresh
  */
-export function forgetButton(id, refresh) {
+export function forgetButton(id, allowed, refresh) {
+  if (!allowed.on("missing-publisher", id).to("forget")) return undefined;
   const ask = () =>
     confirmFirst({
       question: `Forget publisher ${id}?`,

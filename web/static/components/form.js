@@ -102,6 +102,8 @@ function blame(element, general, error) {
   control.focus();
 }
 
+export const forbidden = () => empty("You may not do this", "An administrator can permit it in the access rules.");
+
 /**
  * Returns a view that builds its form once, so that a refresh loses no input.
  * @param {string} title

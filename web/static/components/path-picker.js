@@ -1,9 +1,9 @@
 // A tree of the schema, read a level at a time.
 
 import { h } from "../lib/dom.js";
-import { invoke } from "../lib/restconf.js";
+import { browse } from "../lib/schema.js";
 
-/** @typedef {{name: string, kind?: string, key?: string[]}} Child */
+/** @import {Child} from "../lib/schema.js" */
 
 /** @param {(path: string) => void} pick */
 export function pathPicker(pick) {
@@ -21,8 +21,7 @@ export function pathPicker(pick) {
 async function list(holder, path, pick) {
   if (holder.querySelector("button")) return;
   try {
-    const { child = [] } = /** @type {{child?: Child[]}} */ (await invoke("linecast:browse", { path }));
-    holder.replaceChildren(...child.map((node) => branch(node, `${path}/${node.name}`, pick)));
+    holder.replaceChildren(...(await browse(path)).map((node) => branch(node, `${path}/${node.name}`, pick)));
   } catch (error) {
     holder.replaceChildren(h("li", { class: "error" }, /** @type {Error} */ (error).message));
   }

@@ -2,8 +2,8 @@ import { h } from "../lib/dom.js";
 
 const tones = {
   good: ["active", "up"],
-  wary: ["connecting", "suspended", "delivery-failed"],
-  bad: ["failing", "invalid", "disconnected", "unresponsive", "missing"],
+  wary: ["connecting", "suspended", "delivery-failed", "minor", "warning"],
+  bad: ["failing", "invalid", "disconnected", "unresponsive", "missing", "critical", "major"],
 };
 
 /** @param {string} state */

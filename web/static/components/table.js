@@ -4,7 +4,7 @@ import { h } from "../lib/dom.js";
 
 /**
  * @template Row
- * @typedef {{title: string, cell: (row: Row) => Content, style?: "number" | "wide"}} Column
+ * @typedef {{title: string, label?: Content, cell: (row: Row) => Content, style?: "number" | "wide"}} Column
  */
 
 /**
@@ -15,7 +15,7 @@ import { h } from "../lib/dom.js";
  * @param {{by: string, descending: boolean, choose: (title: string) => void}} [order] makes the titles sort
  */
 export function table(columns, rows, order) {
-  const titles = columns.map(({ title, style }) =>
+  const titles = columns.map(({ title, label = title, style }) =>
     h(
       "th",
       {
@@ -23,7 +23,7 @@ export function table(columns, rows, order) {
         class: style,
         "aria-sort": order?.by === title && (order.descending ? "descending" : "ascending"),
       },
-      order ? h("button", { type: "button", onclick: () => order.choose(title) }, title) : title,
+      order ? h("button", { type: "button", onclick: () => order.choose(title) }, label) : label,
     ),
   );
   const body = rows.map((row) =>

@@ -49,7 +49,7 @@ export function flowsOf(subscriptions, publishers, meters) {
   }
   return [...flows.values()].map((flow) => ({
     ...flow,
-    rate: meters.of(flow.publisher, flow.instance).observe(flow.acknowledged).rates.at(-1),
+    rate: meters.of(flow.publisher, flow.instance).observe(flow.acknowledged).rates.at(-1)?.value,
   }));
 }
 

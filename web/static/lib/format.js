@@ -1,5 +1,6 @@
 const whole = new Intl.NumberFormat("en");
 const rounded = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
+const precise = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
 const moment = new Intl.DateTimeFormat(undefined, {
   month: "short",
   day: "numeric",
@@ -19,7 +20,12 @@ export const count = (n) => (n === undefined ? "–" : whole.format(BigInt(n)));
 export const several = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
 
 /** @param {number | undefined} perSecond */
-export const rate = (perSecond) => (perSecond === undefined ? "–" : `${rounded.format(perSecond)}/s`);
+export function rate(perSecond) {
+  if (perSecond === undefined) return "–";
+  if (perSecond < 1000) return `${rounded.format(perSecond)}/s`;
+  const thousands = Math.min(4, Math.floor(Math.log10(perSecond) / 3));
+  return `${precise.format(perSecond / 1000 ** thousands)}\u00a0${" kMGT"[thousands]}/s`;
+}
 
 /** @param {number | undefined} n */
 export const centiseconds = (n) => (n === undefined ? "–" : `${n / 100}\u00a0s`);
@@ -43,3 +49,7 @@ export function time(text) {
 
 /** @param {string | undefined} identity */
 export const withoutModule = (identity) => identity?.replace(/^.*:/, "");
+
+/** @param {string} path whose predicates stay as they are */
+export const withoutModules = (path) =>
+  path.replace(/('[^']*'|"[^"]*")|(^|\/)[\w.-]+:/g, (_, quoted, slash) => quoted ?? slash);

@@ -27,7 +27,7 @@ export function forgetNode() {
  * @param {string} [fields]
  * @returns {Promise<T | undefined>}
  */
-async function readUnlessDenied(path, fields) {
+export async function readUnlessDenied(path, fields) {
   const value = denied.has(path) ? undefined : await read(path, fields);
   if (value === undefined) denied.add(path);
   return /** @type {T | undefined} */ (value);

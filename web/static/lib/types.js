@@ -24,13 +24,16 @@
  *
  * @typedef {{"remote-address"?: string, "remote-port"?: number}} Address
  * @typedef {{"central-truststore-reference"?: string, "inline-definition"?: object}} Trust
+ * @typedef {{"server-authentication"?: {"ca-certs"?: Trust, "ee-certs"?: Trust}, "client-identity"?: object}} TLSClient
  * @typedef {{
- *   "tcp-client-parameters"?: Address, "http-client-parameters"?: {path?: string},
- *   "tls-client-parameters"?: {"server-authentication"?: {"ca-certs"?: Trust, "ee-certs"?: Trust}},
+ *   path?: string, "client-identity"?: {basic?: {"user-id"?: string, "cleartext-password"?: string}},
+ * }} HTTPClient
+ * @typedef {{
+ *   "tcp-client-parameters"?: Address, "http-client-parameters"?: HTTPClient, "tls-client-parameters"?: TLSClient,
  * }} TLS
  * @typedef {{
  *   name: string, "ietf-https-notif-transport:https-receiver"?: {tls?: TLS},
- *   "ietf-udp-notif-transport:udp-notif-receiver"?: Address & {dtls?: object},
+ *   "ietf-udp-notif-transport:udp-notif-receiver"?: Address & {dtls?: TLSClient},
  * }} Instance
  *
  * @typedef {Delivery & {subscription: number, receiver: string}} Component

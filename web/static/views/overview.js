@@ -3,12 +3,15 @@ import { forgetButton } from "../components/forget.js";
 import { card, empty, heading, hiddenPublishers, loading, primaryLink } from "../components/layout.js";
 import { badge } from "../components/status.js";
 import { table } from "../components/table.js";
+import { raised, readAlarms } from "../lib/alarms.js";
+import { readAllowed } from "../lib/allowed.js";
 import { h, show } from "../lib/dom.js";
 import { flowFields, flowsOf, totalRate } from "../lib/flows.js";
 import { count, rate, several } from "../lib/format.js";
 import { Meters } from "../lib/meter.js";
 import { readRoster, readSubscriptions } from "../lib/node.js";
-import { problemsOf } from "../lib/problems.js";
+import { alarmProblems, problemsOf } from "../lib/problems.js";
+import { Refusal } from "../lib/restconf.js";
 import { nameInstance, stateOf } from "../lib/subscription.js";
 
 const mostProblems = 12;
@@ -28,20 +31,24 @@ export function overviewView() {
   const element = h("div", {}, loading());
   const meters = new Meters();
   const refresh = async () => {
-    const [{ subscriptions, instances }, roster] = await Promise.all([
+    const [{ subscriptions, instances }, roster, allowed, alarms] = await Promise.all([
       readSubscriptions(),
       readRoster(`clock-offset;refused-claim;${flowFields}`),
+      readAllowed(),
+      readAlarms().catch(keepRefusal),
     ]);
     const publishers = roster?.publishers;
     const flows = flowsOf(subscriptions, publishers, meters);
+    const problems = [...problemsOf(subscriptions, publishers ?? [], flows), ...alarmProblems(alarms)];
+    const alarmsKnown = Array.isArray(alarms) && (allowed.to("read-alarms") || alarms.length > 0);
     show(
       element,
       heading(
         "Overview",
         roster?.hostname ? `Node ${roster.hostname}` : "This node",
-        primaryLink("#/subscriptions/new", "New subscription"),
+        allowed.to("create-subscription") && primaryLink("#/subscriptions/new", "New subscription"),
       ),
-      problemList(problemsOf(subscriptions, publishers ?? [], flows), refresh),
+      problemList(problems, (id) => forgetButton(id, allowed, refresh)),
       h(
         "div",
         { class: "tiles" },
@@ -57,19 +64,29 @@ export function overviewView() {
         ),
         tile("#/subscriptions", "Subscriptions active", share(subscriptions.map(stateOf), "active")),
         tile("#/receivers", "Receivers", count(instances.length)),
+        tile("#/alarms", "Alarms raised", alarmsKnown ? count(raised(alarms).length) : "unknown"),
         tile("#/subscriptions", "Updates acknowledged", rate(totalRate(flows))),
       ),
       card(
         "Who sends to whom",
-        diagram(publishers, instances, flows),
+        diagram(publishers, instances, flows, allowed.to("create-receiver-instance")),
         !publishers && hiddenPublishers(),
         flows.length
           ? h("details", {}, h("summary", {}, "The flows as a table"), table(flowColumns, flows))
-          : empty("Nothing is being published", "Add a receiver, and then a subscription that pushes to it."),
+          : empty("Nothing is being published", "That takes a receiver, and a subscription that pushes to it."),
       ),
     );
   };
   return { title: "Overview", element, refresh };
+}
+
+/**
+ * An agent that has alarms of its own may fail to answer, and that must not hide the rest of the page.
+ * @param {Error} error
+ */
+function keepRefusal(error) {
+  if (error instanceof Refusal) return error;
+  throw error;
 }
 
 /** @type {(states: (string | undefined)[], wanted: string) => string} */
@@ -81,9 +98,9 @@ const tile = (href, label, value) => h("a", { class: "tile", href }, h("small", 
 
 /**
  * @param {import("../lib/problems.js").Problem[]} problems
- * @param {() => unknown} refresh
+ * @param {(publisher: number) => HTMLElement | undefined} offerToForget
  */
-function problemList(problems, refresh) {
+function problemList(problems, offerToForget) {
   if (!problems.length) return h("section", { class: "verdict good" }, h("h2", {}, "No problems"));
   const items = problems
     .slice(0, mostProblems)
@@ -92,9 +109,8 @@ function problemList(problems, refresh) {
         "li",
         {},
         h("span", {}, text),
-        missing === undefined
-          ? h("a", { href: link }, subscriptions ? several(subscriptions, "subscription") : "Details")
-          : forgetButton(missing, refresh),
+        (missing !== undefined && offerToForget(missing)) ||
+          h("a", { href: link }, subscriptions ? several(subscriptions, "subscription") : "Details"),
       ),
     );
   return h(

@@ -2,6 +2,7 @@ import { pathList } from "../components/decomposition.js";
 import { forgetButton } from "../components/forget.js";
 import { card, facts, heading, hiddenPublishers, loading } from "../components/layout.js";
 import { badge, sourceOf } from "../components/status.js";
+import { readAllowed } from "../lib/allowed.js";
 import { h, show } from "../lib/dom.js";
 import { centiseconds, microseconds, time } from "../lib/format.js";
 import { readRoster } from "../lib/node.js";
@@ -17,7 +18,10 @@ export function publishersView() {
       "source-address;exports;connected-since;clock-offset;capability;claim;refused-claim",
     );
     if (!roster) await session("GET"); // The page must still notice a lost server.
-    const cards = roster?.publishers.map((p) => (p.state === "missing" ? missingCard(p, refresh) : publisherCard(p)));
+    const allowed = await readAllowed();
+    const cards = roster?.publishers.map((p) =>
+      p.state === "missing" ? missingCard(p, forgetButton(p.id, allowed, refresh)) : publisherCard(p),
+    );
     show(list, cards ? h("div", { class: "columns" }, cards) : hiddenPublishers());
   };
   return {
@@ -32,9 +36,9 @@ const titleOf = (p) => [`Publisher ${p.id}`, h("small", {}, sourceOf(p)), badge(
 
 /**
  * @param {Publisher} p
- * @param {() => unknown} refresh
+ * @param {HTMLElement | undefined} forget
  */
-function missingCard(p, refresh) {
+function missingCard(p, forget) {
   return card(
     titleOf(p),
     facts([
@@ -42,7 +46,7 @@ function missingCard(p, refresh) {
       ["Cause", p.cause && h("span", { class: "error" }, p.cause)],
       ["It owned", p.claim ? pathList(p.claim) : "nothing"],
     ]),
-    h("p", {}, forgetButton(p.id, refresh)),
+    forget && h("p", {}, forget),
   );
 }
 

@@ -1,10 +1,12 @@
-import { complaint, explainConflict, field, form, formView, select } from "../components/form.js";
+import { complaint, explainConflict, field, forbidden, form, formView, select } from "../components/form.js";
 import { card } from "../components/layout.js";
+import { tlsFields } from "../components/tls-fields.js";
+import { readAllowed } from "../lib/allowed.js";
 import { h } from "../lib/dom.js";
-import { base64, instancesStep, request, runningPath, save } from "../lib/restconf.js";
+import { instancesStep, request, runningPath, save } from "../lib/restconf.js";
 import { httpsReceiver, udpReceiver } from "../lib/subscription.js";
 
-/** @import {Address, Instance, TLS} from "../lib/types.js" */
+/** @import {HTTPClient, Instance} from "../lib/types.js" */
 
 /** @param {string} name */
 const pathOf = (name) => `${runningPath}/${instancesStep}/receiver-instance=${encodeURIComponent(name)}`;
@@ -16,7 +18,9 @@ export const receiverFormView = ({ key }) =>
     "Where the publishers push to, and how they know it",
     async () => {
       const { value, etag } = key ? await request("GET", pathOf(key)) : { value: [{ name: "" }], etag: "" };
-      return receiverForm(/** @type {[Instance]} */ (value)[0], etag);
+      const allowed = await readAllowed();
+      const may = key ? allowed.on("receiver-instance", key).to("edit") : allowed.to("create-receiver-instance");
+      return may ? receiverForm(/** @type {[Instance]} */ (value)[0], etag) : forbidden();
     },
   );
 
@@ -28,57 +32,36 @@ export const receiverFormView = ({ key }) =>
 function receiverForm(before, etag) {
   const { [httpsReceiver]: https, [udpReceiver]: udp, ...common } = before;
   const peer = udp ?? https?.tls?.["tcp-client-parameters"];
-  const trusted = https?.tls?.["tls-client-parameters"]?.["server-authentication"];
   const name = h("input", { value: before.name, required: true, readonly: Boolean(etag) });
-  const transport = select({ https: "HTTPS-notif", udp: "UDP-notif" }, udp ? "udp" : "https");
+  const transport = select(
+    { https: "HTTPS-notif", udp: "UDP-notif", dtls: "UDP-notif over DTLS" },
+    udp?.dtls ? "dtls" : udp ? "udp" : "https",
+  );
   const host = h("input", { value: peer?.["remote-address"], required: true, placeholder: "collector.example.net" });
   const port = h("input", { type: "number", value: peer?.["remote-port"] ?? 443, required: true });
-  const path = h("input", { value: https?.tls?.["http-client-parameters"]?.path ?? "/" });
-  const trust = select({
-    ...(trusted && { "": "As it is now" }),
-    "ca-certs": "A CA that signed its certificate",
-    "ee-certs": "Exactly this certificate",
-  });
-  const pem = h("textarea", { rows: 7, spellcheck: "false", placeholder: "-----BEGIN CERTIFICATE-----" });
-  const pemField = field("pem", "Certificate", pem, {
-    hint: "Paste one or more certificates as PEM.",
-    nodes: "server-authentication",
-  });
-  const httpsOnly = h(
-    "div",
-    {},
-    h(
-      "div",
-      { class: "pair" },
-      field("path", "Path", path, { hint: "What comes before /relay-notification.", nodes: "/path$" }),
-      field("trust", "Trust", trust),
-    ),
-    pemField,
-  );
+  const tls = tlsFields(udp?.dtls ?? https?.tls?.["tls-client-parameters"]);
+  const http = httpFields(https?.tls?.["http-client-parameters"]);
   const adapt = () => {
-    httpsOnly.hidden = transport.value !== "https";
-    pemField.hidden = !trust.value;
+    tls.element.hidden = transport.value === "udp";
+    http.element.hidden = transport.value !== "https";
   };
-  transport.onchange = trust.onchange = adapt;
+  transport.onchange = adapt;
   adapt();
 
-  /** @type {(address: Address) => TLS} */
-  const tlsTo = (address) => ({
-    "tcp-client-parameters": { ...https?.tls?.["tcp-client-parameters"], ...address },
-    "tls-client-parameters": {
-      ...https?.tls?.["tls-client-parameters"],
-      "server-authentication": trust.value ? { [trust.value]: inline(pem.value) } : trusted,
-    },
-    "http-client-parameters": { ...https?.tls?.["http-client-parameters"], path: path.value },
-  });
-  const submit = async () => {
+  const transported = () => {
     const address = { "remote-address": host.value.trim(), "remote-port": Number(port.value) };
-    const transported =
-      transport.value === "udp"
-        ? { [udpReceiver]: { ...udp, ...address } }
-        : { [httpsReceiver]: { ...https, tls: tlsTo(address) } };
+    if (transport.value !== "https")
+      return { [udpReceiver]: { ...udp, ...address, dtls: transport.value === "dtls" ? tls.value() : undefined } };
+    const parameters = {
+      "tcp-client-parameters": { ...https?.tls?.["tcp-client-parameters"], ...address },
+      "tls-client-parameters": tls.value(),
+      "http-client-parameters": http.value(),
+    };
+    return { [httpsReceiver]: { ...https, tls: parameters } };
+  };
+  const submit = async () => {
     const body = {
-      "ietf-subscribed-notif-receivers:receiver-instance": [{ ...common, name: name.value, ...transported }],
+      "ietf-subscribed-notif-receivers:receiver-instance": [{ ...common, name: name.value, ...transported() }],
     };
     await save(pathOf(name.value), body, etag).catch((/** @type {Error} */ error) =>
       explainConflict(error, "/receiver-instance/name"),
@@ -104,19 +87,45 @@ function receiverForm(before, etag) {
           field("host", "Address", host, { nodes: "remote-address$" }),
           field("port", "Port", port, { nodes: "remote-port$" }),
         ),
-        httpsOnly,
+        tls.element,
+        http.element,
       ),
     ),
   );
 }
 
-/** @param {string} pem */
-function inline(pem) {
-  if (pem.includes("PRIVATE KEY"))
-    throw complaint("server-authentication", "This has a private key, so it was not sent. Paste only certificates");
-  if (!pem.includes("-----BEGIN CERTIFICATE-----"))
-    throw complaint("server-authentication", "Paste a certificate, from its line -----BEGIN CERTIFICATE----- on");
-  return {
-    "inline-definition": { certificate: [{ name: "pasted", "cert-data": base64(pem.replace(/^[ \t]+/gm, "")) }] },
+/** @param {HTTPClient | undefined} before */
+function httpFields(before) {
+  const passwordLeaf = "cleartext-password";
+  const basic = before?.["client-identity"]?.basic;
+  const stored = basic?.[passwordLeaf];
+  const path = h("input", { value: before?.path ?? "/" });
+  const user = h("input", { value: basic?.["user-id"], autocomplete: "off", autocapitalize: "none" });
+  const password = h("input", { type: "password", autocomplete: "new-password" });
+
+  const identity = () => {
+    if (!user.value && password.value) throw complaint("user-id", "A password needs a user name");
+    if (!user.value) return undefined;
+    const secret = password.value || stored;
+    if (secret === undefined) throw complaint(passwordLeaf, "Give the password for this user name");
+    return { basic: { "user-id": user.value, [passwordLeaf]: secret } };
   };
+  const element = h(
+    "div",
+    {},
+    field("path", "Path", path, { hint: "What comes before /relay-notification.", nodes: "/path$" }),
+    h(
+      "div",
+      { class: "pair" },
+      field("basic-user", "User name", user, {
+        hint: "For a receiver that wants Basic authentication.",
+        nodes: "user-id$",
+      }),
+      field("basic-password", "Password", password, {
+        hint: stored === undefined ? "" : "Leave it empty to keep the present one.",
+        nodes: `${passwordLeaf}$`,
+      }),
+    ),
+  );
+  return { element, value: () => ({ ...before, path: path.value, "client-identity": identity() }) };
 }

@@ -2,6 +2,7 @@ import { confirmDeletion } from "../components/confirm.js";
 import { card, code, empty, heading, loading, primaryLink } from "../components/layout.js";
 import { badge } from "../components/status.js";
 import { table } from "../components/table.js";
+import { readAllowed } from "../lib/allowed.js";
 import { h, show } from "../lib/dom.js";
 import { flowsOf } from "../lib/flows.js";
 import { count, rate } from "../lib/format.js";
@@ -33,21 +34,22 @@ const columns = [
 
 /** @returns {import("../routes.js").View} */
 export function receiversView() {
-  const list = h("div", {}, loading());
+  const [create, list] = [h("span"), h("div", {}, loading())];
   const meters = new Meters();
   const refresh = async () => {
-    const { subscriptions, instances, hidden } = await readSubscriptions();
+    const [{ subscriptions, instances, hidden }, allowed] = await Promise.all([readSubscriptions(), readAllowed()]);
     const flows = flowsOf(subscriptions, undefined, meters);
     const rows = instances.map((instance) => ({
       name: instance.name,
       ...describeInstance(instance),
       flow: flows.find((flow) => flow.instance === instance.name),
     }));
+    /** @param {Row} row */
+    const cell = ({ name }) => actions(name, allowed.on("receiver-instance", name), refresh);
+    const mayAct = rows.some((row) => cell(row).length);
+    show(create, allowed.to("create-receiver-instance") && primaryLink("#/receivers/new", "New receiver"));
     if (rows.length)
-      show(
-        list,
-        table([...columns, { title: "Actions", style: "number", cell: ({ name }) => actions(name, refresh) }], rows),
-      );
+      show(list, table(mayAct ? [...columns, { title: "Actions", style: "number", cell }] : columns, rows));
     else
       show(
         list,
@@ -59,19 +61,16 @@ export function receiversView() {
             ),
       );
   };
-  const top = heading(
-    "Receivers",
-    "The collectors that subscriptions can push to",
-    primaryLink("#/receivers/new", "New receiver"),
-  );
+  const top = heading("Receivers", "The collectors that subscriptions can push to", create);
   return { title: "Receivers", element: h("div", {}, top, card("", list)), refresh };
 }
 
 /**
  * @param {string} name
+ * @param {import("../lib/allowed.js").Allowed} allowed
  * @param {() => Promise<void>} refresh
  */
-function actions(name, refresh) {
+function actions(name, allowed, refresh) {
   const key = encodeURIComponent(name);
   const remove = () =>
     confirmDeletion({
@@ -81,8 +80,7 @@ function actions(name, refresh) {
       then: refresh,
     });
   return [
-    h("a", { class: "button small", href: `#/receivers/${key}/edit` }, "Edit"),
-    " ",
-    h("button", { type: "button", class: "small danger", onclick: remove }, "Delete"),
-  ];
+    allowed.to("edit") && h("a", { class: "button small", href: `#/receivers/${key}/edit` }, "Edit"),
+    allowed.to("delete") && h("button", { type: "button", class: "small danger", onclick: remove }, "Delete"),
+  ].filter(Boolean);
 }

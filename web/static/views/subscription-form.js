@@ -1,12 +1,14 @@
 import { decomposition } from "../components/decomposition.js";
-import { complaint, explainConflict, field, form, formView, select } from "../components/form.js";
+import { complaint, explainConflict, field, forbidden, form, formView, select } from "../components/form.js";
 import { card } from "../components/layout.js";
 import { termsFields } from "../components/terms-fields.js";
+import { readAllowed, readAllowedOn } from "../lib/allowed.js";
 import { h, show } from "../lib/dom.js";
 import { readSubscriptions } from "../lib/node.js";
 import { request, runningPath, save, sn } from "../lib/restconf.js";
 import { describeInstance, instanceRef, receiversOf, udpReceiver } from "../lib/subscription.js";
 
+/** @import {Allowed} from "../lib/allowed.js" */
 /** @import {Instance, Subscription} from "../lib/types.js" */
 
 /** How long typing must pause before the decomposition is asked for, in milliseconds. */
@@ -25,7 +27,9 @@ export const subscriptionFormView = ({ key }) =>
       const { value, etag } = key
         ? await request("GET", `${runningPath}/subscription=${key}`)
         : { value: [{ id }], etag: "" };
-      return subscriptionForm(/** @type {[Subscription]} */ (value)[0], etag, instances);
+      const allowed = await readAllowed();
+      const may = key ? (await readAllowedOn(key, allowed)).to("edit") : allowed.to("create-subscription");
+      return may ? subscriptionForm(/** @type {[Subscription]} */ (value)[0], etag, instances, allowed) : forbidden();
     },
   );
 
@@ -34,18 +38,20 @@ export const subscriptionFormView = ({ key }) =>
  * @param {Subscription} before
  * @param {string} etag
  * @param {Instance[]} instances
+ * @param {Allowed} allowed
  */
-function subscriptionForm(before, etag, instances) {
+function subscriptionForm(before, etag, instances, allowed) {
   const split = h("div", { id: "decomposition", "aria-live": "polite" });
   let pending = 0;
   const explain = () => {
     clearTimeout(pending);
     const mine = (pending = setTimeout(async () => {
-      const content = await decomposition(terms.value()).catch((/** @type {Error} */ error) => error.message);
+      const content = await decomposition(terms.value(), allowed).catch((/** @type {Error} */ error) => error.message);
       if (mine === pending) show(split, content);
     }, typingPause));
   };
   const terms = termsFields(before, explain);
+  terms.element.querySelector("#picker")?.toggleAttribute("hidden", !allowed.to("browse"));
   const id = h("input", {
     type: "number",
     value: before.id,
@@ -56,7 +62,7 @@ function subscriptionForm(before, etag, instances) {
   });
   const purpose = h("input", { value: before.purpose });
   const encoding = encodingSelect(before.encoding);
-  const receivers = receiverChoices(before, instances);
+  const receivers = receiverChoices(before, instances, allowed.to("create-receiver-instance"));
   explain();
 
   const submit = async () => {
@@ -109,8 +115,9 @@ function encodingSelect(current) {
 /**
  * @param {Subscription} before
  * @param {Instance[]} instances
+ * @param {boolean} mayAdd whether the user may add a receiver
  */
-function receiverChoices(before, instances) {
+function receiverChoices(before, instances, mayAdd) {
   const choices = instances.map((instance) => {
     const present = receiversOf(before).filter((receiver) => receiver[instanceRef] === instance.name);
     const box = h("input", { type: "checkbox", checked: present.length > 0 || instances.length === 1 });
@@ -154,8 +161,7 @@ function receiverChoices(before, instances) {
             "p",
             { class: "note" },
             "There is none yet. ",
-            h("a", { href: "#/receivers/new" }, "Add a receiver"),
-            " first.",
+            mayAdd && [h("a", { href: "#/receivers/new" }, "Add a receiver"), " first."],
           ),
     ),
   };

@@ -1,19 +1,21 @@
 import { confirmDeletion, confirmFirst } from "../components/confirm.js";
 import { decomposition } from "../components/decomposition.js";
-import { deliveryCards } from "../components/delivery.js";
+import { deliveryCards, recallCounts } from "../components/delivery.js";
 import { historyList } from "../components/history.js";
 import { card, code, empty, facts, heading, loading } from "../components/layout.js";
 import { preview } from "../components/preview.js";
 import { badge } from "../components/status.js";
+import { readAllowed, readAllowedOn } from "../lib/allowed.js";
 import { curlFor } from "../lib/curl.js";
 import { h, show } from "../lib/dom.js";
 import { centiseconds, time, withoutModule } from "../lib/format.js";
-import { Meters } from "../lib/meter.js";
 import { readEnded, readSubscription } from "../lib/node.js";
 import { limitOn } from "../lib/problems.js";
 import { invoke, read, request, runningPath, session, sn, subscriptionsPath } from "../lib/restconf.js";
 import { publishersOf, selectionOf, stateOf, triggerOf } from "../lib/subscription.js";
 
+/** @import {Allowed} from "../lib/allowed.js" */
+/** @import {Meters} from "../lib/meter.js" */
 /** @import {History, Subscription} from "../lib/types.js" */
 
 /**
@@ -32,15 +34,16 @@ export function subscriptionView({ key: id, user, leaving }) {
   ];
   /** @type {Subscription | undefined} */
   let latest;
+  const data = card(
+    "Live data",
+    preview(() => latest, leaving),
+  );
   const live = h(
     "div",
     {},
     h("div", { class: "columns" }, card("Terms", terms), card("Who serves what", split)),
     delivery,
-    card(
-      "Live data",
-      preview(() => latest, leaving),
-    ),
+    data,
   );
   const rest = h(
     "div",
@@ -48,7 +51,8 @@ export function subscriptionView({ key: id, user, leaving }) {
     card("History", changes),
     card(["Create it with curl", copyButton(command)], command),
   );
-  const meters = new Meters();
+  /** @type {Meters | undefined} */
+  let meters;
   /** @type {Set<string>} */
   const missing = new Set();
   // What is not there may be denied, so it is not asked for again.
@@ -57,19 +61,25 @@ export function subscriptionView({ key: id, user, leaving }) {
   let explained = "";
   live.hidden = rest.hidden = true;
 
-  /** @param {Subscription} s */
-  const showLive = async (s) => {
-    show(top, heading([title, badge(stateOf(s))], s.purpose ?? "", actions(s, user)), limitsOf(s));
+  /**
+   * @param {Subscription} s
+   * @param {Meters} meters
+   */
+  const showLive = async (s, meters) => {
+    const onNode = await readAllowed();
+    const allowed = await readAllowedOn(id, onNode);
+    data.hidden = !onNode.to("establish-subscription");
+    show(top, heading([title, badge(stateOf(s))], s.purpose ?? "", actions(s, user, allowed)), limitsOf(s, allowed));
     show(terms, termsOf(s));
     show(command, curlFor(s));
     // An RPC is audited, so explain is called only when its answer may differ.
     const shape = `${curlFor(s)} ${publishersOf(s)} ${stateOf(s)}`;
     if (shape !== explained) {
       missing.clear();
-      show(split, await decomposition(s));
+      show(split, await decomposition(s, onNode));
       explained = shape;
     }
-    show(delivery, await deliveryCards(s, meters, missing));
+    show(delivery, await deliveryCards(s, meters, missing, allowed));
   };
   const showAbsence = async () => {
     const [ended] = await Promise.all([
@@ -97,9 +107,11 @@ export function subscriptionView({ key: id, user, leaving }) {
     );
   };
   const refresh = async () => {
+    // The earlier counts are read first, so that none is later than those of the subscription.
+    meters ??= await recallCounts(id);
     latest = exists ? await readSubscription(id) : undefined;
     exists = Boolean(latest);
-    await (latest ? showLive(latest) : showAbsence());
+    await (latest ? showLive(latest, meters) : showAbsence());
     const history = /** @type {History | undefined} */ (
       hasHistory ? await read(`/restconf/data/linecast:history/subscription=${id}`) : undefined
     );
@@ -112,8 +124,11 @@ export function subscriptionView({ key: id, user, leaving }) {
   return { title, element: h("div", {}, top, live, rest), refresh };
 }
 
-/** @param {Subscription} s */
-function limitsOf(s) {
+/**
+ * @param {Subscription} s
+ * @param {Allowed} allowed
+ */
+function limitsOf(s, allowed) {
   const limits = (s.receivers?.receiver ?? []).flatMap((receiver) => limitOn(s, receiver) || []);
   if (!limits.length) return undefined;
   const ask = () =>
@@ -129,7 +144,8 @@ function limitsOf(s) {
     { class: "verdict bad" },
     h("h2", {}, "Limited by another user's rights"),
     h("ul", {}, items),
-    h("p", {}, h("button", { type: "button", class: "small", onclick: ask }, "Accept the edits")),
+    allowed.to("accept-edits") &&
+      h("p", {}, h("button", { type: "button", class: "small", onclick: ask }, "Accept the edits")),
   );
 }
 
@@ -157,11 +173,14 @@ function termsOf(s) {
 /**
  * @param {Subscription} s
  * @param {string} user
+ * @param {Allowed} allowed
  */
-function actions(s, user) {
+function actions(s, user, allowed) {
   const consequence = "Its publishers stop sending. This cannot be undone.";
   if (s["linecast:kind"] === "dynamic") {
-    const verb = s["linecast:owner"] === user ? "Delete" : "Kill";
+    const own = s["linecast:owner"] === user && allowed.to("delete");
+    if (!own && !allowed.to("kill")) return undefined;
+    const verb = own ? "Delete" : "Kill";
     const act = () => invoke(`${sn}${verb.toLowerCase()}-subscription`, { id: s.id });
     return h(
       "button",
@@ -181,8 +200,8 @@ function actions(s, user) {
       then: () => (location.hash = "#/subscriptions"),
     });
   return [
-    h("a", { class: "button", href: `#/subscriptions/${s.id}/edit` }, "Edit"),
-    h("button", { type: "button", class: "danger", onclick: remove }, "Delete"),
+    allowed.to("edit") && h("a", { class: "button", href: `#/subscriptions/${s.id}/edit` }, "Edit"),
+    allowed.to("delete") && h("button", { type: "button", class: "danger", onclick: remove }, "Delete"),
   ];
 }
 
