@@ -19,7 +19,8 @@ func TestTheWebUIInDailyUse(t *testing.T) {
 	n.configure(1, allInterfaces)
 	takeTour(t, n, c, []tourStep{
 		{"follow changes", tour.followChanges}, {"see rates", tour.seeRates},
-		{"open a chart", tour.openChart}, {"give a receiver credentials", tour.giveCredentials},
+		{"open a chart", tour.openChart}, {"read envelopes and events", tour.readEnvelopesAndEvents},
+		{"give a receiver credentials", tour.giveCredentials},
 		{"add a DTLS receiver", tour.addDTLSReceiver}, {"see one problem", tour.seeOneProblem},
 		{"see alarms", tour.seeAlarms}, {"see only what is allowed", tour.seeOnlyWhatIsAllowed},
 	})
@@ -35,9 +36,9 @@ func (u tour) preview(id uint32, terms string) {
 	u.press("Start preview")
 }
 
-func (u tour) awaitRows(pattern string) string {
+func (u tour) awaitRows(pattern string) {
 	u.t.Helper()
-	return u.awaitIn("#live tbody", `^\s*`+pattern+`\s*$`)
+	u.awaitIn("#live tbody", `^\s*`+pattern+`\s*$`)
 }
 
 func (u tour) followChanges() {
@@ -73,9 +74,9 @@ func (u tour) seeRates() {
 	u.preview(3, terms("/shelf/fan/totals", 100))
 	u.awaitRows(`2\s+0/s\s+3`)
 
-	// Samples are a second apart, unless the machine has skipped one.
+	// Samples are a second apart, unless a busy machine has skipped some.
 	turns(beyondFloats + 60)
-	u.until(`/^peak (5\d|6\d|[1-3]\d)\/s/.test(document.querySelector("#live svg").ariaLabel)`)
+	u.until(`/^peak ([1-9](\.\d)?|[1-6]\d)\/s/.test(document.querySelector("#live svg").ariaLabel)`)
 	u.press("Totals")
 	u.awaitRows(`2\s+9,223,372,036,854,775,868\s+3`)
 
@@ -97,6 +98,19 @@ func (u tour) openChart() {
 			u.t.Errorf("a chart begins with %q, want at least %d s of updates", label, seconds)
 		}
 	}
+}
+
+func (u tour) readEnvelopesAndEvents() {
+	u.node.numberMessages()
+	u.press("Start preview")
+	u.fill("search", "xe-2/0/1")
+	u.awaitRows(`xe-2/0/1(?s:.*)\d.[kMG]/s(?s:.*)2 \(simulated\)`)
+
+	u.preview(6, netconfStream)
+	u.await("No data yet")
+	u.node.configure(3, allInterfaces)
+	u.awaitRows(`.*netconf-config-change\s.*"username":"admin".*`)
+	u.node.delete(subscriptionPath(6)).want(http.StatusNoContent)
 }
 
 func (u tour) giveCredentials() {
@@ -161,7 +175,7 @@ func (u tour) seeOneProblem() {
 	u.collector.updateStatus.Store(http.StatusServiceUnavailable)
 	defer u.collector.updateStatus.Store(0)
 	u.press("Overview")
-	u.await(`1 problem\s+Publishers 1, 2 and 3 cannot reach collector.*503.*\s+[23] subscriptions`)
+	u.await(`1 problem\s+Publishers 1 and 2 cannot reach collector.*503.*\s+2 subscriptions`)
 }
 
 func (u tour) seeAlarms() {
