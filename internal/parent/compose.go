@@ -231,14 +231,12 @@ func (p *Parent) providers() map[string]datastore.Provider {
 		// So is what only a user interface needs.
 		model.RecentCounts: func(root *data.Node, r datastore.Request) {
 			if r.Names(model.RecentCounts) {
-				p.subscriptions.AddRecentCounts(root, r.Path, r.Reader)
+				subscription.Inquiry{Registry: p.subscriptions, Request: r}.AddRecentCounts(root)
 			}
 		},
 		model.AllowedActions: func(root *data.Node, r datastore.Request) {
 			if r.Names(model.AllowedActions) {
-				allowed := root.Add(model.AllowedActions)
-				p.subscriptions.AddAllowed(allowed, r.Path, r.Reader)
-				p.roster.AddAllowed(allowed, r.Reader)
+				subscription.Inquiry{Registry: p.subscriptions, Request: r}.AddAllowed(root)
 			}
 		},
 	}

@@ -29,10 +29,3 @@ func (r *Rights) mayLearnOfAlarm(event *data.Node) bool {
 	entry := event.Recast(list)
 	return r.MayRead(path.Parent().To(entry))
 }
-
-// MayReadParentsAlarms reports whether the user may read the alarms that are hidden by default, going by one of them.
-func (r *Rights) MayReadParentsAlarms() bool {
-	const keys = "[resource='any'][alarm-type-id='" + model.PublisherMissing + "'][alarm-type-qualifier='']"
-	path, err := filter.ParsePath(r.rules.set, "/"+model.AlarmList+keys)
-	return err == nil && r.MayRead(path)
-}

@@ -4,7 +4,10 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/linecast/linecast/internal/parent/model"
 	"github.com/linecast/linecast/internal/yang/data"
+	"github.com/linecast/linecast/internal/yang/filter"
+	"github.com/linecast/linecast/nacm"
 )
 
 // Actions says of each enum of linecast:action whether the user may take it.
@@ -16,18 +19,36 @@ func (a Actions) AddTo(n *data.Node) {
 	n.Set("action", data.Texts(slices.DeleteFunc(slices.Sorted(maps.Keys(a)), denied))...)
 }
 
+// A Forecast says which of a user's requests the rules would permit, before any is made.
+type Forecast struct {
+	rights *Rights
+	writer nacm.Writer
+}
+
+// ForecastFor returns that of one user.
+func ForecastFor(r *Rights) Forecast { return Forecast{r, r.Writer().nacm} }
+
 // MayCall reports whether the user may invoke the RPC or action at a path.
-func (r *Rights) MayCall(operation data.Path) bool { return r.CheckCall(operation) == nil }
+func (f Forecast) MayCall(operation data.Path) bool { return f.rights.CheckCall(operation) == nil }
 
 // MayCreateSome reports whether there are keys with which the user may add an entry to the list at a path.
-func (w Writer) MayCreateSome(list data.Path) bool {
-	return w.nacm.Mask(data.Create).At(list.Parent()).EnterAny(list.Last().Node).Permitted()
+func (f Forecast) MayCreateSome(list data.Path) bool {
+	return f.writer.Mask(data.Create).At(list.Parent()).EnterAny(list.Last().Node).Permitted()
 }
 
 // MayUpdateSome reports whether the user may update the node at a path, or something in it.
-func (w Writer) MayUpdateSome(path data.Path) bool {
-	return w.nacm.Mask(data.Update).At(path).PermitsSome()
+func (f Forecast) MayUpdateSome(path data.Path) bool {
+	return f.writer.Mask(data.Update).At(path).PermitsSome()
 }
 
 // MayDelete reports whether the user may delete the node at a path. Something in it may still be denied.
-func (w Writer) MayDelete(path data.Path) bool { return w.nacm.Mask(data.Delete).At(path).Permitted() }
+func (f Forecast) MayDelete(path data.Path) bool {
+	return f.writer.Mask(data.Delete).At(path).Permitted()
+}
+
+// MayReadParentsAlarms reports whether the user may read the alarms that are hidden by default, going by one of them.
+func (f Forecast) MayReadParentsAlarms() bool {
+	const keys = "[resource='any'][alarm-type-id='" + model.PublisherMissing + "'][alarm-type-qualifier='']"
+	path, err := filter.ParsePath(f.rights.rules.set, "/"+model.AlarmList+keys)
+	return err == nil && f.rights.MayRead(path)
+}

@@ -9,6 +9,8 @@ import (
 
 // A Past is what a user may read of a subscription that need no longer exist, such as one in the history.
 type Past struct {
+	reader  *Rights
+	id      uint32
 	list    *schema.Node
 	rights  filter.Rights
 	visible bool
@@ -27,7 +29,7 @@ func (r *Rights) Past(id uint32, owner string) Past {
 
 	above := r.mask.At(data.PathOf(list.Holder))
 	at := above.Enter(list, entry)
-	return Past{list: list, rights: at, visible: above.Visible() && at.Visible()}
+	return Past{reader: r, id: id, list: list, rights: at, visible: above.Visible() && at.Visible()}
 }
 
 // Visible reports whether the subscription may be read at all.
@@ -44,6 +46,13 @@ func (p Past) ShowsReceiver(name string) (state, lastError bool) {
 // ShowsDelivery reports whether a leaf of a receiver's linecast:delivery may be read.
 func (p Past) ShowsDelivery(receiver, leaf string) bool {
 	return p.showsOfReceiver(receiver, "linecast:delivery", leaf)
+}
+
+// ShowsComponent reports whether a leaf of one publisher's share for a receiver may be read.
+func (p Past) ShowsComponent(publisher uint32, receiver, leaf string) bool {
+	holder := p.reader.publisherPath(publisher)
+	list := holder.Last().Node.At("component")
+	return p.reader.MayRead(holder.With(list, data.Uint32(p.id), data.Text(receiver)).Along(leaf))
 }
 
 func (p Past) showsOfReceiver(name string, steps ...string) bool {

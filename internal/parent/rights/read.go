@@ -40,13 +40,6 @@ func (r *Rights) MayReadPublisher(id uint32) bool { return r.MayRead(r.publisher
 // MayReadClaims reports whether the user may learn what a publisher owns.
 func (r *Rights) MayReadClaims(id uint32) bool { return r.MayRead(r.publisherPath(id).Along("claim")) }
 
-// MayReadComponent reports whether the user may read a leaf of a publisher's share of a subscription.
-func (r *Rights) MayReadComponent(publisher, subscription uint32, receiver, leaf string) bool {
-	holder := r.publisherPath(publisher)
-	list := holder.Last().Node.At("component")
-	return r.MayRead(holder.With(list, data.Uint32(subscription), data.Text(receiver)).Along(leaf))
-}
-
 func (r *Rights) publisherPath(id uint32) data.Path {
 	list := r.rules.set.Root.At(model.Publishers + "/publisher")
 	return data.PathOf(list.Holder).With(list, data.Uint32(id))

@@ -8,7 +8,6 @@ import (
 
 	"github.com/linecast/linecast/internal/parent/door"
 	"github.com/linecast/linecast/internal/parent/model"
-	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/fault"
 	"github.com/linecast/linecast/store"
@@ -85,25 +84,12 @@ func (r *Roster) Forget(ctx context.Context, call door.Call, _ *data.Node) (*dat
 	return nil, nil
 }
 
-// AddAllowed lists in linecast:allowed-actions the missing publishers that a user may forget.
-func (r *Roster) AddAllowed(container *data.Node, user *rights.Rights) {
-	list := r.config.Schema.Root.At(model.Publishers + "/missing-publisher")
-	for _, agent := range r.missingAgents() {
-		id := data.Uint32(agent.ID)
-		if user.MayCall(data.PathOf(list.Holder).With(list, id).Along("forget")) {
-			rights.Actions{"forget": true}.AddTo(container.Add("missing-publisher", id))
-		}
-	}
-}
-
-func (r *Roster) missingAgents() []store.Attendee {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.attendance.missing()
-}
-
 func (r *Roster) addMissing(container *data.Node) {
-	for _, agent := range r.missingAgents() {
+	r.mu.Lock()
+	missing := r.attendance.missing()
+	r.mu.Unlock()
+
+	for _, agent := range missing {
 		n := container.Add("missing-publisher", data.Uint32(agent.ID))
 		n.Set("since", data.Time(agent.MissingSince))
 		n.Set("cause", data.Text(agent.Cause))

@@ -6,32 +6,31 @@ import (
 
 	"github.com/linecast/linecast/internal/parent/history/recent"
 	"github.com/linecast/linecast/internal/parent/model"
-	"github.com/linecast/linecast/internal/parent/rights"
 	"github.com/linecast/linecast/internal/yang/data"
 )
 
 // AddRecentCounts puts into a tree the earlier values of the counters that the reader may read now,
-// for the subscription that a path names.
-func (r *Registry) AddRecentCounts(root *data.Node, path data.Path, reader *rights.Rights) {
+// for the subscription that the path names.
+func (q Inquiry) AddRecentCounts(root *data.Node) {
 	container := root.Add(model.RecentCounts)
-	sub := r.namedBy(path, reader)
+	sub := q.named()
 	if sub == nil {
 		return
 	}
 
 	entry := container.Add("subscription", data.Uint32(sub.ID))
-	seen := reader.Past(sub.ID, sub.Owner.Name)
+	seen := q.Request.Reader.Past(sub.ID, sub.Owner.Name)
 	for _, name := range slices.Sorted(maps.Keys(sub.receivers())) {
 		showsTotal := func(leaf string) bool { return seen.ShowsDelivery(name, leaf) }
 		if !showsTotal(acknowledgedLeaf) {
 			continue
 		}
 
-		readings := r.config.Flows.Recent(sub.key(name))
+		readings := q.Registry.config.Flows.Recent(sub.key(name))
 		receiver := entry.Add("receiver", data.Text(name))
 		addReadings(receiver, readings.Total, showsTotal)
 		for _, id := range slices.Sorted(maps.Keys(readings.Publishers)) {
-			showsShare := func(leaf string) bool { return reader.MayReadComponent(id, sub.ID, name, leaf) }
+			showsShare := func(leaf string) bool { return seen.ShowsComponent(id, name, leaf) }
 			if showsShare(acknowledgedLeaf) {
 				addReadings(receiver.Add("publisher", data.Uint32(id)), readings.Publishers[id], showsShare)
 			}
@@ -53,16 +52,4 @@ func addReadings(holder *data.Node, readings []recent.Reading, shows func(leaf s
 			n.Set(waitedLeaf, data.Uint64(uint64(reading.Waited.Microseconds())))
 		}
 	}
-}
-
-// namedBy returns the subscription whose id is the second step of a path, if the reader may read it.
-func (r *Registry) namedBy(path data.Path, reader *rights.Rights) *subscription {
-	if len(path) < 2 || path[1].Node.Name != "subscription" || path[1].Keys == nil {
-		return nil
-	}
-	sub := r.find(model.ID(path[1].Keys))
-	if sub == nil || !reader.Past(sub.ID, sub.Owner.Name).Visible() {
-		return nil
-	}
-	return sub
 }
