@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
@@ -124,6 +125,7 @@ func (e *encoder) addNode(to *subtree, d *draft) {
 	least := e.count(d, "min-elements")
 
 	var below subtree
+	var units string
 	if d.kind != Leaf && d.kind != LeafList {
 		below = e.subtree(d)
 	} else if t := e.typeOf(d); t == nil {
@@ -132,6 +134,7 @@ func (e *encoder) addNode(to *subtree, d *draft) {
 		r.typ = e.encodeType(t, d)
 		r.flags |= e.extensionFlags(t.denials)
 		below.refers = t.refers
+		units = cmp.Or(syntax.Arg(d.properties, "units"), t.units)
 		if defaults == nil && r.flags&mandatory == 0 && least == 0 {
 			defaults = t.defaults
 		}
@@ -144,7 +147,7 @@ func (e *encoder) addNode(to *subtree, d *draft) {
 	if d.kind == Choice || d.kind == Case || (d.kind == Container && r.flags&presence == 0) {
 		r.flags |= below.flags & hasDefaults
 	}
-	r.details = e.details(d, defaults, least)
+	r.details = e.details(d, defaults, least, units)
 
 	var buffer [64]byte
 	to.children = append(to.children, e.Put(r.append(buffer[:0]).Refs(below.children)))

@@ -11,7 +11,7 @@ import (
 )
 
 // details returns the record of what few nodes have, or none.
-func (e *encoder) details(d *draft, defaults []*statement, least int) image.Ref {
+func (e *encoder) details(d *draft, defaults []*statement, least int, units string) image.Ref {
 	var buffer [32]byte
 	r := image.Record(buffer[:0]).Int(least).Int(e.count(d, "max-elements")).Ref(e.keys(d))
 
@@ -21,7 +21,7 @@ func (e *encoder) details(d *draft, defaults []*statement, least int) image.Ref 
 		values[i] = s.Argument
 		scope = e.scope(e.fileOf(s))
 	}
-	r = r.Ref(e.Texts(values)).Ref(scope)
+	r = r.Ref(e.Texts(values)).Ref(scope).Ref(e.Text(units))
 
 	r = r.Refs(e.constraints(d, "when")).Refs(e.constraints(d, "must")).Refs(e.unique(d))
 	if !slices.ContainsFunc(r, func(b byte) bool { return b != 0 }) {

@@ -143,6 +143,7 @@ func (m *maker) setDetails(n *Node, r image.Reader) {
 	}
 	n.Defaults = r.Texts()
 	n.DefaultScope = m.scopeAt(r.Ref())
+	n.Units = r.Text()
 
 	for ref := range r.Refs() {
 		m.addWhen(n, m.image.At(ref))

@@ -45,6 +45,8 @@ type Node struct {
 	Keys     []*Node
 	Type     *Type
 	Defaults []string
+	// Units are the leaf's own, or else those of its typedef.
+	Units string
 	// DefaultScope resolves the prefixes in Defaults.
 	DefaultScope Scope
 	// When has the node's own condition, and those of the uses and augment statements that add it.

@@ -13,7 +13,7 @@ import (
 )
 
 // ImageVersion changes with the layout of an image's records.
-const ImageVersion = 2
+const ImageVersion = 3
 
 // A Set is a group of modules compiled together.
 type Set struct {

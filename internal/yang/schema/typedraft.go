@@ -19,6 +19,7 @@ type typeDraft struct {
 	patterns []*statement
 	path     *statement
 	defaults []*statement
+	units    string
 	// denials are the NACM extensions in it and in its typedefs, which count for each leaf that has it.
 	denials []*statement
 	// refers is set if it is, or has among its members, a leafref. Such a type differs from leaf to leaf.
@@ -85,6 +86,7 @@ func (c *compiler) baseType(s *statement, depth int) *typeDraft {
 	if defaults := slices.Collect(typedef.All("default")); defaults != nil {
 		t.defaults = defaults
 	}
+	t.units = cmp.Or(typedef.Arg("units"), t.units)
 	t.denials = slices.Concat(t.denials, c.denialsIn(typedef))
 	if !c.quiet {
 		c.types[typedef] = &t
