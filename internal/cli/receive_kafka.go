@@ -33,11 +33,14 @@ type kafkaFlags struct {
 
 func (o *kafkaFlags) define(f *command.Flags) {
 	c := &o.config
+	c.Format = kafka.Notification
 	c.Timeout = kafka.DefaultTimeout
 	c.RecordBytes = kafka.DefaultRecordBytes
 
 	f.StringVar(&o.brokers, "kafka", "", "also write each message to Kafka, at the comma-separated `BROKERS`")
 	f.StringVar(&c.Topic, "kafka-topic", "linecast", "the `TOPIC`")
+	f.Var(command.Choice(&c.Format, kafka.Notification, kafka.TelemetryMessage), "kafka-format",
+		"the `FORMAT` of a record: notification, as it came, or telemetry-message, in the IETF's wrapper")
 	f.Var(command.Span(&c.Timeout), "kafka-timeout",
 		"the `TIME` after which a message that no broker has acknowledged gets a 503")
 	f.Var(command.Number(&c.RecordBytes, smallestRecord, largestRecord), "kafka-record-bytes",

@@ -40,6 +40,7 @@ const (
 type Config struct {
 	Brokers        []string
 	Topic          string
+	Format         Format
 	TLS            *tls.Config
 	SASL           Mechanism
 	User, Password string
@@ -55,6 +56,7 @@ type Config struct {
 type Producer struct {
 	client  *kgo.Client
 	singles *singles
+	wrapper *wrapper
 	config  Config
 }
 
@@ -87,7 +89,7 @@ func Open(config Config) (*Producer, error) {
 		client.Close()
 		return nil, err
 	}
-	return &Producer{client, singles, config}, nil
+	return &Producer{client, singles, newWrapper(), config}, nil
 }
 
 // promise calls done with the outcome for a message. One that was in a batch that is too large is first tried alone.
@@ -104,6 +106,10 @@ func (p *Producer) promise(ctx context.Context, m *message.Message, done func(er
 // Write returns once all in-sync replicas have the message.
 // Only one from a UDP socket is just queued, since its sender cannot be held up.
 func (p *Producer) Write(ctx context.Context, m *message.Message) error {
+	if p.config.Format == TelemetryMessage {
+		m = p.wrapper.wrap(m)
+	}
+
 	if m.Transport == message.UDP || m.Transport == message.DTLS {
 		p.client.TryProduce(ctx, record(m), p.promise(ctx, m, func(err error) {
 			if err != nil {
