@@ -41,6 +41,7 @@ var measures = []measure{
 	{"schema", measureSchema},
 	{"wire", measureWire},
 	{"receive", measureReceive},
+	{"prometheus", measurePrometheus},
 }
 
 // A row sets one of our figures beside another from the same run.

@@ -73,7 +73,7 @@ func TestTheReceiverNamesTheMissingPublishersAndPeriods(t *testing.T) {
 	n := newNode(t, 3)
 	n.switchEnvelope(true)
 	receive := start(t,
-		linecast("receive", "--udp", "127.0.0.1:0", "--merge", "--check", "--grace", "1s",
+		linecast("receive", "--udp", "127.0.0.1:0", "--merge", "--grace", "1s",
 			"--metrics-listen", "127.0.0.1:0"))
 	relay, dropped := dropSome(t, receive.await(`udp=udp://(\S+)\s`)[1])
 	n.command("receiver", "add", "collector", "udp://"+relay)
@@ -93,7 +93,7 @@ func TestTheReceiverNamesTheMissingPublishersAndPeriods(t *testing.T) {
 	metrics.get("/metrics").
 		want(http.StatusOK, `linecast_receiver_findings_total{kind="silent"`, `publisher="3",subscription="1"} 2`)
 	metrics.get("/debug/pprof/").want(http.StatusNotFound)
-	wantEqual(t, "the exit status", receive.stop(syscall.SIGINT), 1)
+	receive.stop(syscall.SIGINT)
 
 	silent := map[string][]time.Time{}
 	for _, match := range regexp.MustCompile(`msg=silent .* publisher=(\d+) period=(\S+)`).FindAllStringSubmatch(

@@ -51,7 +51,7 @@ func (o *inputFlags) define(f *command.Flags) {
 }
 
 func (o *inputFlags) checkCapture(f *command.Flags) error {
-	for _, name := range []string{"listen", "udp", "dtls", "metrics-listen"} {
+	for _, name := range []string{"listen", "udp", "dtls", "metrics-listen", "prometheus"} {
 		if o.capture != "" && f.Given(name) {
 			return command.Usagef("--pcap reads a file and exits, so it cannot go with --%s", name)
 		}

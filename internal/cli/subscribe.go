@@ -17,6 +17,7 @@ import (
 	"github.com/linecast/linecast/internal/receiver/message"
 	"github.com/linecast/linecast/internal/receiver/output"
 	"github.com/linecast/linecast/internal/yang/codec"
+	"github.com/linecast/linecast/internal/yang/schema"
 )
 
 var subscribeCommand = command.Command{
@@ -92,6 +93,13 @@ func (o *subscribeFlags) run(ctx context.Context) error {
 		return flags.AdviseOnServer(err)
 	}
 
+	var unfetched error
+	if o.format == output.Text && !o.modules.HasDirs() {
+		var fetched *schema.Set
+		fetched, unfetched = o.modules.Fetch(ctx, parent)
+		set = cmp.Or(fetched, set)
+	}
+
 	// A closed pipe or terminal must not end the process before it has deleted the subscription.
 	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(ctx, syscall.SIGHUP)
@@ -100,6 +108,10 @@ func (o *subscribeFlags) run(ctx context.Context) error {
 	subscription, err := parent.Establish(context.WithoutCancel(ctx), o.terms)
 	if err != nil {
 		return flags.AdviseOnServer(err)
+	}
+
+	if unfetched != nil { // It is told only now, so that a parent that is down makes one error.
+		logging.Warnings().Warn("a device's lists are shown without keys", "cause", flags.AdviseOnServer(unfetched))
 	}
 
 	printer := &output.Printer{Schema: set, Format: o.format, To: os.Stdout}

@@ -38,6 +38,8 @@ type Config struct {
 	Grace      time.Duration
 	Reassembly datagram.Limits
 	Log        *slog.Logger
+	// Fold logs a run of like findings or refusals as one line.
+	Fold bool
 }
 
 // A Receiver is what all inputs share. It is safe for concurrent use.
@@ -51,7 +53,7 @@ type Receiver struct {
 
 // New returns a receiver. Run or ReadCapture gives it its time.
 func New(config Config) *Receiver {
-	tally := newTally(config.Log)
+	tally := newTally(config.Log, config.Fold)
 	return &Receiver{
 		Tally: tally, config: config, assembler: datagram.NewAssembler(config.Reassembly, tally.Refuse),
 		checker:  integrity.New(integrity.Config{Grace: config.Grace, Report: tally.report, Periods: config.Periods}),
@@ -147,6 +149,7 @@ func (r *Receiver) tick(now time.Time) {
 	r.assembler.Expire(now)
 	r.checker.Tick(now)
 	r.giveUp(now.Add(-retryTime))
+	r.endRuns(now)
 }
 
 // Finish judges what is left.
@@ -154,6 +157,7 @@ func (r *Receiver) Finish(now time.Time) {
 	r.assembler.Close()
 	r.checker.Finish(now)
 	r.giveUp(time.Now())
+	r.endAllRuns()
 }
 
 // ReadCapture runs and finishes the receiver on a capture's own time. A port other than 0 selects by destination.

@@ -57,22 +57,31 @@ type Tally struct {
 	rows     map[rowKey]*row
 	totals   Totals
 	unlogged int
+	// runs is nil unless like lines are folded.
+	runs *runs
 }
 
-func newTally(log *slog.Logger) *Tally {
-	return &Tally{
+func newTally(log *slog.Logger, fold bool) *Tally {
+	t := &Tally{
 		log:          log,
 		rows:         map[rowKey]*row{},
 		foreignLines: rate.Sometimes{Interval: time.Minute},
 		findingLines: rate.NewLimiter(linesPerSecond, linesAtOnce),
 		errorLines:   rate.NewLimiter(linesPerSecond, linesAtOnce),
 	}
+	if fold {
+		t.runs = newRuns(t.writeLine)
+	}
+	return t
 }
 
 // everyLine lifts the limits on the log, for input that has an end.
 func (t *Tally) everyLine() {
 	t.findingLines.SetLimit(rate.Inf)
 	t.errorLines.SetLimit(rate.Inf)
+	if t.runs != nil {
+		t.runs.holdFirst = true
+	}
 }
 
 func (t *Tally) rowOf(s integrity.Subject) *row {
@@ -116,10 +125,19 @@ func (t *Tally) report(f integrity.Finding) {
 		}
 	}
 
-	if f.Kind == integrity.Silent {
-		attributes = append(attributes, slog.String("period", output.Time(f.Period)))
+	key := runKey{kind: f.Kind, subject: f.Subject}
+	mark := shorten(f.Detail)
+	switch f.Kind {
+	case integrity.Silent:
+		mark = output.Time(f.Period)
+		attributes = append(attributes, slog.String("period", mark))
+	case integrity.Note:
+		key.cause = mark
+	default:
 	}
-	t.write(t.findingLines, level, string(f.Kind), append(attributes, slog.String("detail", shorten(f.Detail)))...)
+
+	attributes = append(attributes, slog.String("detail", shorten(f.Detail)))
+	t.fold(key, line{t.findingLines, level, string(f.Kind), attributes}, mark)
 }
 
 // Refuse counts a message that cannot be taken.
@@ -132,8 +150,11 @@ func (t *Tally) Refuse(source netip.AddrPort, cause error) {
 		return
 	}
 	t.totals.Refused++
-	t.write(t.errorLines, slog.LevelWarn, "refused",
-		slog.String("source", source.String()), slog.String("cause", shorten(cause.Error())))
+
+	text := shorten(cause.Error())
+	attributes := []slog.Attr{slog.String("source", source.String()), slog.String("cause", text)}
+	key := runKey{source: source, cause: withoutDigits(text)}
+	t.fold(key, line{t.errorLines, slog.LevelWarn, "refused", attributes}, text)
 }
 
 func (t *Tally) countReturn(cause error) {

@@ -17,6 +17,7 @@ var flagOf = map[option.Name]string{
 	option.AgentListen:    "--agent-listen",
 	option.ReceiverListen: "--receiver-listen",
 	option.MetricsListen:  "--metrics-listen",
+	option.Prometheus:     "--prometheus",
 	option.UDPListen:      "--udp",
 	option.DTLSListen:     "--dtls",
 	option.SourcePort:     "--source-port",

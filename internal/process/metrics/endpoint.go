@@ -8,6 +8,7 @@ import (
 	"runtime"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/linecast/linecast/internal/process/option"
 	"github.com/linecast/linecast/internal/process/serve"
@@ -37,10 +38,16 @@ func Open(ctx context.Context, o Options, log *slog.Logger, own ...prometheus.Co
 	if err != nil {
 		return Endpoint{}, err
 	}
-	log.Info("serving metrics", "url", "http://"+serve.Reachable(listener.Addr()).String()+"/metrics")
+	log.Info("serving metrics", "url", URL(listener))
 
 	registry := newRegistry(append(own, buildInfo(o.Version))...)
-	return Endpoint{newServer(registry, o.Profiles), listener}, nil
+	scrape := promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: ScrapesAtOnce})
+	return Endpoint{NewServer(scrape, o.Profiles), listener}, nil
+}
+
+// URL returns what a scraper asks a listener for.
+func URL(listener net.Listener) string {
+	return "http://" + serve.Reachable(listener.Addr()).String() + "/metrics"
 }
 
 // Serve runs until ctx ends, or returns at once if there is nothing to serve.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
 // newRegistry returns a registry with the metrics of the process and of Go's runtime, and those given.
@@ -20,11 +19,13 @@ func newRegistry(own ...prometheus.Collector) *prometheus.Registry {
 	return registry
 }
 
-// newServer serves /metrics, and with profiles also /debug/pprof/. It asks for no credentials.
-func newServer(registry *prometheus.Registry, profiles bool) *http.Server {
-	const scrapesAtOnce = 4
+// ScrapesAtOnce bounds the scrapes that a listener answers side by side.
+const ScrapesAtOnce = 4
+
+// NewServer serves /metrics, and with profiles also /debug/pprof/. It asks for no credentials.
+func NewServer(scrape http.Handler, profiles bool) *http.Server {
 	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: scrapesAtOnce}))
+	mux.Handle("GET /metrics", scrape)
 	if profiles {
 		mux.HandleFunc("GET /debug/pprof/", pprof.Index)
 		mux.HandleFunc("GET /debug/pprof/profile", pprof.Profile)

@@ -13,6 +13,7 @@ const (
 	AgentListen    Name = "address for agents"
 	ReceiverListen Name = "receiver's address"
 	MetricsListen  Name = "address for metrics"
+	Prometheus     Name = "address for received values"
 	UDPListen      Name = "UDP address"
 	DTLSListen     Name = "DTLS address"
 	SourcePort     Name = "source port"

@@ -31,6 +31,10 @@ func ReadCapture(ctx context.Context, file io.Reader, port uint16, sink Sink) er
 		return fmt.Errorf("expected pcap or pcapng: %w", err)
 	}
 
+	c := &capture{port: port, sink: sink}
+	c.fragments = newDefragmenter(c.joined)
+	defer c.fragments.close()
+
 	for count := 1; ctx.Err() == nil; count++ {
 		frame, info, link, err := next()
 		if errors.Is(err, io.EOF) && info.CaptureLength == 0 {
@@ -41,10 +45,7 @@ func ReadCapture(ctx context.Context, file io.Reader, port uint16, sink Sink) er
 		if link.String() == "UnknownLinkType" {
 			return fmt.Errorf("packet %d has the link type %d, which this receiver cannot read", count, link)
 		}
-		packet := gopacket.NewPacket(frame, link, gopacket.DecodeOptions{Lazy: true, NoCopy: true})
-		if source, udp := datagramIn(packet); udp != nil && (port == 0 || uint16(udp.DstPort) == port) {
-			sink.Datagram(Datagram{source, message.Capture, info.Timestamp, udp.Payload})
-		}
+		c.packet(gopacket.NewPacket(frame, link, gopacket.DecodeOptions{Lazy: true, NoCopy: true}), info)
 	}
 	return nil
 }
@@ -73,24 +74,51 @@ func openCapture(file *bufio.Reader) (packetReader, error) {
 	}, nil
 }
 
-// datagramIn also returns the first fragment of a datagram, so that its loss is counted.
-func datagramIn(packet gopacket.Packet) (netip.AddrPort, *layers.UDP) {
+// A capture finds the datagrams in packets.
+type capture struct {
+	port      uint16
+	sink      Sink
+	fragments *defragmenter
+}
+
+func (c *capture) packet(packet gopacket.Packet, info gopacket.CaptureInfo) {
 	network := packet.NetworkLayer()
 	if network == nil {
-		return netip.AddrPort{}, nil
-	}
-
-	udp, _ := packet.Layer(layers.LayerTypeUDP).(*layers.UDP)
-	ip, _ := network.(*layers.IPv4)
-	if udp == nil && ip != nil && ip.Protocol == layers.IPProtocolUDP && ip.FragOffset == 0 {
-		udp = new(layers.UDP)
-		if udp.DecodeFromBytes(ip.Payload, gopacket.NilDecodeFeedback) != nil {
-			udp = nil
-		}
-	}
-	if udp == nil {
-		return netip.AddrPort{}, nil
+		return
 	}
 	address, _ := netip.AddrFromSlice(network.NetworkFlow().Src().Raw())
-	return netip.AddrPortFrom(address.Unmap(), uint16(udp.SrcPort)), udp
+	p := ipPayload{source: address.Unmap(), received: info.Timestamp}
+	if info.CaptureLength < info.Length {
+		p.damage = fmt.Errorf("the capture's snap length cut a packet to %d bytes; capture again with tcpdump -s 0",
+			info.CaptureLength)
+	}
+
+	c.fragments.expire(info.Timestamp)
+	if f, ok := fragmentIn(packet); ok {
+		c.fragments.add(f, p)
+	} else if udp, ok := packet.Layer(layers.LayerTypeUDP).(*layers.UDP); ok {
+		c.datagram(udp, p)
+	}
+}
+
+func (c *capture) joined(p ipPayload, whole []byte) {
+	var udp layers.UDP
+	if udp.DecodeFromBytes(whole, gopacket.NilDecodeFeedback) == nil {
+		c.datagram(&udp, p)
+	}
+}
+
+func (c *capture) datagram(udp *layers.UDP, p ipPayload) {
+	const udpHeaderLength = 8
+	if c.port != 0 && uint16(udp.DstPort) != c.port {
+		return
+	}
+
+	source := netip.AddrPortFrom(p.source, uint16(udp.SrcPort))
+	length := int(udp.Length) - udpHeaderLength
+	if p.damage != nil && len(udp.Payload) < length && beginsMessage(udp.Payload, length) {
+		c.sink.Refuse(source, p.damage)
+		return
+	}
+	c.sink.Datagram(Datagram{source, message.Capture, p.received, udp.Payload})
 }

@@ -17,6 +17,9 @@ import (
 // ErrForeign marks a datagram of another protocol.
 var ErrForeign = errors.New("not UDP-notif")
 
+// errOldHeader is for the header of draft-ietf-netconf-udp-pub-channel (section 8.1.3).
+var errOldHeader = errors.New("the header has version 0, of the drafts before UDP-notif; set the sender to version 1")
+
 // A Datagram is one UDP-notif message or segment, with its header.
 type Datagram struct {
 	Source    netip.AddrPort
@@ -53,6 +56,8 @@ func parseSegment(b []byte) (segment, error) {
 	length := int(binary.BigEndian.Uint16(b[2:]))
 	standard := mediaType > 0 && mediaType < len(udp.MediaTypes)
 	switch {
+	case version == 0 && length == len(b):
+		return segment{}, errOldHeader
 	case version != udp.Version:
 		return segment{}, fmt.Errorf("%w: the version is %d", ErrForeign, version)
 	case length != len(b) && !standard:
@@ -79,6 +84,12 @@ func parseSegment(b []byte) (segment, error) {
 	}
 	err := s.readOptions(b[udp.HeaderLength:headerLength])
 	return s, err
+}
+
+// beginsMessage reports whether the start of a datagram of some length may be that of UDP-notif.
+func beginsMessage(start []byte, length int) bool {
+	const lengthEnd = 4
+	return len(start) < lengthEnd || int(binary.BigEndian.Uint16(start[2:])) == length
 }
 
 // readOptions follows section 4. By udp-notif-26 an unknown option makes a message unreadable.

@@ -92,6 +92,10 @@ func (c *Checker) Record(m *message.Message) (publisher Publisher, inPeriod bool
 }
 
 func (c *Checker) digest(m *message.Message) uint64 {
+	if m.Bare && !m.Number.Known {
+		// With neither a time nor a number, the same bytes are no sign of a retry.
+		return maphash.Bytes(c.seed, m.JSON) + uint64(m.Received.UnixNano())
+	}
 	return maphash.Bytes(c.seed, m.JSON) + uint64(m.Number.Value)
 }
 

@@ -88,6 +88,8 @@ type Message struct {
 	Incomplete bool
 	Reason     string
 	Terms      Terms
+	// Bare says that the event came without a wrapper, so that its Time is that of its arrival.
+	Bare bool
 
 	eventName string
 	event     json.RawMessage
@@ -100,6 +102,9 @@ type Terms struct {
 	Period time.Duration
 	Anchor time.Time
 }
+
+// Field returns the event's member with that name in any module, or nil.
+func (m *Message) Field(name string) json.RawMessage { return Member(m.event, name) }
 
 // IsUpdate reports whether the message carries a datastore's data.
 func (m *Message) IsUpdate() bool { return m.Kind == Update || m.Kind == Change }

@@ -29,12 +29,19 @@ var (
 // unwrap goes by names without their modules, since routers and drafts disagree on those.
 func (m *Message) unwrap(o *outline) error {
 	count := 0
-	for name, wrapper := range o.members(m.JSON) {
+	for name, value := range o.members(m.JSON) {
 		count++
-		if count > 1 || (localName(name) != "notification" && localName(name) != "envelope") {
-			return errNoEvent
+		var err error
+		switch local := localName(name); {
+		case count > 1:
+			err = errNoEvent
+		case local == "notification" || local == "envelope":
+			err = m.readWrapper(o, value)
+		case local != name: // sysrepo sends the event alone.
+			m.Bare = true
+			err = m.readEvent(o, name, value)
 		}
-		if err := m.readWrapper(o, wrapper); err != nil {
+		if err != nil {
 			return err
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"io"
 	"log/slog"
+	"net/http"
 	"runtime"
 	"time"
 
@@ -40,6 +41,9 @@ type Options struct {
 	PasswordFile string
 
 	Metrics metrics.Options
+	// Prometheus is the address at which Values answers for /metrics.
+	Prometheus string
+	Values     http.Handler
 }
 
 type server struct {
@@ -66,6 +70,7 @@ func Run(ctx context.Context, r *receiver.Receiver, o Options, log *slog.Logger)
 		s.openHTTPS,
 		s.openUDP,
 		s.openDTLS,
+		s.openPrometheus,
 		s.openClientCAs,
 		s.openCertificate,
 	}

@@ -22,6 +22,23 @@ func (s *server) openMetrics(ctx context.Context) error {
 	return nil
 }
 
+func (s *server) openPrometheus(ctx context.Context) error {
+	if s.options.Prometheus == "" {
+		return nil
+	}
+
+	listener, err := serve.ListenTCP(ctx, option.Prometheus, s.options.Prometheus)
+	if err != nil {
+		return err
+	}
+	s.opened = append(s.opened, listener)
+	s.facts = append(s.facts, slog.String("prometheus", metrics.URL(listener)))
+
+	scraped := metrics.NewServer(s.options.Values, false)
+	s.tasks = append(s.tasks, func(ctx context.Context) error { return serve.HTTP(ctx, scraped, listener) })
+	return nil
+}
+
 func (s *server) openHTTPS(ctx context.Context) error {
 	address := s.options.HTTPS
 	if address == "" {

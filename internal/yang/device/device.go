@@ -20,6 +20,8 @@ import (
 // Modules says where a device's modules are, and what is wanted of them.
 type Modules struct {
 	Dirs []string
+	// Fetched are texts that came from elsewhere than a directory.
+	Fetched []schema.Source
 	// Exclude has patterns for the names of the modules and files to leave out.
 	Exclude []string
 	// Features lists, by module, the only features that are on. A module without an entry has them all.
@@ -36,13 +38,17 @@ const (
 // Load returns the schema of the built-in modules, in a dialect, and of a device's.
 // It returns the warnings even beside an error. The errors in modules come all at once, as schema.Problems.
 func Load(d dialect.Dialect, wanted Modules) (*schema.Set, schema.Problems, error) {
-	if len(wanted.Dirs)+len(wanted.Features) == 0 && d == dialect.Default {
+	if len(wanted.Dirs)+len(wanted.Fetched)+len(wanted.Features) == 0 && d == dialect.Default {
 		return builtin.Schema(), nil, nil
 	}
 	found, err := readAll(wanted.Dirs, wanted.Exclude)
 	if err != nil {
 		return nil, nil, err
 	}
+	for _, source := range wanted.Fetched {
+		found.add(source)
+	}
+
 	sources, options, err := found.beside(d, wanted)
 	if err != nil {
 		return nil, nil, err

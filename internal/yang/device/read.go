@@ -124,7 +124,11 @@ func (s *shelf) read(dir, name string) {
 	} else if problem != nil {
 		s.warnings = append(s.warnings, *problem)
 	}
-	source := schema.Source{File: name, Text: text, Device: true}
+	s.add(schema.Source{File: name, Text: text})
+}
+
+func (s *shelf) add(source schema.Source) {
+	source.Device = true
 	header, err := schema.Identify(source)
 	if err != nil {
 		s.unparsed = append(s.unparsed, source)

@@ -51,10 +51,13 @@ func Named(name string) (Dialect, error) {
 	return Dialect{}, fmt.Errorf("there is no dialect %q; use one of %s", name, Names())
 }
 
+// Deviations returns the name of the module with linecast's deviations from the dialect.
+func (d Dialect) Deviations() string { return "linecast-" + d.Name + "-deviations" }
+
 // Of returns the dialect of a schema, which has the deviations of just one.
 func Of(set *schema.Set) Dialect {
 	for _, d := range All {
-		if m := set.Module("linecast-" + d.Name + "-deviations"); m != nil && !m.Source.Device {
+		if m := set.Module(d.Deviations()); m != nil && !m.Source.Device {
 			return d
 		}
 	}

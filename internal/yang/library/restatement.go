@@ -12,6 +12,13 @@ import (
 const notice = `  description "linecast's restatement of what it implements of this module. Not the published text.";` +
 	"\n"
 
+const loansHeading = "\n  // From the device's own copy of this module.\n"
+
+// IsBareRestatement reports whether a text that a node serves is a restatement with nothing of the device's in it.
+func IsBareRestatement(text string) bool {
+	return strings.Contains(text, notice) && !strings.Contains(text, loansHeading)
+}
+
 // describe puts the notice where RFC 7950, 7.1 has a description: before the revision, which has a line of its own.
 func describe(text string, top *syntax.Statement) string {
 	lines := slices.Collect(strings.Lines(text))
@@ -48,7 +55,7 @@ func (c *chooser) withLoans(text string, m *schema.Module) string {
 
 	text = strings.Replace(text, notice, imports.String()+notice, 1)
 	text = text[:strings.LastIndex(text, "}")]
-	return text + "\n  // From the device's own copy of this module.\n" + loans.String() + "}\n"
+	return text + loansHeading + loans.String() + "}\n"
 }
 
 // lends reports whether a definition of a module's copy is one that the restatement lacks, and will compile there.
