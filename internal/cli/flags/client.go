@@ -22,6 +22,9 @@ type Client struct {
 	url    string
 	caFile string
 	login  login
+
+	// dirFlag is the name of the flag that sets dir.
+	dirFlag string
 }
 
 // Define declares the flags.
@@ -29,6 +32,7 @@ func (c *Client) Define(f *command.Flags) { c.DefineWithDir(f, "dir") }
 
 // DefineWithDir is Define for a command whose --dir is not the parent's. It takes another name for that flag.
 func (c *Client) DefineWithDir(f *command.Flags, dirFlag string) {
+	c.dirFlag = dirFlag
 	f.StringVar((*string)(&c.dir), dirFlag, "",
 		"take the parent's address, CA and administrator's token from its directory `D`")
 	f.StringVar(&c.url, "server", "", "the parent's `URL`, as https://HOST:PORT")
@@ -85,7 +89,8 @@ func (c *Client) givenURL() (string, error) {
 
 	text, err := plaintext.ReadTrimmed(c.dir.Path(datadir.URL))
 	if errors.Is(err, fs.ErrNotExist) {
-		return "", fmt.Errorf("no parent is running in %s; start one, or name another with --dir or --server", c.dir)
+		return "", fmt.Errorf("no parent is running in %s; start one, or name another with --%s or --server",
+			c.dir, c.dirFlag)
 	}
 	return text, err
 }
