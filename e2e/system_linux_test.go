@@ -150,7 +150,7 @@ func hardwareOf(c client) (lines []string) {
 
 func TestTheSystemSourceReportsWhatTheFilesSay(t *testing.T) {
 	t.Parallel()
-	n, _ := newSystemNode(t)
+	n, root := newSystemNode(t)
 	wantEqual(t, "the hardware", hardwareOf(n.client), []string{
 		"chassis|chassis|Example\uFFFDNetworks|EX-1|S123",
 		"disk:nvme0n1|storage-drive|chassis|1024 MB|Fast Disk",
@@ -164,6 +164,9 @@ func TestTheSystemSourceReportsWhatTheFilesSay(t *testing.T) {
 		"sensor:psu@hwmon1:power1|sensor|chassis|ok|1500000 milli watts",
 		"sensor:thermal_zone0|sensor|chassis|acpitz|ok|41000 milli celsius",
 	})
+
+	root.put(map[string]string{"sys/class/hwmon/hwmon1/fan1_input": "3900"})
+	n.wantData(hardwarePath+"/component=sensor:psu@hwmon1:fan1/sensor-data/value", `{"ietf-hardware:value": 3900}`)
 
 	n.wantData(dataPath+"/ietf-system:system", `{"ietf-system:system": {"hostname": "edge-1"}}`)
 	n.get(dataPath+"/ietf-system:system-state").want(http.StatusOK, "6.1.0-test", "riscv64", "2023-11-14T22:13:20")

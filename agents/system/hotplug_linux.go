@@ -25,19 +25,18 @@ func (s *source) followDevices(ctx context.Context, store *agents.Store) error {
 	defer events.Close()
 	context.AfterFunc(ctx, func() { _ = events.Close() })
 
-	own := inventory{machine: s.machine}
 	for awaitDevices(events) {
 		l := s.layout.Load()
 		if l == nil || l.hardware == nil {
 			continue
 		}
 
-		if components, err := own.scan(); err == nil {
-			// A read may come at any moment, and must not rely on the claims that it made last.
-			s.reclaim.Store(true)
+		// A read may come at any moment, and must not rely on the claims that it made last.
+		s.replugged.Store(true)
+		if components, err := s.machine.scan(); err == nil {
 			_ = store.Own(ctx, l.claimsWith(components)...) // A read reports what fails.
-			s.reclaim.Store(true)
 		}
+		s.replugged.Store(true)
 		l.hardware.PollNow()
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/linecast/linecast/agents"
 )
@@ -20,7 +21,8 @@ type component struct {
 	hardwareRev, firmwareRev         string
 	// device is the kernel's name for it on its bus, by which its sensors find it.
 	device string
-	sensor *sensor
+	// sensor is zero for any other class.
+	sensor sensor
 }
 
 // nameOf keeps the kinds apart, and takes out the one character that a claim could not quote.
@@ -28,7 +30,7 @@ func nameOf(kind, name string) string {
 	return kind + ":" + strings.ReplaceAll(printable(name), `"`, "'")
 }
 
-func (c component) record(children []agents.Value) *agents.Record {
+func (c component) record(children []agents.Value, now reading) *agents.Record {
 	r := new(agents.Record)
 	setText(r, "class", "iana-hardware:"+c.class)
 	setText(r, "parent", c.parent)
@@ -42,29 +44,66 @@ func (c component) record(children []agents.Value) *agents.Record {
 	if children != nil {
 		r.Set("contains-child", children...)
 	}
-	if c.sensor != nil {
-		c.sensor.read(r.Add("sensor-data"))
+	if c.class == "sensor" {
+		c.sensor.describe(r.Add("sensor-data"), now)
 	}
 	return r
 }
 
-// An inventory finds the components. It is for one goroutine.
+// inventoryAge bounds how long a change can go unseen that the kernel does not announce, and that keeps all names.
+const inventoryAge = time.Minute
+
+// The directories that have an entry for each device.
+const (
+	diskClass    = "sys/block"
+	portClass    = "sys/class/net"
+	hwmonClass   = "sys/class/hwmon"
+	thermalClass = "sys/class/thermal"
+)
+
+// An inventory keeps the components while the same devices are there. It is for one goroutine.
 type inventory struct {
-	machine machine
-	// processors are kept while the same ones are online, since /proc/cpuinfo is slow on a large machine.
-	processors []component
-	online     string
+	machine    machine
+	components []component
+	// devices were there when the components were found.
+	devices []string
+	found   time.Time
+}
+
+// current returns all that can be found, even beside an error.
+func (v *inventory) current() ([]component, error) {
+	devices := v.machine.deviceNames()
+	if v.components != nil && slices.Equal(devices, v.devices) && time.Since(v.found) < inventoryAge {
+		return v.components, nil
+	}
+
+	components, err := v.machine.scan()
+	*v = inventory{machine: v.machine}
+	if err == nil {
+		v.components = components
+		v.devices = devices
+		v.found = time.Now()
+	}
+	return components, err
+}
+
+func (m machine) deviceNames() []string {
+	devices := []string{m.root.text("sys/devices/system/cpu/online")}
+	for _, class := range []string{diskClass, portClass, hwmonClass, thermalClass} {
+		names, _ := m.root.sub(class).names() // The scan that follows reports it.
+		devices = append(devices, names...)
+	}
+	return devices
 }
 
 // scan returns all that it finds, even beside an error. It reads no sensor.
-func (v *inventory) scan() ([]component, error) {
-	m := v.machine
-	processors, processorsErr := v.scanProcessors()
+func (m machine) scan() ([]component, error) {
+	processors, processorsErr := m.processors()
 	memory, memoryErr := m.memory()
-	disks, disksErr := m.devicesIn("sys/block", disk)
-	ports, portsErr := m.devicesIn("sys/class/net", port)
+	disks, disksErr := m.devicesIn(diskClass, disk)
+	ports, portsErr := m.devicesIn(portClass, port)
 
-	parts := slices.Concat(processors, memory, disks, ports)
+	parts := slices.Concat(processors, []component{memory}, disks, ports)
 	for i := range parts {
 		parts[i].parent = chassis
 	}
@@ -104,16 +143,11 @@ func (m machine) chassis() component {
 	}
 }
 
-// scanProcessors returns one component for each socket.
-func (v *inventory) scanProcessors() ([]component, error) {
-	online := v.machine.root.text("sys/devices/system/cpu/online")
-	if v.processors != nil && online == v.online {
-		return v.processors, nil
-	}
-
-	threads, err := v.machine.proc.CPUInfo()
+// processors returns one component for each socket.
+func (m machine) processors() ([]component, error) {
+	threads, err := m.proc.CPUInfo()
 	if err != nil {
-		return v.processors, err
+		return nil, err
 	}
 
 	var processors []component
@@ -130,20 +164,17 @@ func (v *inventory) scanProcessors() ([]component, error) {
 	for i, c := range processors {
 		processors[i].description = fmt.Sprint("logical processors: ", counts[c.name])
 	}
-
-	v.processors = processors
-	v.online = online
 	return processors, nil
 }
 
 // memory is one component, because only root can read of single modules. It stays while its size is not known.
-func (m machine) memory() ([]component, error) {
+func (m machine) memory() (component, error) {
 	c := component{name: "memory", class: "module", description: "main memory"}
 	info, err := m.proc.Meminfo()
 	if info.MemTotalBytes != nil {
 		c.description = fmt.Sprintf("main memory, %d MiB usable", *info.MemTotalBytes>>20)
 	}
-	return []component{c}, err
+	return c, err
 }
 
 // devicesIn describes those of a class that are on a bus, and so are not the kernel's inventions.

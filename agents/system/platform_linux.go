@@ -22,9 +22,19 @@ func (m machine) hostname() string {
 	return m.root.text("etc/hostname", inKernel)
 }
 
-// readPlatform gives the fields of uname (RFC 7317, 3.1).
-func (m machine) readPlatform(r *agents.Record) (failure error) {
-	kernel := m.root.sub("proc/sys/kernel")
+// A platform has the fields of uname (RFC 7317, 3.1), which stay while the kernel runs.
+type platform struct {
+	machine machine
+	known   *agents.Record
+}
+
+func (p *platform) read(r *agents.Record) (failure error) {
+	if p.known != nil {
+		*r = *p.known
+		return nil
+	}
+
+	kernel := p.machine.root.sub("proc/sys/kernel")
 	for _, field := range [][2]string{{"os-name", "ostype"}, {"os-release", "osrelease"}, {"os-version", "version"}} {
 		text, err := kernel.read(field[1])
 		setText(r, field[0], text)
@@ -32,17 +42,34 @@ func (m machine) readPlatform(r *agents.Record) (failure error) {
 	}
 
 	var names unix.Utsname
-	err := unix.Uname(&names)
+	failure = cmp.Or(failure, unix.Uname(&names))
 	setText(r, "machine", cmp.Or(kernel.text("arch"), unix.ByteSliceToString(names.Machine[:]))) // Linux 6.1 adds arch.
-	return cmp.Or(failure, err)
+
+	if failure == nil {
+		p.known = r
+	}
+	return failure
 }
 
-func (m machine) readClock(r *agents.Record) error {
-	r.Set("current-datetime", timeValue(time.Now()))
+// A clock asks for the time of boot again when the time is set, because that moves it too.
+type clock struct {
+	machine     machine
+	boot, asked time.Time
+}
 
-	stat, err := m.proc.Stat()
-	if stat.BootTime != 0 {
-		r.Set("boot-datetime", timeValue(time.Unix(int64(stat.BootTime), 0)))
+func (c *clock) read(r *agents.Record) error {
+	now := time.Now()
+	r.Set("current-datetime", timeValue(now))
+
+	step := now.Round(0).Sub(c.asked.Round(0)) - now.Sub(c.asked) // Round drops the monotonic reading.
+	if c.asked.IsZero() || step.Abs() > time.Second/2 {
+		stat, err := c.machine.proc.Stat()
+		if err != nil || stat.BootTime == 0 {
+			return err
+		}
+		c.boot = time.Unix(int64(stat.BootTime), 0)
+		c.asked = now
 	}
-	return err
+	r.Set("boot-datetime", timeValue(c.boot))
+	return nil
 }

@@ -41,25 +41,37 @@ type sensor struct {
 	faultFile string
 }
 
+// A reading has a value only if its status is ok.
+type reading struct {
+	status string
+	value  int64
+	time   time.Time
+}
+
 // read says of a sensor that gives no value that it is unavailable, which is all there is to know.
-func (s *sensor) read(r *agents.Record) {
+func (s sensor) read() reading {
+	number, err := strconv.ParseInt(s.dir.text(s.file), 10, 64)
+	value := number / s.divisor
+	switch {
+	case s.faultFile != "" && s.dir.text(s.faultFile) == "1":
+		return reading{status: "nonoperational"}
+	case err != nil || value > largestValue || value < -largestValue:
+		return reading{status: "unavailable"}
+	}
+	return reading{"ok", value, time.Now()}
+}
+
+func (s sensor) describe(r *agents.Record, now reading) {
 	setText(r, "value-type", s.valueType)
 	setText(r, "value-scale", s.scale)
 	setText(r, "units-display", s.units)
 	r.Set("value-precision", agents.Int(0))
 	r.Set("value-update-rate", agents.Uint(0)) // It is read on demand.
 
-	number, err := strconv.ParseInt(s.dir.text(s.file), 10, 64)
-	value := number / s.divisor
-	switch {
-	case s.faultFile != "" && s.dir.text(s.faultFile) == "1":
-		setText(r, "oper-status", "nonoperational")
-	case err != nil || value > largestValue || value < -largestValue:
-		setText(r, "oper-status", "unavailable")
-	default:
-		setText(r, "oper-status", "ok")
-		r.Set("value", agents.Int(value))
-		r.Set("value-timestamp", timeValue(time.Now()))
+	setText(r, "oper-status", now.status)
+	if now.status == "ok" {
+		r.Set("value", agents.Int(now.value))
+		r.Set("value-timestamp", timeValue(now.time))
 	}
 }
 
@@ -67,7 +79,7 @@ func (s *sensor) read(r *agents.Record) {
 func (m machine) sensors(parts []component) ([]component, error) {
 	found, failure := m.thermalZones()
 
-	chips := m.root.sub("sys/class/hwmon")
+	chips := m.root.sub(hwmonClass)
 	names, err := chips.names()
 	failure = errors.Join(failure, err)
 
@@ -109,7 +121,7 @@ func sensorsOf(chip dir, id, parent string) ([]component, error) {
 		}
 
 		c := component{name: nameOf("sensor", id+":"+channel), class: "sensor", parent: parent}
-		c.sensor = &sensor{quantity: q, dir: chip, file: file}
+		c.sensor = sensor{quantity: q, dir: chip, file: file}
 		if has("label") {
 			c.description = chip.text(channel + "_label")
 		}
@@ -122,7 +134,7 @@ func sensorsOf(chip dir, id, parent string) ([]component, error) {
 }
 
 func (m machine) thermalZones() ([]component, error) {
-	class := m.root.sub("sys/class/thermal")
+	class := m.root.sub(thermalClass)
 	names, err := class.names()
 
 	var found []component
@@ -136,7 +148,7 @@ func (m machine) thermalZones() ([]component, error) {
 			class:       "sensor",
 			parent:      chassis,
 			description: zone.text("type"),
-			sensor:      &sensor{quantity: temperature, dir: zone, file: "temp"},
+			sensor:      sensor{quantity: temperature, dir: zone, file: "temp"},
 		})
 	}
 	return found, err

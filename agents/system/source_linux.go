@@ -55,7 +55,7 @@ func newSource(config Config) (agents.Source, error) {
 	}
 
 	return agents.NewSourceFunc(func(uint32) agents.Program {
-		s := &source{machine: m, inventory: inventory{machine: m}}
+		s := &source{machine: m}
 		return agents.Program{Name: "system", Setup: s.setUp, Publish: s.followDevices}
 	}), nil
 }
@@ -65,12 +65,8 @@ type source struct {
 	machine machine
 	// layout is what fits the parent's schema.
 	layout atomic.Pointer[layout]
-	// reclaim is set when followDevices may have changed the claims.
-	reclaim atomic.Bool
-
-	// These belong to the functions that the agent calls.
-	inventory inventory
-	claimed   []string
+	// replugged is set when a device has come or gone, and followDevices may have changed the claims.
+	replugged atomic.Bool
 }
 
 // A layout leaves out what a device's own modules have no place for.
@@ -103,25 +99,35 @@ func (s *source) setUp(ctx context.Context, store *agents.Store) error {
 			l.claims = append(l.claims, path)
 		}
 	}
-	var components []component
 	if store.Own(ctx, componentPath(chassis)) == nil {
 		l.hardware, _ = store.Resolve(ctx, hardwarePath) // It leads to that claim.
-		components, _ = s.inventory.scan()               // A read reports the error.
-	}
-
-	s.claimed = l.claimsWith(components)
-	if err := store.Own(ctx, s.claimed...); err != nil {
-		return err
 	}
 	s.layout.Store(l)
 
-	if l.hardware != nil {
-		read := func(ctx context.Context) error { return s.readHardware(ctx, store, l) }
-		if err := l.hardware.Poll(ctx, pollInterval, read); err != nil {
-			return err
-		}
+	if err := s.serveHardware(ctx, store, l); err != nil {
+		return err
 	}
 	return errors.Join(s.serveHostname(ctx, store), s.serveContainers(ctx, store))
+}
+
+// serveHardware also makes all the claims.
+func (s *source) serveHardware(ctx context.Context, store *agents.Store, l *layout) error {
+	if l.hardware == nil {
+		return store.Own(ctx, l.claims...)
+	}
+
+	h := &hardware{store: store, layout: l, inventory: inventory{machine: s.machine}}
+	components, _ := h.inventory.current() // A read reports the error.
+	if err := store.Own(ctx, l.claimsWith(components)...); err != nil {
+		return err
+	}
+
+	return l.hardware.Poll(ctx, pollInterval, func(ctx context.Context) error {
+		if s.replugged.Swap(false) {
+			h.forget()
+		}
+		return h.read(ctx)
+	})
 }
 
 func (s *source) serveHostname(ctx context.Context, store *agents.Store) error {
@@ -147,8 +153,8 @@ func (s *source) serveContainers(ctx context.Context, store *agents.Store) error
 		path string
 		read reader
 	}{
-		{statePath + "/platform", m.readPlatform},
-		{statePath + "/clock", m.readClock},
+		{statePath + "/platform", (&platform{machine: m}).read},
+		{statePath + "/clock", (&clock{machine: m}).read},
 		{hostPath + "/cpus", m.readCPUs},
 		{hostPath + "/load", m.readLoad},
 		{hostPath + "/memory", m.readMemory},
@@ -169,27 +175,4 @@ func (s *source) serveContainers(ctx context.Context, store *agents.Store) error
 		}
 	}
 	return nil
-}
-
-func (s *source) readHardware(ctx context.Context, store *agents.Store, l *layout) error {
-	components, failure := s.inventory.scan()
-	if claims := l.claimsWith(components); s.reclaim.Swap(false) || !slices.Equal(claims, s.claimed) {
-		if err := store.Own(ctx, claims...); err != nil {
-			return err
-		}
-		s.claimed = claims
-	}
-
-	children := map[string][]agents.Value{}
-	for _, c := range components {
-		children[c.parent] = append(children[c.parent], agents.Text(c.name))
-	}
-	for _, c := range components {
-		entry, err := l.hardware.Child(ctx, "component", agents.Text(c.name))
-		if err == nil {
-			err = entry.Offer(ctx, c.record(children[c.name]))
-		}
-		failure = cmp.Or(failure, err)
-	}
-	return failure
 }
