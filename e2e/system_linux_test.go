@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/linecast/linecast/internal/testenv"
@@ -220,6 +221,25 @@ func TestTheSystemSourceAgreesWithThisMachine(t *testing.T) {
 	if files == nil {
 		wantLacks(t, n.get(hardwarePath).want(http.StatusOK, "iana-hardware:cpu").body, "sensor")
 	}
+}
+
+func TestAMountShowsInTheNextRead(t *testing.T) {
+	t.Parallel()
+	newNetns(t) // Who may make that may have mounts of their own.
+	n := newNode(t, 0)
+	agent := linecast(n.agentArgs(1, testenv.Port(t), "--source", "system")...)
+	agent.SysProcAttr = &syscall.SysProcAttr{Unshareflags: syscall.CLONE_NEWNS}
+	start(t, agent)
+	n.awaitData(hostPath+"/file-systems", "mount-point")
+
+	point := t.TempDir()
+	mount := exec.Command(testenv.Program(t, "nsenter"), "--mount", "--target", strconv.Itoa(agent.Process.Pid),
+		"mount", "-t", "tmpfs", "-o", "size=1m", "none", point)
+	if _, status := run(t, mount); status != 0 {
+		t.Fatal("cannot mount")
+	}
+	n.wantData(hostPath+"/file-systems/file-system="+url.PathEscape(point)+"/usage/size",
+		`{"linecast-host:size": "1048576"}`)
 }
 
 func TestAnUnreadableFileCostsOnlyItsValues(t *testing.T) {

@@ -25,6 +25,10 @@ func (s *source) followDevices(ctx context.Context, store *agents.Store) error {
 	defer events.Close()
 	context.AfterFunc(ctx, func() { _ = events.Close() })
 
+	s.replugged.Store(true) // Setup may have looked before this listened.
+	s.listening.Store(true)
+	defer s.listening.Store(false)
+
 	for awaitDevices(events) {
 		l := s.layout.Load()
 		if l == nil || l.hardware == nil {

@@ -50,9 +50,6 @@ func (c component) record(children []agents.Value, now reading) *agents.Record {
 	return r
 }
 
-// inventoryAge bounds how long a change can go unseen that the kernel does not announce, and that keeps all names.
-const inventoryAge = time.Minute
-
 // The directories that have an entry for each device.
 const (
 	diskClass    = "sys/block"
@@ -63,7 +60,10 @@ const (
 
 // An inventory keeps the components while the same devices are there. It is for one goroutine.
 type inventory struct {
-	machine    machine
+	machine machine
+	// isTold is set if its owner starts a new one when a device comes or goes, so that it need not look.
+	isTold bool
+
 	components []component
 	// devices were there when the components were found.
 	devices []string
@@ -72,13 +72,17 @@ type inventory struct {
 
 // current returns all that can be found, even beside an error.
 func (v *inventory) current() ([]component, error) {
+	isRecent := v.components != nil && time.Since(v.found) < longestKept
+	if isRecent && v.isTold {
+		return v.components, nil
+	}
 	devices := v.machine.deviceNames()
-	if v.components != nil && slices.Equal(devices, v.devices) && time.Since(v.found) < inventoryAge {
+	if isRecent && slices.Equal(devices, v.devices) {
 		return v.components, nil
 	}
 
 	components, err := v.machine.scan()
-	*v = inventory{machine: v.machine}
+	v.components = nil
 	if err == nil {
 		v.components = components
 		v.devices = devices

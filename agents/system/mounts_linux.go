@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/prometheus/procfs"
 	"golang.org/x/sys/unix"
@@ -26,16 +28,61 @@ func isLocal(mount *procfs.MountInfo) bool {
 // mountEscapes are those of mountinfo.
 var mountEscapes = strings.NewReplacer(`\040`, " ", `\011`, "\t", `\012`, "\n", `\134`, `\`)
 
-func (m machine) readFileSystems(r *agents.Record) (failure error) {
-	mounts, err := m.mounts()
+// A mountTable keeps the agent's own mounts until the kernel says that they have changed.
+type mountTable struct {
+	machine machine
+	// watched is mountinfo, or nil if that is read each time.
+	watched *os.File
+	mounts  []*procfs.MountInfo
+	found   time.Time
+}
+
+func newMountTable(m machine) *mountTable {
+	t := &mountTable{machine: m}
+	if !m.isOwn() {
+		return t
+	}
+
+	// With os.Open, Go's own poller would take the news.
+	if fd, err := unix.Open("/proc/self/mountinfo", unix.O_RDONLY|unix.O_CLOEXEC, 0); err == nil {
+		t.watched = os.NewFile(uintptr(fd), "mountinfo")
+	}
+	return t
+}
+
+// mayHaveChanged asks by poll, which marks a change as urgent data.
+// A file system that turns read-only after an error gives no sign.
+func (t *mountTable) mayHaveChanged() bool {
+	if t.watched == nil {
+		return true
+	}
+	ready, err := unix.Poll([]unix.PollFd{{Fd: int32(t.watched.Fd()), Events: unix.POLLPRI}}, 0)
+	return err != nil || ready > 0 || time.Since(t.found) >= longestKept
+}
+
+func (t *mountTable) current() ([]*procfs.MountInfo, error) {
+	if t.mayHaveChanged() {
+		t.found = time.Time{}
+		mounts, err := t.machine.mounts()
+		if err != nil {
+			return nil, err
+		}
+		t.mounts = visibleOnce(mounts)
+		t.found = time.Now()
+	}
+	return t.mounts, nil
+}
+
+func (t *mountTable) read(r *agents.Record) (failure error) {
+	mounts, err := t.current()
 	if err != nil {
 		return err
 	}
 
-	for _, mount := range visibleOnce(mounts) {
+	for _, mount := range mounts {
 		point := mountEscapes.Replace(mount.MountPoint)
 		var stat unix.Statfs_t
-		err := unix.Statfs(m.root.path(point), &stat)
+		err := unix.Statfs(t.machine.root.path(point), &stat)
 
 		_, readOnly := mount.SuperOptions["ro"]
 		entry := r.Add("file-system")

@@ -23,6 +23,8 @@ const (
 
 	// pollInterval is how often the data of an on-change subscription is read.
 	pollInterval = 5 * time.Second
+	// longestKept bounds how long a change of a device or a mount can go unseen that the kernel does not announce.
+	longestKept = time.Minute
 )
 
 var notOnChange = []string{
@@ -67,6 +69,8 @@ type source struct {
 	layout atomic.Pointer[layout]
 	// replugged is set when a device has come or gone, and followDevices may have changed the claims.
 	replugged atomic.Bool
+	// listening is set while the kernel's events tell of that.
+	listening atomic.Bool
 }
 
 // A layout leaves out what a device's own modules have no place for.
@@ -126,6 +130,7 @@ func (s *source) serveHardware(ctx context.Context, store *agents.Store, l *layo
 		if s.replugged.Swap(false) {
 			h.forget()
 		}
+		h.inventory.isTold = s.listening.Load() && s.machine.isOwn()
 		return h.read(ctx)
 	})
 }
@@ -158,7 +163,7 @@ func (s *source) serveContainers(ctx context.Context, store *agents.Store) error
 		{hostPath + "/cpus", m.readCPUs},
 		{hostPath + "/load", m.readLoad},
 		{hostPath + "/memory", m.readMemory},
-		{hostPath + "/file-systems", m.readFileSystems},
+		{hostPath + "/file-systems", newMountTable(m).read},
 	} {
 		handle, err := store.Resolve(ctx, container.path)
 		if err != nil {
