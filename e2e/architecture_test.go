@@ -16,7 +16,7 @@ const module = "github.com/linecast/linecast/"
 
 func TestImportsPointDownTheTableOfPackages(t *testing.T) {
 	t.Parallel()
-	_, table, _ := strings.Cut(testenv.Read(t, "../docs/architecture.md"), "## Packages")
+	_, table, _ := strings.Cut(testenv.Read(t, "../docs/reference/architecture.md"), "## Packages")
 	table, _, _ = strings.Cut(table, "\n## ")
 	rows := regexp.MustCompile(`(?m)^\| ([^|]+)`).FindAllString(table, -1)
 	rowOf := func(path string) int {
