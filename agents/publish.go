@@ -12,6 +12,7 @@ import (
 	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/engine/vitals"
 	"github.com/linecast/linecast/internal/link"
+	"github.com/linecast/linecast/internal/notif/transport"
 	"github.com/linecast/linecast/internal/yang/schema"
 )
 
@@ -19,6 +20,7 @@ import (
 type registration struct {
 	parent *parentClient
 	engine *engine.Engine
+	port   *transport.Port
 	vitals *vitals.Agent
 	hello  link.Hello
 	// digest is that of the engine's schema.
@@ -44,6 +46,7 @@ func (a *agent) publish(ctx context.Context, set *schema.Set, digest string) err
 
 	r := &registration{
 		parent: a.parent,
+		port:   a.port,
 		vitals: a.vitals,
 		hello:  a.hello(source.Describe()),
 		digest: digest,
@@ -110,6 +113,7 @@ func (a *agent) hello(source engine.Description) link.Hello {
 		Name:           a.config.Name,
 		MasksReads:     true,
 		AnswersSurveys: true,
+		TriesReceivers: true,
 		ID:             a.config.ID,
 		Instance:       a.instance,
 		SourcePort:     a.config.SourcePort,

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/link"
 )
 
@@ -45,7 +46,7 @@ func (r *registration) session(ctx context.Context) (assigned bool, err error) {
 		reads := make(chan link.Read, maxPendingReads)
 		group.Go(func() error { return r.report(ctx, reportsIn) })
 		group.Go(func() error { return r.answer(ctx, reads) })
-		return r.obey(link.NewReader(assignments), reads, &assigned)
+		return r.obey(ctx, link.NewReader(assignments), reads, &assigned)
 	})
 	err = group.Wait()
 	return assigned, err
@@ -57,7 +58,16 @@ type pipeAfter struct {
 	io.Closer
 }
 
-func (r *registration) obey(assignments link.Reader, reads chan<- link.Read, assigned *bool) error {
+func (r *registration) obey(
+	ctx context.Context, assignments link.Reader, reads chan<- link.Read, assigned *bool,
+) error {
+	ctx, cancel := context.WithCancel(ctx)
+	trials := engine.NewTrials(r.port, func(id string, verdict []byte) {
+		_ = r.parent.answer(ctx, id, verdict) // The parent reports an answer that does not come.
+	})
+	defer trials.Wait()
+	defer cancel()
+
 	for {
 		assignment, err := link.Next[link.Assignment](assignments)
 		if err != nil {
@@ -67,6 +77,7 @@ func (r *registration) obey(assignments link.Reader, reads chan<- link.Read, ass
 		r.confirmed()
 		r.engine.Apply(assignment)
 		r.logRefusals(assignment)
+		trials.Start(ctx, assignment.Trials)
 		for _, read := range assignment.Reads {
 			select {
 			case reads <- read:

@@ -61,6 +61,8 @@ type Hello struct {
 	BindsDevices bool `json:"binds-devices,omitempty"`
 	// Yields is set by an agent whose claims give way to any other publisher's.
 	Yields bool `json:"yields,omitempty"`
+	// TriesReceivers is set by an agent that knows the Trials of an Assignment.
+	TriesReceivers bool `json:"tries-receivers,omitempty"`
 	// NoExport is set by an agent that cannot reach receivers. The parent pushes its data.
 	NoExport   bool       `json:"no-export,omitempty"`
 	Capability Capability `json:"capability"`
@@ -165,6 +167,7 @@ type Assignment struct {
 	// Refused goes with Granted, and has the other claims.
 	Refused []string `json:"refused,omitempty"`
 	Reads   []Read   `json:"reads,omitempty"`
+	Trials  []Trial  `json:"trials,omitempty"`
 	// Quiet goes with Full. It says that the parent asks for counts when it needs them.
 	Quiet bool `json:"quiet,omitempty"`
 	// Survey, unless 0, asks for a report of all components at once. That report repeats the number.
@@ -187,6 +190,13 @@ type Read struct {
 	Policy *filter.Policy `json:"policy,omitempty"`
 	// Encoding is JSON if it is empty.
 	Encoding codec.Encoding `json:"encoding,omitempty"`
+}
+
+// A Trial asks the publisher to try a receiver. It is answered as a Read is, with a notif.Verdict.
+type Trial struct {
+	ID string `json:"id"`
+	// Ways are the receiver's endpoint, once for each way by which subscriptions leave for it.
+	Ways []*notif.Endpoint `json:"ways"`
 }
 
 // A Report holds what changed at the agent. One with only the time is a heartbeat.

@@ -64,6 +64,8 @@ func (p *Parent) operation(node *schema.Node) datastore.Operation {
 		return p.subscriptions.Reset
 	case model.SubscriptionList + "/linecast:accept-edits":
 		return p.subscriptions.AcceptEdits
+	case model.InstanceList + "/linecast:test":
+		return p.subscriptions.TestReceiver
 	case model.Publishers + "/missing-publisher/forget":
 		return p.roster.Forget
 	case model.NC + "kill-session":

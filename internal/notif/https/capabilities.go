@@ -3,9 +3,11 @@ package https
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/netip"
 	"regexp"
+	"slices"
 	"sync/atomic"
 
 	"github.com/linecast/linecast/internal/notif"
@@ -84,4 +86,21 @@ func (c *Client) capabilities(ctx context.Context, doubts uint64) (*reading, err
 	fresh.conn = conn
 	r.last.Store(fresh)
 	return fresh, nil
+}
+
+// withoutResource has the answers of a receiver that may take messages, though it has no capabilities to show.
+var withoutResource = []int{http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusNotImplemented}
+
+// Try asks for the capabilities. Unlike Inquire it fails at a refusal, such as that of a wrong password.
+func (c *Client) Try(ctx context.Context) notif.Verdict {
+	a, _, err := c.exchange(ctx, capabilitiesRequest(c.endpoint))
+	if err != nil {
+		return notif.VerdictOf(err)
+	}
+
+	if slices.Contains(withoutResource, a.status) {
+		const cause = "the receiver answered %d %s for its capabilities, so the path may be wrong"
+		return notif.Verdict{Outcome: notif.Unconfirmed, Cause: fmt.Sprintf(cause, a.status, http.StatusText(a.status))}
+	}
+	return notif.VerdictOf(a.err(c.endpoint.HTTPS.Basic))
 }

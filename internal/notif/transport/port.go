@@ -3,6 +3,7 @@ package transport
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net"
@@ -73,6 +74,14 @@ func (p *Port) Sender(endpoint *notif.Endpoint) notif.Sender {
 		return p.udp.Client(endpoint, p.sequence(endpoint.Destination()))
 	}
 	return p.https.Client(endpoint, p.sequence(endpoint.Destination()))
+}
+
+// Try reaches for a receiver as a sender would, but sends no message.
+func (p *Port) Try(ctx context.Context, endpoint *notif.Endpoint) notif.Verdict {
+	if endpoint.UDP != nil {
+		return p.udp.Client(endpoint, nil).Try(ctx)
+	}
+	return p.https.Client(endpoint, nil).Try(ctx)
 }
 
 func (p *Port) sequence(destination string) *notif.Sequence {

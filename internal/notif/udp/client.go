@@ -30,6 +30,19 @@ func (c *Client) Inquire(ctx context.Context) (notif.Receiver, error) {
 	return notif.Receiver{}, c.peer.use(ctx, c.endpoint, func() error { return nil })
 }
 
+// Try is Inquire with a new DTLS session, because an open one may have outlived the receiver.
+func (c *Client) Try(ctx context.Context) notif.Verdict {
+	if c.endpoint.TLS != nil {
+		c.peer.hangUp(ctx)
+	}
+
+	_, err := c.Inquire(ctx)
+	if err == nil && c.endpoint.TLS == nil {
+		return notif.Verdict{Outcome: notif.Unconfirmed, Cause: "there is a route, but UDP-notif has no answers"}
+	}
+	return notif.VerdictOf(err)
+}
+
 // Send sends a message's segments. Messages take turns, so that their ids rise on the wire.
 func (c *Client) Send(ctx context.Context, m *notif.Message) error {
 	return c.peer.use(ctx, c.endpoint, func() error {

@@ -163,6 +163,16 @@ func (p *peer) open(ctx context.Context, e *notif.Endpoint) error {
 	return nil
 }
 
+// hangUp closes the channel in the caller's turn.
+func (p *peer) hangUp(ctx context.Context) {
+	select {
+	case p.turn <- struct{}{}:
+		p.close()
+		<-p.turn
+	case <-ctx.Done():
+	}
+}
+
 func (p *peer) close() {
 	if p.channel != nil {
 		p.expiry.Stop()

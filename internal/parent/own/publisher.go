@@ -1,6 +1,7 @@
 package own
 
 import (
+	"bytes"
 	"context"
 	"crypto/rand"
 	"log/slog"
@@ -32,6 +33,7 @@ func Hello(id uint32, port *transport.Port, netconf bool) link.Hello {
 		Source:         "parent",
 		CombinesRights: true,
 		BindsDevices:   true,
+		TriesReceivers: true,
 		Capability:     declared,
 		Instance:       rand.Text(),
 	}
@@ -55,6 +57,7 @@ type Publisher struct {
 	engine *engine.Engine
 	self   *roster.Publisher
 	flows  *flow.Flows
+	trials *engine.Trials
 }
 
 // New returns a publisher without components.
@@ -64,6 +67,9 @@ func New(config Config) *Publisher {
 	return &Publisher{
 		self:  self,
 		flows: config.Flows,
+		trials: engine.NewTrials(config.Port, func(id string, verdict []byte) {
+			_ = config.Roster.Answer(id, bytes.NewReader(verdict), -1) // Reading memory cannot fail.
+		}),
 		engine: engine.New(engine.Config{
 			ID:      self.ID(),
 			Schema:  config.Schema,
@@ -83,8 +89,10 @@ func (p *Publisher) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return p.engine.Run(ctx) })
 	group.Go(func() error {
+		defer p.trials.Wait()
 		for assignment := range p.self.Assignments(ctx) {
 			p.engine.Apply(assignment)
+			p.trials.Start(ctx, assignment.Trials)
 		}
 		return nil
 	})

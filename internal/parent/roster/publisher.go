@@ -38,6 +38,7 @@ type unsent struct {
 	survey      uint64
 	components  map[link.Key]bool
 	reads       map[string]link.Read
+	trials      map[string]link.Trial
 }
 
 // A share is a component with what the publisher has said of it.
@@ -69,7 +70,13 @@ func NewPublisher(hello link.Hello) *Publisher {
 		// It starts anywhere, so that it is unlike what the agent remembers from an earlier session.
 		generation: rand.Uint64() >> 1,
 		granted:    []string{},
-		unsent:     unsent{full: true, grant: true, components: map[link.Key]bool{}, reads: map[string]link.Read{}},
+		unsent: unsent{
+			full:       true,
+			grant:      true,
+			components: map[link.Key]bool{},
+			reads:      map[string]link.Read{},
+			trials:     map[string]link.Trial{},
+		},
 	}
 	p.news.Raise()
 	return p
@@ -128,17 +135,18 @@ func (p *Publisher) grant(granted, refused []string) bool {
 	return otherRefusals
 }
 
-// ask queues a read, and returns the function that takes it back if it is still unsent.
-func (p *Publisher) ask(read link.Read) (cancel func()) {
+// ask queues a question, and returns the function that takes it back if it is still unsent.
+func (p *Publisher) ask(id string, put question) (cancel func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.unsent.reads[read.ID] = read
+	put(&p.unsent, id)
 	p.news.Raise()
 
 	return func() {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		delete(p.unsent.reads, read.ID)
+		delete(p.unsent.reads, id)
+		delete(p.unsent.trials, id)
 	}
 }
 
@@ -166,6 +174,7 @@ func (p *Publisher) takeAssignment() link.Assignment {
 
 	a := link.Assignment{Full: p.unsent.full, Reads: slices.Collect(maps.Values(p.unsent.reads))}
 	a.Quiet = a.Full && p.hello.AnswersSurveys
+	a.Trials = slices.Collect(maps.Values(p.unsent.trials))
 	a.Survey = p.unsent.survey
 	if p.unsent.grant {
 		a.Granted = new(p.granted)
@@ -186,6 +195,7 @@ func (p *Publisher) takeAssignment() link.Assignment {
 	p.unsent.survey = 0
 	clear(p.unsent.components)
 	clear(p.unsent.reads)
+	clear(p.unsent.trials)
 	return a
 }
 

@@ -38,16 +38,27 @@ func (p *pendingReads) take(id string) chan<- *document {
 	return reader
 }
 
-// ask gives a read its id, and waits for the answer.
+// A question puts a read or a trial, under an id, into the next assignment.
+type question func(into *unsent, id string)
+
+// ask waits for the answer to a read.
 func (p *pendingReads) ask(ctx context.Context, owner *Publisher, read link.Read) (*document, error) {
 	ctx, cancel := context.WithTimeout(ctx, link.Patience)
 	defer cancel()
 
-	read.ID = rand.Text()
+	return p.await(ctx, owner, func(into *unsent, id string) {
+		read.ID = id
+		into.reads[id] = read
+	})
+}
+
+// await gives a question its id, and waits for the answer.
+func (p *pendingReads) await(ctx context.Context, owner *Publisher, put question) (*document, error) {
+	id := rand.Text()
 	answer := make(chan *document, 1)
-	p.add(read.ID, answer)
-	defer p.take(read.ID)
-	takeBack := owner.ask(read)
+	p.add(id, answer)
+	defer p.take(id)
+	takeBack := owner.ask(id, put)
 	defer takeBack()
 
 	select {

@@ -38,7 +38,8 @@ type Config struct {
 
 // A Roster is the publishers.
 type Roster struct {
-	Names *Names
+	Names  *Names
+	Trials Trials
 
 	config Config
 	self   *Publisher
@@ -72,6 +73,7 @@ func New(config Config, ownClaims []string) *Roster {
 		attendance: newAttendance(config.Attendance),
 	}
 	r.Names = &Names{roster: r}
+	r.Trials = Trials{roster: r}
 	r.rebuildTable()
 	return r
 }
