@@ -24,6 +24,8 @@ const (
 	filterParameter   parameter = "filter"
 	startParameter    parameter = "start-time"
 	stopParameter     parameter = "stop-time"
+	// xpathParameter is linecast's own. It selects from a whole datastore, as a subscription's filter does.
+	xpathParameter parameter = "linecast-xpath"
 )
 
 type query map[parameter]string
@@ -83,4 +85,21 @@ func (q query) depth() (int, error) {
 			text))
 	}
 	return int(depth), nil
+}
+
+// xpath is empty if it is not given.
+func (q query) xpath(target resource) (string, error) {
+	text, given := q[xpathParameter]
+	_, hasFields := q[fieldsParameter]
+	switch {
+	case !given:
+		return "", nil
+	case text == "":
+		return "", badParameter(xpathParameter, "it is empty")
+	case len(target.path) > 0:
+		return "", badParameter(xpathParameter, "it goes with a whole datastore, such as /restconf/data")
+	case hasFields:
+		return "", badParameter(xpathParameter, "it cannot go with fields")
+	}
+	return text, nil
 }

@@ -15,7 +15,7 @@ import (
 
 // queryFor returns what a GET and its query parameters ask for.
 func (s *server) queryFor(r request, target resource) (door.Query, error) {
-	given, err := parseQuery(r, contentParameter, depthParameter, fieldsParameter, defaultsParameter)
+	given, err := parseQuery(r, contentParameter, depthParameter, fieldsParameter, defaultsParameter, xpathParameter)
 	if err != nil {
 		return door.Query{}, err
 	}
@@ -27,7 +27,7 @@ func (s *server) queryFor(r request, target resource) (door.Query, error) {
 		EventsLocation: r.origin() + eventsRoot,
 	}
 
-	var errs [4]error
+	var errs [5]error
 	node := target.path.Schema(s.parent.Schema())
 	q.Content, errs[0] = oneOf(given, contentParameter, door.AllContent, door.ConfigContent, door.StateContent)
 	q.Depth, errs[1] = given.depth()
@@ -36,6 +36,7 @@ func (s *server) queryFor(r request, target resource) (door.Query, error) {
 	if text, ok := given[fieldsParameter]; ok {
 		q.Fields, errs[3] = parseFields(node, text)
 	}
+	q.Filter, errs[4] = given.xpath(target)
 	if node.Type != nil && len(node.Defaults) > 0 {
 		// A leaf that is asked for by name shows its default (RFC 8040, 3.5.4).
 		q.Defaults = cmp.Or(q.Defaults, door.ReportAll)
@@ -67,7 +68,7 @@ func (s *server) read(w http.ResponseWriter, r request, target resource) error {
 		w.Header().Set("Warning", fmt.Sprintf(`199 - "incomplete: no answer from %s"`, missing))
 	}
 	// Entity-tags follow the configuration alone (RFC 8040, 3.4.1.2), so what has none gets none.
-	configurable := s.parent.Configurable(target.view, target.path)
+	configurable := q.Filter == "" && s.parent.Configurable(target.view, target.path)
 	if configurable && q.Content != door.StateContent && (answer.Version.Exists || len(target.path) == 1) {
 		answer.Version.Exists = true
 		setValidators(w, answer.Version, encoding)

@@ -27,6 +27,7 @@ func (r *Running) AddMonitoring(root *data.Node, request Request) {
 	for _, name := range restconfCapabilities {
 		capabilities = append(capabilities, data.Text("urn:ietf:params:restconf:capability:"+name))
 	}
+	capabilities = append(capabilities, data.Text("urn:linecast:restconf:capability:xpath:1.0"))
 	monitoring := root.Add(model.Monitoring)
 	monitoring.Add("capabilities").Set("capability", capabilities...)
 	if request.EventsLocation == "" {
