@@ -40,4 +40,14 @@ func TestAClientCommandLogsInWithAPassword(t *testing.T) {
 	wantContains(t, subscribe(2, "--password", "x"), "needs --user")
 	wantContains(t, subscribe(2, "--user", "olga", "--password", "x", "--token", "y"), "not both")
 	wantLacks(t, subscribe(2, "--user", "olga:hunter2"), "hunter2")
+
+	withVariables := func(variables ...string) string {
+		cmd := linecast("subscribe", allInterfaces, "--count", "1", "--period", "100ms", "--dir", n.dir)
+		cmd.Env = append(cmd.Env, variables...)
+		_, status := run(t, cmd)
+		wantEqual(t, "the exit status", status, 0)
+		return n.lastAuditEntry().User
+	}
+	wantEqual(t, "the user", withVariables("LINECAST_USER=olga", "LINECAST_PASSWORD=two: words"), "olga")
+	wantEqual(t, "the user, as in the first release", withVariables("LINECAST_USER=olga"), "admin")
 }

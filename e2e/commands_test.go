@@ -46,7 +46,7 @@ func TestCommandsSayWhatToChange(t *testing.T) {
 		"the parent's port": {
 			n.agentArgs(2, n.ports[0], "--source", "sim"), "choose another with --source-port",
 		},
-		"an unknown source": {n.agentArgs(2, 1, "--source", "snmp"), "--source is linux, routes, lldp, sim or feed"},
+		"an unknown source": {n.agentArgs(2, 1, "--source", "snmp"), "--source is linux, routes, lldp, system, sim"},
 		"another source's flag": {
 			n.agentArgs(2, 1, "--source", "sim", "--interfaces", "lo"), "--interfaces is for --source linux",
 		},

@@ -28,10 +28,12 @@ func (r *Rules) mayExec(user User, path data.Path) bool {
 		// RFC 8341, 3.1.3 and 3.4.5.
 		exec := r.dataPolicy(user, "exec", filter.Policy{Default: permits(r.nacm, "exec-default")})
 		return r.readMask(user).Shows(path.Parent()) && exec.Bind(operation.Set).At(path).Permitted()
+	case r.isReadOnly(user) && !slices.Contains(harmless, operation.Qualified()):
+		return false
 	}
 
 	// RFC 8341, 3.4.4.
-	for _, rule := range r.applicable(user, "exec") {
+	for _, rule := range r.configured(user, "exec") {
 		if covers(rule, "rpc-name", operation) {
 			return permits(rule, "action")
 		}
@@ -62,7 +64,7 @@ func (r *Rules) MayReceive(user User, path data.Path) bool {
 			return permits(rule, "action")
 		}
 	}
-	return !notification.DenyAll && permits(r.nacm, "read-default")
+	return !notification.DenyAll && r.readsByDefault(user)
 }
 
 // MayReceiveUpdates is MayReceive for push-update and push-change-update. Those are checked node

@@ -4,6 +4,7 @@ package nacm
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/linecast/linecast/internal/yang/data"
 	"github.com/linecast/linecast/internal/yang/filter"
@@ -21,17 +22,19 @@ type User struct {
 
 // Rules are one version of the NACM configuration. They never change, and are safe for concurrent use.
 type Rules struct {
-	nacm *data.Node
+	nacm     *data.Node
+	readOnly func() readOnlyRules
 }
 
 const containerName = "ietf-netconf-acm:nacm"
 
 // Load returns the rules in a configuration.
 func Load(config *data.Node) *Rules {
-	if nacm := config.At(containerName); nacm != nil {
-		return &Rules{nacm}
+	nacm := config.At(containerName)
+	if nacm == nil {
+		nacm = data.New(config.Schema.At(containerName))
 	}
-	return &Rules{data.New(config.Schema.At(containerName))}
+	return &Rules{nacm, sync.OnceValue(func() readOnlyRules { return newReadOnlyRules(nacm.Schema.Set) })}
 }
 
 // bind reports whether the rules apply to the user at all (RFC 8341, 3.4.5, steps 1 and 2).
@@ -53,9 +56,9 @@ func (r *Rules) groups(user User) []string {
 	return groups
 }
 
-// applicable returns, in order, the user's rules that cover an access operation.
+// configured returns, in order, the user's rules that cover an access operation.
 // A user without a group has none, not even those for "*" (RFC 8341, 3.4.5, step 4).
-func (r *Rules) applicable(user User, access string) []*data.Node {
+func (r *Rules) configured(user User, access string) []*data.Node {
 	groups := r.groups(user)
 	member := func(group string) bool { return slices.Contains(groups, group) || (group == "*" && len(groups) > 0) }
 	var rules []*data.Node
@@ -75,7 +78,7 @@ func (r *Rules) applicable(user User, access string) []*data.Node {
 
 // ReadPolicy returns what the user may read, in a form that agents can apply.
 func (r *Rules) ReadPolicy(user User) filter.Policy {
-	return r.dataPolicy(user, "read", filter.Policy{Default: permits(r.nacm, "read-default")})
+	return r.dataPolicy(user, "read", filter.Policy{Default: r.readsByDefault(user), HideSecrets: r.isReadOnly(user)})
 }
 
 func (r *Rules) readMask(user User) *filter.Mask { return r.ReadPolicy(user).Bind(r.nacm.Schema.Set) }

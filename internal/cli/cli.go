@@ -7,6 +7,7 @@ package cli
 import (
 	"github.com/linecast/linecast/internal/cli/agent"
 	"github.com/linecast/linecast/internal/cli/command"
+	"github.com/linecast/linecast/internal/cli/operate"
 )
 
 // commands are in the order of the help.
@@ -16,8 +17,17 @@ var commands = []command.Command{
 	parentCommand,
 	agent.Command,
 	receiveCommand,
-	receiverAddCommand,
+	operate.Status,
+	operate.Get,
 	subscribeCommand,
+	operate.SubscriptionAdd,
+	operate.SubscriptionList,
+	operate.SubscriptionShow,
+	operate.SubscriptionRemove,
+	operate.ReceiverAdd,
+	operate.ReceiverList,
+	operate.ReceiverTest,
+	operate.ReceiverRemove,
 	credentialsIssueCommand,
 	credentialsRevokeCommand,
 	credentialsListCommand,

@@ -44,7 +44,7 @@ func defineDemo(f *command.Flags) command.Action {
 
 	f.StringVar(&o.dir, "dir", "", "keep the CA and the database in the directory `D` (default a temporary one)")
 	f.StringVar(&o.node.NETCONFListen, "netconf-listen", "127.0.0.1:0", "the `ADDR` of NETCONF; port 0 is a free one")
-	f.StringVar(&o.receiverListen, "receiver-listen", receiverAddress, "the `ADDR` of the receiver")
+	f.StringVar(&o.receiverListen, "receiver-listen", flags.ReceiverAddress, "the `ADDR` of the receiver")
 	f.Var(command.Port(&o.node.SourcePort), "source-port",
 		"the parent's source `PORT`; the agents take those after it (default the first free ones from 28400)")
 	f.Var(command.Number(&o.cards, 0, mostCards), "cards", "add `N` simulated line cards")

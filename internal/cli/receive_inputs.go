@@ -5,17 +5,13 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"path/filepath"
 
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/cli/flags"
 	"github.com/linecast/linecast/internal/cli/service"
-	"github.com/linecast/linecast/internal/files/datadir"
 	"github.com/linecast/linecast/internal/receiver"
 	"github.com/linecast/linecast/internal/receiver/server"
 )
-
-const receiverAddress = "127.0.0.1:9443"
 
 // inputFlags say where a receiver's messages come from: sockets, or a capture.
 type inputFlags struct {
@@ -27,7 +23,7 @@ type inputFlags struct {
 func (o *inputFlags) define(f *command.Flags) {
 	s := &o.server
 	f.StringVar(&s.HTTPS, "listen", "",
-		"take HTTPS-notif at `ADDR` (default "+receiverAddress+", if there is no other input)")
+		"take HTTPS-notif at `ADDR` (default "+flags.ReceiverAddress+", if there is no other input)")
 	f.StringVar(&s.UDP, "udp", "", "take UDP-notif at `ADDR`")
 	f.StringVar(&s.DTLS, "dtls", "", "take UDP-notif over DTLS at `ADDR`")
 	service.Metrics(f, &s.Metrics)
@@ -82,7 +78,7 @@ func (o *inputFlags) completeServer() error {
 	}
 
 	if s.HTTPS == "" && s.UDP == "" && s.DTLS == "" {
-		s.HTTPS = receiverAddress
+		s.HTTPS = flags.ReceiverAddress
 	}
 	secure := s.HTTPS != "" || s.DTLS != ""
 
@@ -96,11 +92,11 @@ func (o *inputFlags) completeServer() error {
 	}
 
 	if secure && s.Dir == "" && s.CertificateFile == "" {
-		base, err := os.UserConfigDir()
+		dir, err := flags.ReceiverDir()
 		if err != nil {
 			return command.Usagef("--dir is required, because %v", err)
 		}
-		s.Dir = datadir.Dir(filepath.Join(base, "linecast", "receiver"))
+		s.Dir = dir
 	}
 	return nil
 }

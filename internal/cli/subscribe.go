@@ -34,52 +34,29 @@ var (
 )
 
 type subscribeFlags struct {
-	parent   flags.Client
-	modules  flags.Modules
-	terms    client.Terms
-	format   output.Format
-	onChange bool
-	count    int
+	parent  flags.Client
+	modules flags.Modules
+	terms   client.Terms
+	format  output.Format
+	count   int
 }
 
 func defineSubscribe(f *command.Flags) command.Action {
-	o := &subscribeFlags{format: output.Text, terms: client.Terms{Datastore: "operational"}}
+	o := &subscribeFlags{format: output.Text}
 	o.parent.Define(f)
 	o.modules.Define(f)
-
-	f.Var(command.Centiseconds(&o.terms.Period), "period", "the `TIME` between updates (default 1s)")
-	f.BoolVar(&o.onChange, "on-change", false, "get the data once, and then each change")
-	f.Var(command.Centiseconds(&o.terms.Dampening), "dampening",
-		"with --on-change, the least `TIME` between a publisher's updates")
-	f.Var(command.Choice(&o.terms.Datastore, "operational", "running"), "datastore",
-		"the `DATASTORE`, operational or running")
+	terms := flags.Terms(f)
 
 	f.Var(command.Choice(&o.format, output.Text, output.JSON), "format", "print in the `FORMAT` text or json")
 	f.Var(command.Count(&o.count), "count", "exit after `N` updates")
 
-	return func(ctx context.Context) error {
-		if err := o.completeTerms(f); err != nil {
+	return func(ctx context.Context) (err error) {
+		o.terms, err = terms()
+		if err != nil {
 			return err
 		}
 		return o.run(ctx)
 	}
-}
-
-func (o *subscribeFlags) completeTerms(f *command.Flags) error {
-	switch {
-	case o.onChange && f.Given("period"):
-		return command.UsageError("give --period or --on-change, not both")
-	case !o.onChange && f.Given("dampening"):
-		return command.UsageError("--dampening needs --on-change")
-	case f.Given("period") && o.terms.Period == 0:
-		return command.UsageError("--period must be at least 10ms")
-	}
-
-	o.terms.XPath = f.Operand(0)
-	if !o.onChange {
-		o.terms.Period = cmp.Or(o.terms.Period, time.Second)
-	}
-	return nil
 }
 
 func (o *subscribeFlags) run(ctx context.Context) error {

@@ -10,6 +10,7 @@ import (
 	"github.com/linecast/linecast/internal/auth/password"
 	"github.com/linecast/linecast/internal/auth/sshkey"
 	"github.com/linecast/linecast/internal/auth/token"
+	"github.com/linecast/linecast/internal/auth/username"
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/cli/flags"
 	"github.com/linecast/linecast/internal/cli/input"
@@ -28,10 +29,15 @@ var userAddCommand = command.Command{
 func defineUserAdd(f *command.Flags) command.Action {
 	var groups []string
 	f.Var(command.List(&groups), "group", "a NACM `GROUP` that the user is in; may be repeated")
+	readOnly := f.Bool("read-only", false, "let the user see everything but secrets, and change nothing")
 	keyFile := f.String("ssh-key", "", "a `FILE` with the user's public key for NETCONF, in place of a password")
 
 	return inUsersDir(f, func(ctx context.Context, dir datadir.Dir) error {
 		user := nacm.User{Name: f.Operand(0), Groups: groups}
+		if *readOnly {
+			user.Groups = append(user.Groups, username.ReadOnlyGroup)
+		}
+
 		if *keyFile == "" {
 			return password.UsersOf(dir).Add(user, func() (string, error) { return input.Password(ctx) })
 		}

@@ -49,15 +49,20 @@ func CheckCertData(raw []byte) error {
 	return nil
 }
 
-// CertData wraps a certificate in CMS, as a cert-data leaf holds it.
-func CertData(certificate *x509.Certificate) ([]byte, error) {
+// CertData wraps certificates in CMS, as a cert-data leaf holds them.
+func CertData(certificates ...*x509.Certificate) ([]byte, error) {
+	var all []byte
+	for _, certificate := range certificates {
+		all = append(all, certificate.Raw...)
+	}
+
 	info := contentInfo{Type: oidSignedData}
 	info.Content.Version = 1
 	info.Content.Encapsulated.Type = oidData
 	info.Content.Certificates = asn1.RawValue{
 		Class:      asn1.ClassContextSpecific,
 		IsCompound: true,
-		Bytes:      certificate.Raw,
+		Bytes:      all,
 	}
 	return asn1.Marshal(info)
 }

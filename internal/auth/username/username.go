@@ -10,6 +10,9 @@ import (
 // Longest is the length of a name, in bytes.
 const Longest = 255
 
+// ReadOnlyGroup has built-in rules: its members see all but secrets, and change nothing.
+const ReadOnlyGroup = "linecast:read-only"
+
 // Valid reports whether NACM can know a user or group by the name. RFC 8341, 3.5.2 reserves the star.
 func Valid(name string) bool {
 	return name != "" && len(name) <= Longest && name[0] != '*' && utf8.ValidString(name) &&

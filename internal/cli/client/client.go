@@ -62,6 +62,15 @@ func (r *Refusal) Error() string {
 }
 
 func (c *Client) open(ctx context.Context, method, path, accept string, body []byte) (io.ReadCloser, error) {
+	response, err := c.send(ctx, method, path, accept, body)
+	if err != nil {
+		return nil, err
+	}
+	return response.Body, nil
+}
+
+// send returns only a response of 2xx.
+func (c *Client) send(ctx context.Context, method, path, accept string, body []byte) (*http.Response, error) {
 	request, err := http.NewRequestWithContext(ctx, method, c.url+path, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
@@ -75,7 +84,7 @@ func (c *Client) open(ctx context.Context, method, path, accept string, body []b
 		return nil, fmt.Errorf("cannot reach the parent: %w", err)
 	}
 	if response.StatusCode < http.StatusMultipleChoices {
-		return response.Body, nil
+		return response, nil
 	}
 	defer response.Body.Close()
 	reply, _ := io.ReadAll(io.LimitReader(response.Body, longestReply)) // The status tells enough without it.

@@ -32,18 +32,23 @@ type Subscription struct {
 	URI    string `json:"ietf-restconf-subscribed-notifications:uri"`
 }
 
+// Members returns the terms in JSON, as both kinds of subscription have them.
+func (t Terms) Members() string {
+	trigger := fmt.Sprintf(`periodic": {"period": %d}`, t.Period/centisecond)
+	if t.Period == 0 {
+		trigger = fmt.Sprintf(`on-change": {"dampening-period": %d}`, t.Dampening/centisecond)
+	}
+
+	filter, _ := json.Marshal(t.XPath) // A string always has a form.
+	return fmt.Sprintf(`"ietf-yang-push:datastore": "ietf-datastores:%s",
+		"ietf-yang-push:datastore-xpath-filter": %s,
+		"ietf-yang-push:%s`, t.Datastore, filter, trigger)
+}
+
 // Establish calls establish-subscription.
 func (c *Client) Establish(ctx context.Context, terms Terms) (*Subscription, error) {
-	trigger := fmt.Sprintf(`periodic": {"period": %d}`, terms.Period/centisecond)
-	if terms.Period == 0 {
-		trigger = fmt.Sprintf(`on-change": {"dampening-period": %d}`, terms.Dampening/centisecond)
-	}
-	filter, _ := json.Marshal(terms.XPath) // A string always has a form.
 	reply, err := c.Do(ctx, http.MethodPost, operations+"establish-subscription",
-		fmt.Appendf(nil, `{"ietf-subscribed-notifications:input": {
-		"ietf-yang-push:datastore": "ietf-datastores:%s",
-		"ietf-yang-push:datastore-xpath-filter": %s,
-		"ietf-yang-push:%s}}`, terms.Datastore, filter, trigger))
+		fmt.Appendf(nil, `{"ietf-subscribed-notifications:input": {%s}}`, terms.Members()))
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +106,20 @@ func readEvents(stream io.Reader, take func([]byte) error) error {
 
 // Delete calls delete-subscription.
 func (s *Subscription) Delete(ctx context.Context) error {
-	_, err := s.client.Do(ctx, http.MethodPost, operations+"delete-subscription",
-		fmt.Appendf(nil, `{"ietf-subscribed-notifications:input": {"id": %d}}`, s.ID))
+	return s.client.end(ctx, "delete-subscription", s.ID)
+}
+
+// EndDynamic deletes a dynamic subscription of the user's, and kills anybody else's.
+func (c *Client) EndDynamic(ctx context.Context, id uint32) error {
+	err := c.end(ctx, "delete-subscription", id)
+	if Answered(err, http.StatusNotFound) {
+		return c.end(ctx, "kill-subscription", id)
+	}
+	return err
+}
+
+func (c *Client) end(ctx context.Context, operation string, id uint32) error {
+	_, err := c.Do(ctx, http.MethodPost, operations+operation,
+		fmt.Appendf(nil, `{"ietf-subscribed-notifications:input": {"id": %d}}`, id))
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/linecast/linecast/internal/yang/spelling"
@@ -28,6 +29,8 @@ type Flags struct {
 	operands []string
 	required []string
 	file     string
+	// byVariable has the flags that the environment has set.
+	byVariable []string
 }
 
 func newFlags(c Command, version string) *Flags {
@@ -63,6 +66,9 @@ func (f *Flags) Given(name string) (found bool) {
 	f.Visit(func(each *flag.Flag) { found = found || each.Name == name })
 	return found
 }
+
+// ByVariable reports whether a flag has its value from the environment.
+func (f *Flags) ByVariable(name string) bool { return slices.Contains(f.byVariable, name) }
 
 // HasValue reports whether a flag's value, given or by default, is other than the empty text.
 func (f *Flags) HasValue(name string) bool { return f.Lookup(name).Value.String() != "" }
@@ -124,8 +130,12 @@ func (f *Flags) checkOperands() error {
 	names := strings.Fields(f.command.Operands)
 	surplus := f.NArg() > 0
 	usage := "the usage is: " + f.program + f.command.usage() + " [FLAG]..."
+	secondOptional := len(names) == 2 && strings.HasPrefix(names[1], "[")
 
 	switch {
+	case secondOptional && (surplus || f.Operand(0) == "" || slices.Contains(f.operands, "")):
+		return Usagef("expected one or two arguments; %s", usage)
+	case secondOptional:
 	case len(names) == 2 && (surplus || f.Operand(0) == "" || f.Operand(1) == ""):
 		return Usagef("expected two arguments; %s", usage)
 	case surplus && f.Operand(0) != "":
@@ -153,6 +163,8 @@ func (f *Flags) fromVariable(each *flag.Flag) error {
 	if text == "" || f.Given(each.Name) {
 		return nil
 	}
+
+	f.byVariable = append(f.byVariable, each.Name)
 
 	values := []string{text}
 	if repeats(each) {

@@ -42,7 +42,7 @@ func (p Program) family(word string) (family []Command) {
 func listCommands(w io.Writer, offer []Command) {
 	fmt.Fprint(w, "usage: linecast COMMAND [FLAG]...\n\n")
 	for _, c := range offer {
-		fmt.Fprintf(w, "  %-24s%s\n", c.usage(), c.Summary)
+		fmt.Fprintf(w, "  %-32s %s\n", c.usage(), c.Summary)
 	}
 	fmt.Fprint(w, "\n\"linecast COMMAND --help\" lists a command's flags, with an example.\n")
 }

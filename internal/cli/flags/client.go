@@ -28,7 +28,10 @@ type Client struct {
 }
 
 // Define declares the flags.
-func (c *Client) Define(f *command.Flags) { c.DefineWithDir(f, "dir") }
+func (c *Client) Define(f *command.Flags) {
+	c.DefineWithDir(f, "dir")
+	f.Lookup("dir").Usage += " (default " + string(PackagedDir) + ", unless there is --server)"
+}
 
 // DefineWithDir is Define for a command whose --dir is not the parent's. It takes another name for that flag.
 func (c *Client) DefineWithDir(f *command.Flags, dirFlag string) {
@@ -46,6 +49,13 @@ func (c *Client) Given() bool { return c.dir != "" || c.url != "" }
 
 // Connect returns a client, which has not yet sent anything. It may ask for a password at the terminal.
 func (c *Client) Connect(ctx context.Context) (*client.Client, error) {
+	if !c.Given() {
+		if err := checkPackagedDir(); err != nil {
+			return nil, err
+		}
+		c.dir = PackagedDir
+	}
+
 	address, err := c.address()
 	if err != nil {
 		return nil, err
@@ -80,11 +90,8 @@ func (c *Client) address() (string, error) {
 }
 
 func (c *Client) givenURL() (string, error) {
-	switch {
-	case c.url != "":
+	if c.url != "" {
 		return c.url, nil
-	case c.dir == "":
-		return "", command.UsageError("--dir or --server is required")
 	}
 
 	text, err := plaintext.ReadTrimmed(c.dir.Path(datadir.URL))

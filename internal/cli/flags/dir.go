@@ -6,10 +6,36 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 
 	"github.com/linecast/linecast/internal/cli/command"
 	"github.com/linecast/linecast/internal/files/datadir"
 )
+
+// PackagedDir is the directory of the parent that the package runs.
+const PackagedDir datadir.Dir = "/var/lib/linecast"
+
+func checkPackagedDir() error {
+	const required = "--dir or --server is required"
+
+	_, err := os.Stat(PackagedDir.Path(datadir.URL))
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return command.Usagef("%s, or sudo to read %s", required, PackagedDir)
+	case err != nil:
+		return command.Usagef("%s, since no parent is running in %s", required, PackagedDir)
+	}
+	return nil
+}
+
+// ReceiverAddress is where "linecast receive" listens by default.
+const ReceiverAddress = "127.0.0.1:9443"
+
+// ReceiverDir returns the default directory of "linecast receive".
+func ReceiverDir() (datadir.Dir, error) {
+	base, err := os.UserConfigDir()
+	return datadir.Dir(filepath.Join(base, "linecast", "receiver")), err
+}
 
 // Dir defines and requires --dir, for a command that works on a parent's files.
 func Dir(f *command.Flags) *datadir.Dir {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/linecast/linecast/internal/auth/token"
@@ -16,6 +17,7 @@ import (
 
 // A login says who a client is.
 type login struct {
+	flags        *command.Flags
 	token        string
 	tokenFile    string
 	user         string
@@ -24,6 +26,7 @@ type login struct {
 }
 
 func (l *login) define(f *command.Flags) {
+	l.flags = f
 	f.StringVar(&l.token, "token", "",
 		"a bearer `TOKEN`; other users can see a flag, so prefer the variable or --token-file")
 	f.StringVar(&l.tokenFile, "token-file", "", "the `FILE` with a bearer token")
@@ -44,10 +47,17 @@ func (l *login) credentials(ctx context.Context, dir datadir.Dir) (client.Creden
 		return "", command.UsageError("give a token or a password, not both")
 	case hasPassword && l.user == "":
 		return "", command.UsageError("a password needs --user")
-	case hasToken || l.user == "":
+	case hasToken || l.user == "" || (!hasPassword && l.userIsForTokens()):
 		return l.withToken(dir)
 	}
 	return l.withPassword(ctx)
+}
+
+// userIsForTokens holds for the commands of the first release, which a script may run with LINECAST_USER set for
+// "linecast token".
+func (l *login) userIsForTokens() bool {
+	released := slices.Contains([]string{"subscribe", "receiver add"}, l.flags.Name())
+	return released && l.flags.ByVariable("user") && l.flags.Given("dir")
 }
 
 func (l *login) withToken(dir datadir.Dir) (_ client.Credentials, err error) {
