@@ -62,9 +62,9 @@ func TestAnActionIsListedExactlyIfItsRequestIsPermitted(t *testing.T) {
 		{n.permit("elsewhere", "update", `"module-name": "ietf-interfaces"`), ""},
 		{n.permit("one", "update delete", at(subscriptionRule+"[id='1']")), "edit reset delete"},
 		{n.permit("two", "*", at(subscriptionRule+"[id='2']")), "create-subscription"},
-		{n.permit("mover", "update", at(instancesRule)), "edit-instance"},
+		{n.permit("mover", "update", at(instancesRule)), "test edit-instance"},
 		{n.permit("keeper", "*", at("/linecast:publishers")), "forget"},
-		{n.client, "edit reset accept-edits delete create-subscription edit-instance"},
+		{n.client, "edit reset accept-edits delete create-subscription test edit-instance"},
 	} {
 		n.delete(subscriptionPath(2)) // A request that changes nothing needs no right.
 		n.configure(1, allInterfaces)
@@ -91,6 +91,8 @@ func TestAnActionIsListedExactlyIfItsRequestIsPermitted(t *testing.T) {
 		try("delete", allows(first, "delete"), user.delete(subscriptionPath(1)))
 		try("create-subscription", allows(node, "create-subscription"),
 			user.patch(subscriptionsPath, subscriptionConfig(2, "collector", terms(allInterfaces, 100))))
+		try("test", allows(node[0].Instances, "test"),
+			post(dataPath+instancesRule+"/receiver-instance=collector/linecast:test"))
 		try("edit-instance", allows(node[0].Instances, "edit"),
 			user.patch(subscriptionsPath, instanceConfig("collector", other.port())))
 		try("forget", allows(node[0].Missing, "forget"), user.forget(1))

@@ -23,6 +23,7 @@ func TestTheWebUIInDailyUse(t *testing.T) {
 		{"give a receiver credentials", tour.giveCredentials},
 		{"add a DTLS receiver", tour.addDTLSReceiver}, {"see one problem", tour.seeOneProblem},
 		{"see alarms", tour.seeAlarms}, {"see only what is allowed", tour.seeOnlyWhatIsAllowed},
+		{"be read-only", tour.beReadOnly},
 	})
 }
 
@@ -151,6 +152,14 @@ func (u tour) giveCredentials() {
 		[]string{got.TLS.PeerCertificates[0].Subject.CommonName, user, password, got.URL.Path},
 		[]string{"pasted", "node", hunter, "/moved/capabilities"})
 	u.node.delete(subscriptionPath(4)).want(http.StatusNoContent)
+
+	u.press("Test")
+	u.awaitIn("dialog", `Test of receiver guarded(?s:.*)1\s+reached(?s:.*)2\s+reached`)
+	u.press("Close")
+	s.halt()
+	u.press("Test")
+	u.awaitIn("dialog", `1\s+failed\s+.*connection refused`)
+	u.press("Close")
 }
 
 func (u tour) addDTLSReceiver() {
@@ -199,7 +208,7 @@ func (u tour) seeOnlyWhatIsAllowed() {
 	u.enter("token", u.node.token("tina", "--group", "tuners"))
 	u.await("alarms are hidden from you")
 
-	for _, page := range []struct{ route, text, controls string }{
+	u.wantControls([]pageControls{
 		{"/", "Publisher 2 is missing", ""},
 		{"/publishers", "Missing since", ""},
 		{"/receivers", "HTTPS-notif", ""},
@@ -208,7 +217,31 @@ func (u tour) seeOnlyWhatIsAllowed() {
 		{"/subscriptions/1", `Subscription 1(?s:.*)All publishers`, "Edit, Reset, Start preview, Copy"},
 		{"/subscriptions/2", `Subscription 2(?s:.*)All publishers`, "Start preview, Copy"},
 		{"/subscriptions/2/edit", "You may not do this", ""},
-	} {
+	})
+}
+
+func (u tour) beReadOnly() {
+	u.node.givePassword("correct horse battery\n", "add", "rita", "--read-only")
+	u.press("Sign out")
+	u.fill("name", "rita")
+	u.enter("password", "correct horse battery")
+	u.await("You may not do this")
+
+	u.wantControls([]pageControls{
+		{"/", `Publisher 2 is missing(?s:.*)Alarms raised\s+\d`, ""},
+		{"/receivers", "HTTPS-notif", ""},
+		{"/subscriptions/1", `Subscription 1(?s:.*)Publisher 1\s+simulated`, "Start preview, Copy"},
+	})
+	u.press("Start preview")
+	u.awaitRows(`xe-1/0/0(?s:.*)`)
+}
+
+// pageControls are the buttons that a page has once it shows a text.
+type pageControls struct{ route, text, controls string }
+
+func (u tour) wantControls(pages []pageControls) {
+	u.t.Helper()
+	for _, page := range pages {
 		u.visit(page.route)
 		u.await(page.text)
 		wantEqual(u.t, "the controls of "+page.route, strings.Join(u.controls(), ", "), page.controls)

@@ -31,6 +31,11 @@ func ForecastFor(r *Rights) Forecast { return Forecast{r, r.Writer().nacm} }
 // MayCall reports whether the user may invoke the RPC or action at a path.
 func (f Forecast) MayCall(operation data.Path) bool { return f.rights.CheckCall(operation) == nil }
 
+// MayChangeBy is MayCall for an action that must also pass CheckChange.
+func (f Forecast) MayChangeBy(action data.Path) bool {
+	return f.MayCall(action) && f.rights.CheckChange(action) == nil
+}
+
 // MayCreateSome reports whether there are keys with which the user may add an entry to the list at a path.
 func (f Forecast) MayCreateSome(list data.Path) bool {
 	return f.writer.Mask(data.Create).At(list.Parent()).EnterAny(list.Last().Node).Permitted()

@@ -33,6 +33,7 @@ func (q Inquiry) AddAllowed(root *data.Node) {
 	for _, entry := range q.Registry.config.Running.Snapshot().Tree.List(model.InstanceList) {
 		if instance := data.PathTo(entry); user.MayRead(instance) {
 			rights.Actions{
+				"test":   forecast.MayChangeBy(instance.Along("linecast:test")),
 				"edit":   forecast.MayUpdateSome(instance),
 				"delete": forecast.MayDelete(instance),
 			}.AddTo(container.Add("receiver-instance", entry.Keys()...))
@@ -73,7 +74,7 @@ func (s *subscription) addAllowed(n *data.Node, user *rights.Rights) {
 	}.AddTo(n)
 	for _, name := range slices.Sorted(maps.Keys(s.receivers())) {
 		reset := entry.Along("receivers").With(list.At("receivers/receiver"), data.Text(name)).Along("reset")
-		if forecast.MayCall(reset) && user.CheckChange(reset) == nil {
+		if forecast.MayChangeBy(reset) {
 			rights.Actions{"reset": true}.AddTo(n.Add("receiver", data.Text(name)))
 		}
 	}

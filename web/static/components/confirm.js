@@ -2,26 +2,38 @@ import { h } from "../lib/dom.js";
 import { request } from "../lib/restconf.js";
 
 /**
+ * @param {string} title
+ * @param {import("../lib/dom.js").Content} content
+ * @param {string} dismissal the label of the button that closes it
+ * @param {HTMLElement[]} buttons
+ */
+export function openDialog(title, content, dismissal, ...buttons) {
+  /** @type {HTMLDialogElement} */
+  const dialog = h(
+    "dialog",
+    { "aria-label": title, onclose: () => dialog.remove() },
+    h("h2", {}, title),
+    content,
+    h(
+      "div",
+      { class: "actions" },
+      h("button", { type: "button", autofocus: true, onclick: () => dialog.close() }, dismissal),
+      buttons,
+    ),
+  );
+  document.getElementById("view")?.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+/**
  * Asks before it acts. A refusal is shown in the dialog, which then stays open.
  * @param {{question: string, consequence: string, verb: string, act: () => Promise<unknown>}} action
  */
 export function confirmFirst({ question, consequence, verb, act }) {
   const error = h("p", { class: "error", role: "alert" });
   const go = h("button", { type: "button", class: "danger solid" }, verb);
-  /** @type {HTMLDialogElement} */
-  const dialog = h(
-    "dialog",
-    { "aria-label": question, onclose: () => dialog.remove() },
-    h("h2", {}, question),
-    h("p", {}, consequence),
-    error,
-    h(
-      "div",
-      { class: "actions" },
-      h("button", { type: "button", autofocus: true, onclick: () => dialog.close() }, "Cancel"),
-      go,
-    ),
-  );
+  const dialog = openDialog(question, [h("p", {}, consequence), error], "Cancel", go);
   go.onclick = async () => {
     go.disabled = true;
     await act().then(
@@ -30,8 +42,6 @@ export function confirmFirst({ question, consequence, verb, act }) {
     );
     go.disabled = false;
   };
-  document.getElementById("view")?.append(dialog);
-  dialog.showModal();
 }
 
 /**

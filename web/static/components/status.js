@@ -1,9 +1,9 @@
 import { h } from "../lib/dom.js";
 
 const tones = {
-  good: ["active", "up"],
-  wary: ["connecting", "suspended", "delivery-failed", "minor", "warning"],
-  bad: ["failing", "invalid", "disconnected", "unresponsive", "missing", "critical", "major"],
+  good: ["active", "up", "reached"],
+  wary: ["connecting", "suspended", "delivery-failed", "minor", "warning", "unconfirmed"],
+  bad: ["failing", "invalid", "disconnected", "unresponsive", "missing", "critical", "major", "failed"],
 };
 
 /** @param {string} state */

@@ -5,7 +5,7 @@ import { read } from "./restconf.js";
 
 /**
  * @typedef {"create-subscription" | "create-receiver-instance" | "establish-subscription" | "explain" | "browse" |
- *   "read-alarms" | "edit" | "delete" | "kill" | "accept-edits" | "reset" | "forget"} Action
+ *   "read-alarms" | "edit" | "delete" | "kill" | "accept-edits" | "reset" | "forget" | "test"} Action
  * @typedef {"receiver" | "receiver-instance" | "missing-publisher"} List
  * @typedef {{action?: Action[], name?: string, id?: number} & {[list in List]?: Entry[]}} Entry
  */

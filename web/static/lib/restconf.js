@@ -8,7 +8,7 @@ export const runningPath = `/restconf/ds/ietf-datastores:running/${sn}subscripti
 export const instancesStep = "ietf-subscribed-notif-receivers:receiver-instances";
 
 const mediaType = "application/yang-data+json";
-const patience = 15_000;
+const usualPatience = 15_000;
 
 /** A Refusal is an error reply (RFC 8040, 7.1). */
 export class Refusal extends Error {
@@ -36,10 +36,10 @@ export function whenSignedOut(listener) {
  * Returns the one top-level member of the reply.
  * @param {string} method
  * @param {string} path
- * @param {{body?: object, headers?: Record<string, string>, keepalive?: boolean}} [options]
+ * @param {{body?: object, headers?: Record<string, string>, keepalive?: boolean, patience?: number}} [options]
  * @returns {Promise<{value: unknown, etag: string}>}
  */
-export async function request(method, path, { body, headers, keepalive } = {}) {
+export async function request(method, path, { body, headers, keepalive, patience = usualPatience } = {}) {
   let response, text;
   try {
     response = await fetch(path, {

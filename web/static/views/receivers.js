@@ -1,5 +1,6 @@
 import { confirmDeletion } from "../components/confirm.js";
 import { card, code, empty, heading, loading, primaryLink } from "../components/layout.js";
+import { testReceiver } from "../components/receiver-test.js";
 import { badge } from "../components/status.js";
 import { table } from "../components/table.js";
 import { readAllowed } from "../lib/allowed.js";
@@ -80,6 +81,7 @@ function actions(name, allowed, refresh) {
       then: refresh,
     });
   return [
+    allowed.to("test") && h("button", { type: "button", class: "small", onclick: () => testReceiver(name) }, "Test"),
     allowed.to("edit") && h("a", { class: "button small", href: `#/receivers/${key}/edit` }, "Edit"),
     allowed.to("delete") && h("button", { type: "button", class: "small danger", onclick: remove }, "Delete"),
   ].filter(Boolean);

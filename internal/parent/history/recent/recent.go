@@ -17,7 +17,9 @@ const (
 	// Span is how far back the readings go.
 	Span = 5 * time.Minute
 	// spacing is the least time between two readings, but for the last two.
-	spacing      = 10 * time.Second
+	spacing = 10 * time.Second
+	// burst covers the reports that all publishers make at one instant. A sum taken among them would lack some.
+	burst        = 200 * time.Millisecond
 	mostReadings = int(Span/spacing) + 2
 	// mostSeries keeps all readings at about a megabyte.
 	mostSeries = 1024
@@ -142,9 +144,15 @@ type point struct {
 	waited       time.Duration
 }
 
+// isFinal waits for the end of a burst, unless there seems to be none.
+func (p point) isFinal(previous point, now time.Duration) bool {
+	gap := p.at - previous.at
+	return gap >= spacing && (now-p.at >= burst || gap >= 2*spacing)
+}
+
 func (s series) with(now time.Duration, counts link.Counts) series {
 	switch n := len(s); {
-	case n >= 2 && s[n-1].at-s[n-2].at < spacing:
+	case n >= 2 && !s[n-1].isFinal(s[n-2], now):
 		s = s[:n-1]
 	case n == mostReadings:
 		s = slices.Delete(s, 0, 1)

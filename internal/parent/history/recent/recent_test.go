@@ -16,6 +16,7 @@ func TestTheReadingsCoverTheSpanAndEndWithTheLatest(t *testing.T) {
 		r := New()
 		for i := range uint64(reports) {
 			time.Sleep(2 * time.Second)
+			r.Note(keyOf(1), link.Counts{Acknowledged: 2*i + 1}, 6, link.Counts{Acknowledged: i + 1})
 			r.Note(keyOf(1), link.Counts{Acknowledged: 2 * (i + 1)}, 7, link.Counts{Acknowledged: i + 1})
 		}
 
