@@ -55,3 +55,18 @@ func TestAFeedReportsInASourcesModuleAndRaisesItsNotifications(t *testing.T) {
 	n.get(dataPath+"/ietf-hardware:hardware").want(http.StatusOK, "fan-1")
 	wantContains(t, events.next("hardware-state-oper-enabled").text, "fan-1")
 }
+
+func TestANameThatTwoSourcesModulesShareSelectsBoth(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, 0)
+	n.addHostAgent(1)
+	_, addresses := n.subscribe(terms("//address", 10))
+	wantContains(t, addresses.nextFrom(1).text, "prefix-length")
+
+	n.addFeed(2, "--owns", "/routing").send(`{"ietf-routing:routing": {"ribs": {"rib": [
+		{"name": "4", "routes": {"route": [{"ietf-ipv4-unicast-routing:destination-prefix": "10.0.0.0/8"}]}},
+		{"name": "6", "routes": {"route": [{"ietf-ipv6-unicast-routing:destination-prefix": "fc00::/7"}]}}]}}}`)
+	n.awaitData(dataPath+"/ietf-routing:routing", "fc00::/7")
+	_, prefixes := n.subscribe(terms("/routing/ribs/rib/routes/route/destination-prefix", 10))
+	wantContains(t, prefixes.nextFrom(2).text, "10.0.0.0/8", "fc00::/7")
+}

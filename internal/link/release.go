@@ -33,11 +33,25 @@ func firstReleaseSources(set *schema.Set) []schema.Source {
 	})
 }
 
-// mayClash reports whether a module shares its prefix or a top-level name with another, or may add to a device's tree.
+// mayClash reports whether a module shares its prefix or a node's name with another, or may add to a device's tree.
 func mayClash(set *schema.Set, m *schema.Module) bool {
 	givesWay := func(n *schema.Node) bool { return n.Module == m && n.GivesWay() }
 	replacesOne := func(imported *schema.Module) bool { return imported.Source.Device && !imported.Source.Later }
 	return !slices.Contains(set.ModulesCalled(m.Prefix), m) ||
 		slices.ContainsFunc(set.Root.Members(), givesWay) ||
+		addsNamesake(set.Root, m) ||
 		(m.Source.Device && slices.ContainsFunc(m.Imports, replacesOne))
+}
+
+// addsNamesake reports whether a module augments a later one's tree with a name that a sibling has too,
+// as the modules of IPv4 and IPv6 routes do.
+func addsNamesake(holder *schema.Node, m *schema.Module) bool {
+	members := holder.Members()
+	return slices.ContainsFunc(members, func(n *schema.Node) bool {
+		isNamesake := func(other *schema.Node) bool { return other != n && other.Name == n.Name }
+		if n.Module == m && holder.Module != m && slices.ContainsFunc(members, isNamesake) {
+			return true
+		}
+		return n.Module.Source.Later && addsNamesake(n, m)
+	})
 }

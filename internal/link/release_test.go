@@ -54,3 +54,10 @@ func TestAnAgentOfTheFirstReleaseDoesWithoutModulesThatGiveWay(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAgentOfTheFirstReleaseFindsNoNameAmbiguous(t *testing.T) {
+	set := asFirstRelease(t, "prefix m;")
+	if set.Module("ietf-ipv4-unicast-routing") != nil || set.Module("ietf-ipv6-unicast-routing") != nil {
+		t.Error("it has modules that share the name address")
+	}
+}

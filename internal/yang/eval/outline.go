@@ -190,7 +190,8 @@ func (o *outliner) checkMeaning(found []place, rest []xpath.Step) {
 		}
 		var spellings []string
 		for _, namesake := range namesakes {
-			if len(o.follow([]place{namesake}, rest)) > 0 {
+			// Later modules must not make a stored //address ambiguous, so a name means all of theirs.
+			if !namesake.node.Module.Source.Later && len(o.follow([]place{namesake}, rest)) > 0 {
 				spellings = append(spellings, namesake.node.Qualified())
 			}
 		}
