@@ -63,7 +63,7 @@ func (h *Handle) Remove(ctx context.Context) error {
 //
 // The agent waits for read, which must write to the store with the context that it is given.
 // If it returns an error, its last data is sent in an update that is flagged as incomplete,
-// and the agent shows the error until a later call succeeds.
+// and the agent shows the error until a later call succeeds. Until then read is called at least every 5 seconds.
 func (h *Handle) OnDue(ctx context.Context, read func(ctx context.Context) error) error {
 	if !h.inner().Valid() {
 		return tree.ErrNoHandle

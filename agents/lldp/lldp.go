@@ -50,13 +50,14 @@ func (s source) setUp(ctx context.Context, store *agents.Store) error {
 	}
 
 	return top.Poll(ctx, pollInterval, func(ctx context.Context) error {
-		state, problem := s.client.read(ctx)
-		if problem == nil {
-			if err := top.Offer(ctx, state.record()); err != nil {
-				return err
-			}
+		state, err := s.client.read(ctx)
+		if err != nil {
+			return err
 		}
-		return store.SetProblem(ctx, problem)
+		if err := top.Offer(ctx, state.record()); err != nil {
+			return err
+		}
+		return store.SetProblem(ctx, nil)
 	})
 }
 

@@ -10,6 +10,9 @@ import (
 	"github.com/linecast/linecast/internal/yang/data"
 )
 
+// retryPause is the time after which a function that has failed is called unasked, so that its fault can clear.
+const retryPause = 5 * time.Second
+
 // A dueFunction brings the data at a handle up to date.
 type dueFunction struct {
 	handle *Handle
@@ -19,8 +22,9 @@ type dueFunction struct {
 	// interval, unless 0, is the time from one call to the next while the data is subscribed to on change.
 	interval time.Duration
 	next     time.Time
-	// failure is that of the last call. It belongs to Sample.
+	// failure is that of the last call, and retry is then the latest time for the next. They belong to Sample.
 	failure error
+	retry   time.Time
 }
 
 // OnDue has a function called whenever someone asks for data at or below the handle. It replaces the one
@@ -82,7 +86,7 @@ func (t *Tree) rebindDue() {
 // functionsFor returns those whose data is wanted, and sets the time of the next poll.
 // The result is valid until the next call.
 func (t *Tree) functionsFor(demand engine.Demand) []*dueFunction {
-	if !demand.Counters && demand.Watched == nil {
+	if !demand.Counters && demand.Watched == nil && !t.mayHaveFailures {
 		return nil
 	}
 	t.mu.Lock()
@@ -96,7 +100,8 @@ func (t *Tree) functionsFor(demand engine.Demand) []*dueFunction {
 			continue
 		}
 		polled := f.interval > 0 && demand.Watches(f.path)
-		if (polled && !now.Before(f.next)) || demand.Sends(f.path) {
+		retried := f.failure != nil && !now.Before(f.retry)
+		if (polled && !now.Before(f.next)) || retried || demand.Sends(f.path) {
 			f.next = now.Add(f.interval)
 			t.wanted = append(t.wanted, f)
 		}
@@ -118,6 +123,7 @@ func (f *dueFunction) run() {
 	f.failure = nil
 	if err := t.callBack(f.call); err != nil {
 		f.failure = fmt.Errorf("reading %s: %w", path, err)
+		f.retry = time.Now().Add(retryPause)
 		t.mayHaveFailures = true
 	}
 }
@@ -133,6 +139,7 @@ func (t *Tree) snapshotFor(demand engine.Demand) engine.Snapshot {
 	defer t.mu.Unlock()
 
 	t.mayHaveFailures = false
+	soonest := retryPause
 	for _, f := range t.due {
 		if f.failure == nil || f.path == nil {
 			continue
@@ -142,6 +149,11 @@ func (t *Tree) snapshotFor(demand engine.Demand) engine.Snapshot {
 		}
 		t.mayHaveFailures = true
 		snapshot.Outdated = snapshot.Outdated || demand.Sends(f.path) || demand.Watches(f.path)
+		soonest = min(soonest, time.Until(f.retry))
+	}
+
+	if t.mayHaveFailures {
+		t.nextRetry.Reset(soonest)
 	}
 	return snapshot
 }

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/linecast/linecast/internal/engine"
 	"github.com/linecast/linecast/internal/yang/data"
@@ -115,4 +117,27 @@ func TestNoSampleHasHalfABatch(t *testing.T) {
 		}
 	}
 	writers.Wait()
+}
+
+func TestAFunctionThatHasFailedIsCalledUnaskedUntilItSucceeds(t *testing.T) {
+	set := compile(t)
+	synctest.Test(t, func(t *testing.T) {
+		b := open(t, set, "/top/port")
+		var calls atomic.Int32
+		b.onDue(t, "/top", func(context.Context) error {
+			if calls.Add(1) < 3 {
+				return errors.New("the bus is stuck")
+			}
+			return nil
+		})
+		wantError(t, b.sample(demand("")).Problem, "the bus is stuck")
+
+		time.Sleep(10 * retryPause)
+		if got := calls.Load(); got != 3 {
+			t.Errorf("it was called %d times", got)
+		}
+		if problem := b.sample(engine.Demand{}).Problem; problem != nil {
+			t.Errorf("the problem is still %v", problem)
+		}
+	})
 }

@@ -42,6 +42,8 @@ type Tree struct {
 	outgrown chan struct{}
 	// nextPoll fires when a function must be called for the on-change subscriptions.
 	nextPoll *time.Timer
+	// nextRetry fires when one that has failed must be called again.
+	nextRetry *time.Timer
 	// telling counts the writers that are calling the listener.
 	telling sync.WaitGroup
 
@@ -84,15 +86,17 @@ func New(config Config) *Tree {
 	config.Owns = slices.Clone(config.Owns)
 	config.NotOnChange = slices.Clone(config.NotOnChange)
 	t := &Tree{
-		config:   config,
-		turn:     make(turn, 1),
-		pending:  make(chan change, 1),
-		outgrown: make(chan struct{}, 1),
-		watched:  make(chan struct{}),
-		nextPoll: time.NewTimer(time.Hour),
-		misfits:  map[string]bool{},
+		config:    config,
+		turn:      make(turn, 1),
+		pending:   make(chan change, 1),
+		outgrown:  make(chan struct{}, 1),
+		watched:   make(chan struct{}),
+		nextPoll:  time.NewTimer(time.Hour),
+		nextRetry: time.NewTimer(time.Hour),
+		misfits:   map[string]bool{},
 	}
 	t.nextPoll.Stop()
+	t.nextRetry.Stop()
 	t.applyRefresh = func(e *editor) { e.noteLeavesOf(t.refresh.Apply()) }
 	return t
 }

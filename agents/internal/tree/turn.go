@@ -205,6 +205,8 @@ func (t *Tree) Watch(ctx context.Context, listener engine.Listener) error {
 			t.sweep(ctx)
 		case <-t.nextPoll.C:
 			listener.Changed()
+		case <-t.nextRetry.C:
+			listener.Changed()
 		}
 	}
 }
