@@ -105,6 +105,7 @@ func newFakeRoot(t *testing.T) fakeRoot {
 
 		"sys/class/thermal/thermal_zone0/type":   "acpitz",
 		"sys/class/thermal/thermal_zone0/temp":   "41000",
+		"sys/class/thermal/thermal_zone1/temp":   "-274000",
 		"sys/class/thermal/cooling_device0/type": "fan",
 	})
 	return r
@@ -164,6 +165,7 @@ func TestTheSystemSourceReportsWhatTheFilesSay(t *testing.T) {
 		"sensor:psu@hwmon1:in0|sensor|chassis|ok|12050 milli volts-DC",
 		"sensor:psu@hwmon1:power1|sensor|chassis|ok|1500000 milli watts",
 		"sensor:thermal_zone0|sensor|chassis|acpitz|ok|41000 milli celsius",
+		"sensor:thermal_zone1|sensor|chassis|unavailable",
 	})
 
 	root.put(map[string]string{"sys/class/hwmon/hwmon1/fan1_input": "3900"})
@@ -339,4 +341,16 @@ func TestARootWithoutProcIsRefused(t *testing.T) {
 		linecast("agent", "--parent", "none", "--name", "a", "--source", "system", "--root", t.TempDir()))
 	wantEqual(t, "the exit status", status, 1)
 	wantContains(t, p.stderr.String(), "has no /proc of Linux mounted in it")
+}
+
+func TestAMalformedFileCostsOnlyItsValues(t *testing.T) {
+	t.Parallel()
+	root := newFakeRoot(t)
+	root.put(map[string]string{"proc/meminfo": "MemTotal:", "proc/cpuinfo": "processor:"})
+	n := newNode(t, 0)
+	n.addAgent(1, "--source", "system", "--root", root.dir)
+
+	n.get(hardwarePath).want(http.StatusOK, "EX-1")
+	wantLacks(t, n.get(hostPath).want(http.StatusOK, "one-minute").body, "memory")
+	n.awaitData(publishersPath, "cannot parse /proc/")
 }

@@ -2,6 +2,7 @@ package system
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -87,4 +88,14 @@ func setText(r *agents.Record, name, text string) {
 	if text != "" {
 		r.Set(name, agents.Text(text))
 	}
+}
+
+// parsed calls a parser of procfs, some of which panic at a line that lacks its value.
+func parsed[T any](file string, parse func() (T, error)) (_ T, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("cannot parse /proc/%s: %v", file, cause)
+		}
+	}()
+	return parse()
 }

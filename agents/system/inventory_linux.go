@@ -149,7 +149,7 @@ func (m machine) chassis() component {
 
 // processors returns one component for each socket.
 func (m machine) processors() ([]component, error) {
-	threads, err := m.proc.CPUInfo()
+	threads, err := parsed("cpuinfo", m.proc.CPUInfo)
 	if err != nil {
 		return nil, err
 	}
@@ -174,7 +174,7 @@ func (m machine) processors() ([]component, error) {
 // memory is one component, because only root can read of single modules. It stays while its size is not known.
 func (m machine) memory() (component, error) {
 	c := component{name: "memory", class: "module", description: "main memory"}
-	info, err := m.proc.Meminfo()
+	info, err := parsed("meminfo", m.proc.Meminfo)
 	if info.MemTotalBytes != nil {
 		c.description = fmt.Sprintf("main memory, %d MiB usable", *info.MemTotalBytes>>20)
 	}

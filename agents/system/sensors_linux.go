@@ -55,10 +55,15 @@ func (s sensor) read() reading {
 	switch {
 	case s.faultFile != "" && s.dir.text(s.faultFile) == "1":
 		return reading{status: "nonoperational"}
-	case err != nil || value > largestValue || value < -largestValue:
+	case err != nil || value > largestValue || value < -largestValue || s.isBelowAbsoluteZero(value):
 		return reading{status: "unavailable"}
 	}
 	return reading{"ok", value, time.Now()}
+}
+
+// isBelowAbsoluteZero tells the -274 °C that some drivers give for no reading (THERMAL_TEMP_INVALID).
+func (s sensor) isBelowAbsoluteZero(value int64) bool {
+	return s.quantity == temperature && value < -273_150
 }
 
 func (s sensor) describe(r *agents.Record, now reading) {

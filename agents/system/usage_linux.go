@@ -55,7 +55,7 @@ func (m machine) readLoad(r *agents.Record) error {
 }
 
 func (m machine) readMemory(r *agents.Record) error {
-	info, err := m.proc.Meminfo()
+	info, err := parsed("meminfo", m.proc.Meminfo)
 	if err != nil {
 		return err
 	}
