@@ -105,6 +105,16 @@ func TestAHostAddsLLDPOnceLLDPDRuns(t *testing.T) {
 
 	daemon.start("red")
 	n.awaitData(dataPath+"/ieee802-dot1ab-lldp:lldp", `"system-name":"red"`)
+
+	watchers := func() int {
+		ps := must(exec.Command(testenv.Program(t, "ps"), "axww", "-o", "args").Output())
+		return strings.Count(string(ps), daemon.socket+" -f json0 watch")
+	}
+	eventually(t, "lldpcli watches", func() bool { return watchers() == 1 })
+	killAgentOf(n, "lldp")
+	n.parent.await("an agent has ended")
+	n.parent.stop(syscall.SIGTERM)
+	eventually(t, "no lldpcli outlives the host", func() bool { return watchers() == 0 })
 }
 
 func TestAHostLeavesToAFeedWhatThatOwns(t *testing.T) {

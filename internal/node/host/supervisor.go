@@ -83,6 +83,7 @@ func runToEnd(process *exec.Cmd) (outcome string) {
 	if err := process.Run(); process.ProcessState == nil {
 		return err.Error()
 	}
+	endOrphans(process.Process.Pid)
 	return process.ProcessState.String()
 }
 
