@@ -168,9 +168,9 @@ func (n *netconfNode) provokeMessages(encoding string) []event {
 	n.configure(1, allInterfaces)
 	messages = append(messages, collector.next(started), collector.nextFrom(1))
 	collector.updateStatus.Store(http.StatusBadRequest)
-	messages = append(messages, collector.next(suspended))
+	messages = append(messages, collector.next(suspended), replay.first(isAlarm("major")))
 	collector.updateStatus.Store(0)
-	messages = append(messages, collector.next(resumed))
+	messages = append(messages, collector.next(resumed), replay.first(isAlarm("cleared")))
 
 	soon := `, "stop-time": "` + stamp(time.Now().Add(time.Second)) + `"`
 	n.patch(subscriptionsPath, subscriptionConfig(2, "collector", terms(allInterfaces, 10)+soon)).
@@ -182,10 +182,18 @@ func (n *netconfNode) provokeMessages(encoding string) []event {
 	return append(messages, collector.next(terminated))
 }
 
+func isAlarm(severity string) func(event) bool {
+	return func(e event) bool { return e.kind == "alarm-notification" && strings.Contains(e.text, severity) }
+}
+
 // publishedFolder has the published file of every nth module that a bare node lists.
 func publishedFolder(t *testing.T, nth int, dialect string) string {
 	var paths []string
 	for i, m := range newNode(t, 0, "--dialect", dialect).fetchSchema().modules {
+		// yanglint demands a RIB in their obsolete routing-state. The tests of routes use the published files.
+		if strings.HasSuffix(m.Name, "-routing") {
+			continue
+		}
 		for _, file := range append(m.Submodules, m) {
 			if path := testenv.Published(t, file.Name, file.Revision); path != "" && i%nth == 0 {
 				paths = append(paths, path)
@@ -232,7 +240,11 @@ func TestEveryKindOfMessageFitsTheModulesThatTheNodeServes(t *testing.T) {
 				terms(allInterfaces, 100)+`, "weighting": 1}}`) == "" {
 				t.Error("a leaf of a feature that is off is valid")
 			}
-			s.wantValidMessages(n.provokeMessages(c.encoding))
+			messages := n.provokeMessages(c.encoding)
+			// A netconf-config-change refers to what has been configured since the schema was fetched.
+			inXML := n.with("Accept", "application/yang-data+xml")
+			s.operational = unwrapData(inXML.get(operationalPath).want(http.StatusOK).body)
+			s.wantValidMessages(messages)
 		})
 	}
 }
