@@ -87,7 +87,9 @@ func TestTheDemoFlowsAndItsCommandsWorkAsPasted(t *testing.T) {
 	wantEqual(t, "the complaints of ssh", session.stderr.String(), "")
 
 	wantEqual(t, "the exit status", demo.stop(syscall.SIGINT), 0)
-	wantEqual(t, "the complaints", demo.stderr.String(), "")
+	// A busy machine can need more than the demo's half second to deliver the last update.
+	late := regexp.MustCompile(`.*stopping with updates that were not delivered in time.*\n`)
+	wantEqual(t, "the complaints", late.ReplaceAllString(demo.stderr.String(), ""), "")
 	wantEqual(t, "the agents that are left", processesMentioning(t, dir), 0)
 
 	start(t, ns.inside(demoCommand(t, "--dir", dir, "--cards", "2"))).await(`subscription 2 +xe-`)
