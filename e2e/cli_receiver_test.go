@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -140,4 +141,43 @@ func TestATestOverUDPSaysWhatItCannotKnow(t *testing.T) {
 	wantContains(t, n.failure(2, "subscription", "add", "/interfaces"), "--receiver is required")
 	n.command("subscription", "add", "/interfaces", "--receiver", "plain", "--encoding", "cbor")
 	wantRows(t, n.command("subscription", "show", "1"), "encoding|cbor")
+}
+
+func TestReceiverResetStartsItsConfiguredSubscriptionsAgain(t *testing.T) {
+	t.Parallel()
+	n := newOperator(t, 1)
+	s := n.addStation()
+	wantContains(t, n.failure(1, "receiver", "reset", "collector"), "no configured subscription is running")
+	wantContains(t, n.failure(1, "receiver", "reset", "other"), `no receiver "other"`)
+
+	n.command("subscription", "add", "/interfaces")
+	n.command("subscription", "add", "/interfaces/interface/oper-status")
+	n.command("receiver", "add", "other", "udp://127.0.0.1:"+decimal(testenv.Port(t)))
+	n.command("subscription", "add", "/interfaces", "--receiver", "other")
+	awaitStarts := func(count int) {
+		eventually(t, "the subscriptions have started", func() bool {
+			starts := slices.DeleteFunc(s.all(), func(e event) bool { return e.kind != started })
+			return len(starts) == count
+		})
+	}
+	awaitStarts(2)
+
+	report := n.failure(0, "receiver", "reset", "collector")
+	wantContains(t, report, "Subscription 1 starts again", "Subscription 2 starts again")
+	wantLacks(t, report, "Subscription 3")
+	awaitStarts(4)
+}
+
+func TestTheEnvelopeCommandShowsAndSwitchesIt(t *testing.T) {
+	t.Parallel()
+	n := newOperator(t, 0)
+	state := func() string { return strings.TrimSpace(n.command("envelope")) }
+	wantEqual(t, "the state of a new node", state(), "off")
+
+	for _, wanted := range []string{"on", "off"} {
+		n.command("envelope", wanted)
+		wantEqual(t, "the state", state(), wanted)
+		wantContains(t, n.failure(0, "envelope", wanted), "nothing was changed")
+	}
+	wantContains(t, n.failure(2, "envelope", "yes"), `on or off, not "yes"`)
 }

@@ -139,7 +139,7 @@ func (r *Receiver) noteUses(subscriptions []Subscription) {
 				continue
 			}
 			r.Subscriptions = append(r.Subscriptions, s.ID)
-			if s.isLive() {
+			if s.IsLive() {
 				live = append(live, t)
 			}
 		}

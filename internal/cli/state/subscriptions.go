@@ -65,7 +65,8 @@ func (s Subscription) Instances() []string {
 	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return name == "" })
 }
 
-func (s Subscription) isLive() bool { return s.State != "invalid" && s.State != "concluded" }
+// IsLive is false once it is invalid or has reached its stop-time.
+func (s Subscription) IsLive() bool { return s.State != "invalid" && s.State != "concluded" }
 
 // A Setup is the subscriptions and the receivers that the user may see.
 type Setup struct {
@@ -177,7 +178,7 @@ func (y yangSubscription) summary() Subscription {
 	s.Targets = convert(y.Receivers.List, func(t yangTarget) Target {
 		return Target{t.Name, cmp.Or(t.Instance, y.Instance), t.condition(), t.LimitedBy, t.Delivery.summary()}
 	})
-	if s.isLive() {
+	if s.IsLive() {
 		s.State = worstOf(s.Targets).State
 	}
 	return s
