@@ -34,14 +34,14 @@ func (ns netns) run(program string, args ...string) string {
 	return string(output)
 }
 
-// The main thread cannot end, and /proc/net shows its namespace. So the main goroutine keeps it from dial.
+// The main thread cannot end, and /proc/net shows its namespace. So the main goroutine keeps it from openIn.
 func init() { runtime.LockOSThread() }
 
-// dial connects from inside the namespace, on a thread that ends with it.
-func (ns netns) dial(ctx context.Context, network, address string) (conn net.Conn, err error) {
+// openIn opens a socket inside the namespace, on a thread that ends with the call.
+func openIn[Socket any](ns netns, open func() (Socket, error)) (socket Socket, err error) {
 	handle, err := os.Open("/run/netns/" + ns.name)
 	if err != nil {
-		return nil, err
+		return socket, err
 	}
 	defer handle.Close()
 	done := make(chan struct{})
@@ -49,11 +49,19 @@ func (ns netns) dial(ctx context.Context, network, address string) (conn net.Con
 		defer close(done)
 		runtime.LockOSThread()
 		if err = unix.Setns(int(handle.Fd()), unix.CLONE_NEWNET); err == nil {
-			conn, err = new(net.Dialer).DialContext(ctx, network, address)
+			socket, err = open()
 		}
 	}()
 	<-done
-	return conn, err
+	return socket, err
+}
+
+func (ns netns) dial(ctx context.Context, network, address string) (net.Conn, error) {
+	return openIn(ns, func() (net.Conn, error) { return new(net.Dialer).DialContext(ctx, network, address) })
+}
+
+func (ns netns) listen(network, address string) (net.Listener, error) {
+	return openIn(ns, func() (net.Listener, error) { return net.Listen(network, address) })
 }
 
 // drop makes the namespace lose the packets that match at a hook, until heal.

@@ -20,10 +20,7 @@ import (
 const shippedPrometheus = "../examples/prometheus/"
 
 // A prometheus is Debian's server.
-type prometheus struct {
-	t   *testing.T
-	url string
-}
+type prometheus struct{ client }
 
 // startPrometheus runs the shipped configuration, with another target and shorter intervals.
 func startPrometheus(t *testing.T, values exposition) prometheus {
@@ -37,14 +34,14 @@ func startPrometheus(t *testing.T, values exposition) prometheus {
 	address := "127.0.0.1:" + decimal(testenv.Port(t))
 	start(t, exec.Command(testenv.Program(t, "prometheus"), "--config.file", filepath.Join(dir, "prometheus.yml"),
 		"--storage.tsdb.path", filepath.Join(dir, "data"), "--web.listen-address", address)).await("Server is ready")
-	return prometheus{t, "http://" + address}
+	return prometheus{client{t, "http://" + address, http.DefaultClient, http.Header{}}}
 }
 
 // query returns the value of each series.
 func (p prometheus) query(expression string, at time.Time) (values []float64) {
 	p.t.Helper()
 	form := url.Values{"query": {expression}, "time": {at.Format(time.RFC3339Nano)}}
-	answer := client{p.t, p.url, http.DefaultClient, http.Header{}}.get("/api/v1/query?" + form.Encode())
+	answer := p.get("/api/v1/query?" + form.Encode())
 
 	var reply struct {
 		Error string
