@@ -85,7 +85,7 @@ func describe(n *schema.Node, path string) []string {
 		at := path + "/" + c.Qualified()
 		line := fmt.Sprintln(at, c.Kind, "config", c.Config, "mandatory", c.Mandatory, "presence", c.Presence,
 			"ordered", c.OrderedByUser, "elements", c.MinElements, c.MaxElements, "deny", c.DenyAll, c.DenyWrite,
-			c.Defaults, describeConstraints(c), "key", c.IsKey(), describeType(c.Type))
+			c.Defaults, describeConstraints(c), "key", c.IsKey(), describeType(c.Type), "units", c.Units)
 		lines = append(append(lines, line), describe(c, at)...)
 	}
 	if n.Kind == schema.Root {
