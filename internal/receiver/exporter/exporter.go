@@ -96,22 +96,27 @@ type sender struct {
 func (e *Exporter) review(now time.Time) {
 	e.reviewed = now
 
-	// On-change has no heartbeat, so it borrows that of the publisher's periodic subscriptions.
+	// On-change has no heartbeat, and no message says that its source has failed.
+	// So it borrows both from the publisher's periodic subscriptions.
 	beating := map[sender]bool{}
+	failing := map[sender]bool{}
 	for key, s := range e.subscriptions {
 		for id, p := range s.pieces {
 			p.review(now)
 			if from := (sender{key.node, id}); p.isPeriodic() && !s.suspended && !p.left {
 				beating[from] = beating[from] || !p.silent
+				failing[from] = failing[from] || p.incomplete
 			}
 		}
 	}
 
 	for key, s := range e.subscriptions {
 		for id, p := range s.pieces {
-			if beats, known := beating[sender{key.node, id}]; known && !p.isPeriodic() {
+			from := sender{key.node, id}
+			if beats, known := beating[from]; known && !p.isPeriodic() {
 				p.silent = !beats
 			}
+			p.doubted = failing[from] && !p.isPeriodic()
 			if p.isForgotten(now) {
 				s.forget(id)
 			}

@@ -235,7 +235,7 @@ func TestASilentPublisherIsNamedAndItsValuesGo(t *testing.T) {
 func TestDoubtfulValuesAreNotShown(t *testing.T) {
 	withRig(t, func(r rig) {
 		r.send(message.Started, 1, everySecond+"[1]")
-		r.update(1, 1, ports(`{"id":"a","n":1}`)+`,"incomplete-update":[null]`)
+		r.update(1, 1, ports(`{"id":"a","n":1}`)+flagged)
 		r.want("m_top")
 		r.wantHealth("up", 1, map[int]int{1: 0})
 
@@ -245,6 +245,42 @@ func TestDoubtfulValuesAreNotShown(t *testing.T) {
 		r.want("m_top_port_", `n{port_id="a"} 2`)
 
 		r.send(message.Suspended, 1, `"reason":"x"`)
+		r.want("m_top")
+	})
+}
+
+const flagged = `,"incomplete-update":[null]`
+
+func TestAnOnChangeCopyDoesNotStandInForValuesInDoubt(t *testing.T) {
+	withRig(t, func(r rig) {
+		r.send(message.Started, 1, everySecond+"[1]")
+		r.send(message.Started, 2, onChange+"[1]")
+		r.update(2, 1, ports(`{"id":"a","n":1}`))
+		r.update(1, 1, ports(`{"id":"a","n":1}`)+flagged)
+		r.want("m_top")
+		r.wantHealth("up", 2, map[int]int{1: 0})
+
+		time.Sleep(time.Second)
+		r.update(1, 1, ports(`{"id":"b","n":2}`))
+		r.want("m_top_port_", `n{port_id="a"} 1`, `n{port_id="b"} 2`)
+	})
+}
+
+func TestAChangeDoesNotMakeAnIncompleteCopyWhole(t *testing.T) {
+	withRig(t, func(r rig) {
+		r.send(message.Started, 2, onChange+"[1]")
+		r.update(2, 1, ports(`{"id":"a","n":1}`)+flagged)
+		r.change(0, "create", "/m:top/port=b", `"m:port":[{"id":"b","n":2}]`)
+		r.want("m_top_port_", `n{port_id="b"} 2`)
+		r.wantHealth("synchronized", 2, map[int]int{1: 0})
+	})
+}
+
+func TestOnePartMakesASplitUpdateIncomplete(t *testing.T) {
+	withRig(t, func(r rig) {
+		r.send(message.Started, 1, everySecond+"[1]")
+		r.update(1, 1, ports(`{"id":"a","n":1}`)+flagged)
+		r.update(1, 1, ports(`{"id":"b","n":1}`))
 		r.want("m_top")
 	})
 }

@@ -32,6 +32,8 @@ type piece struct {
 	hasSent, hadData bool
 	// silent says that updates are overdue, and incomplete that the last had incomplete-update.
 	silent, incomplete bool
+	// doubted says that the piece is on-change, and that a periodic one of its publisher is incomplete.
+	doubted bool
 
 	// observed is the time in the first part of the latest push-update.
 	observed time.Time
@@ -59,7 +61,7 @@ func newPiece(s *subscription) *piece {
 }
 
 func (p *piece) isUp() bool {
-	return !p.silent && !p.incomplete && !p.left && !p.subscription.suspended
+	return !p.silent && !p.incomplete && !p.doubted && !p.left && !p.subscription.suspended
 }
 
 func (p *piece) isPeriodic() bool {
@@ -109,8 +111,8 @@ func (p *piece) replace(m *message.Message) (applied bool) {
 
 	p.parts++
 	p.unswept = true
-	p.incomplete = m.Incomplete
-	p.synchronized = true
+	p.incomplete = p.incomplete || m.Incomplete
+	p.synchronized = !p.incomplete
 	p.nextPatch = 0
 	return true
 }
@@ -134,6 +136,7 @@ func (p *piece) beginUpdate(observed time.Time, start uint64) {
 	p.data.updateStart = start
 	p.partsBefore = p.parts
 	p.parts = 0
+	p.incomplete = false
 }
 
 // hasAllParts guesses, because nothing marks the last part of an update.
@@ -149,7 +152,10 @@ func (p *piece) hasAllParts(quiet time.Duration) bool {
 
 func (p *piece) change(m *message.Message) {
 	p.changes = true
-	p.incomplete = false
+	if p.incomplete {
+		p.discard() // A change to one value does not make the others fresh.
+		p.incomplete = false
+	}
 	p.sweep()
 
 	patch := message.Member(m.Contents, "yang-patch")
