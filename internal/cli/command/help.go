@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"text/tabwriter"
 )
 
 // offerCommands answers arguments that name no command, and returns the exit status.
@@ -41,9 +42,13 @@ func (p Program) family(word string) (family []Command) {
 
 func listCommands(w io.Writer, offer []Command) {
 	fmt.Fprint(w, "usage: linecast COMMAND [FLAG]...\n\n")
+
+	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, c := range offer {
-		fmt.Fprintf(w, "  %-32s %s\n", c.usage(), c.Summary)
+		fmt.Fprintf(columns, "  %s\t%s\n", c.usage(), c.Summary)
 	}
+	_ = columns.Flush() // Help has nowhere else to go.
+
 	fmt.Fprint(w, "\n\"linecast COMMAND --help\" lists a command's flags, with an example.\n")
 }
 
