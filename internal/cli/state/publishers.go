@@ -19,7 +19,7 @@ type Publisher struct {
 	Simulated bool   `json:"simulated"`
 	// State is up, failing, unresponsive or missing.
 	State  string   `json:"state"`
-	Since  string   `json:"since"`
+	Since  string   `json:"since,omitempty"`
 	Error  string   `json:"error,omitempty"`
 	Claims []string `json:"claims,omitempty"`
 
@@ -95,9 +95,12 @@ func ReadPublishers(ctx context.Context, c *client.Client) (Publishers, error) {
 }
 
 func (p yangPublisher) summary() Publisher {
-	state := p.State
-	if p.Since != "" {
-		state = "missing"
+	state, since := p.State, p.Connected
+	switch {
+	case p.Since != "":
+		state, since = "missing", p.Since
+	case state == "failing" || state == "unresponsive":
+		since = "" // It was well when it connected. Its alarm has the time of the fault.
 	}
 
 	return Publisher{
@@ -106,7 +109,7 @@ func (p yangPublisher) summary() Publisher {
 		Source:      p.Source,
 		Simulated:   p.Simulated,
 		State:       state,
-		Since:       cmp.Or(p.Connected, p.Since),
+		Since:       since,
 		Error:       cmp.Or(p.LastError, p.Cause),
 		Claims:      p.Claims,
 		clockOffset: time.Duration(p.ClockOffset) * time.Microsecond,
