@@ -11,19 +11,30 @@ import (
 	"time"
 )
 
+// crateModule has a list without keys, and one whose leaf has the name of the outer list's key.
+const crateModule = `module crate { yang-version 1.1; namespace "urn:example:crate"; prefix r;
+  container crate { config false;
+    list card { key name; leaf name { type string; }
+      list port { key id; leaf id { type uint8; } leaf name { type string; } }
+      list fault { leaf code { type uint8; } }
+    }
+  }
+}`
+
 func TestTheWebUIInDailyUse(t *testing.T) {
 	t.Parallel()
-	n := newNode(t, 2, "--yang-dir", yangDir(t, shelfModule))
+	n := newNode(t, 2, "--yang-dir", yangDir(t, shelfModule, crateModule))
 	n.addFeed(3, "--owns", "/shelf/fan[id=2]", "--owns", "/shelf/fan[id=10]", "--owns", "/shelf/fan[id=7]")
 	c := n.addCollector(collectorOptions{})
 	n.configure(1, allInterfaces)
 	takeTour(t, n, c, []tourStep{
 		{"follow changes", tour.followChanges}, {"see rates", tour.seeRates},
+		{"see inner lists", tour.seeInnerLists},
 		{"open a chart", tour.openChart}, {"read envelopes and events", tour.readEnvelopesAndEvents},
 		{"give a receiver credentials", tour.giveCredentials},
 		{"add a DTLS receiver", tour.addDTLSReceiver}, {"see one problem", tour.seeOneProblem},
 		{"see alarms", tour.seeAlarms}, {"see only what is allowed", tour.seeOnlyWhatIsAllowed},
-		{"be read-only", tour.beReadOnly},
+		{"be read-only", tour.beReadOnly}, {"be told of old values", tour.beToldOfOldValues},
 	})
 }
 
@@ -83,6 +94,29 @@ func (u tour) seeRates() {
 
 	shelf.send(patchOf(`"operation": "delete", "target": "/shelf:shelf/fan=2"`))
 	u.awaitRows(`2gone\s.*`)
+}
+
+func (u tour) seeInnerLists() {
+	crate := u.node.addFeed(5, "--owns", "/crate")
+	faults := func(entries string) {
+		crate.send(`{"crate:crate": {"card": [{"name": "a", "port": [{"id": 1, "name": "up"}],
+			"fault": [` + entries + `]}]}}`)
+	}
+	const faultRows = `fault\s+name · fault/entry\s+code\s+publisher\s+`
+
+	faults(`{"code": 7}, {"code": 7}`)
+	u.preview(7, onChange("/crate", ""))
+	u.awaitIn("#live", faultRows+`a · 1\s+7\s+5\s+a · 2\s+7\s+5(?s:.*)a · 1\s+up\s+5`)
+	faults(`{"code": 9}`)
+	u.awaitIn("#live", faultRows+`a · 1changed\s+9\s+5\s+a · 2gone\s+7\s+5`)
+
+	u.preview(8, terms("/crate", 100))
+	u.awaitIn("#live", faultRows+`a · 1\s+9\s+5\s+1 found`)
+	faults(`{"code": 8}`)
+	u.awaitIn("#live", faultRows+`a · 1changed\s+8\s+5\s+1 found`)
+
+	u.node.delete(subscriptionPath(7)).want(http.StatusNoContent)
+	u.node.delete(subscriptionPath(8)).want(http.StatusNoContent)
 }
 
 func (u tour) openChart() {
@@ -234,6 +268,12 @@ func (u tour) beReadOnly() {
 	})
 	u.press("Start preview")
 	u.awaitRows(`xe-1/0/0(?s:.*)`)
+}
+
+func (u tour) beToldOfOldValues() {
+	u.node.addFeed(6, "--owns", "/shelf/fan[id=60]", "--expire", "10ms")
+	u.preview(9, terms("/shelf/fan", 100))
+	u.awaitIn("#live", "Publisher 6 says that some values are old or missing")
 }
 
 // pageControls are the buttons that a page has once it shows a text.

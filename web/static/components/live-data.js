@@ -86,8 +86,11 @@ export function liveData() {
 }
 
 /** @param {Live} live */
-function notesOn({ mirror: { leftOut } }) {
+function notesOn({ mirror: { leftOut }, incomplete }) {
   return [
+    ...[...incomplete].map(
+      (id) => `${id === undefined ? "A publisher" : `Publisher ${id}`} says that some values are old or missing.`,
+    ),
     leftOut.rows && `Only the first ${count(mostRows)} entries are kept. A narrower filter shows the others.`,
     leftOut.nodes && "Some nodes are only in the JSON, since you may not browse their schema.",
   ].flatMap((text) => (text ? h("p", { class: "note" }, text) : []));

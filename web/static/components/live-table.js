@@ -61,10 +61,9 @@ const withoutDirection = (name) => name.replace(/(^|\/)(in|out|rx|tx)-/, "$1");
  * @returns {Column[]}
  */
 function columnsOf(table, rows, look) {
-  const ownKeys = table.keyNames.map((name) => name.replace(`${table.path.split("/").at(-1)}/`, ""));
   const pairs = [...table.leaves.keys()].map(withoutDirection);
   const leaves = [...table.leaves]
-    .filter(([name]) => !ownKeys.includes(name))
+    .filter(([name]) => !table.ownKeys.includes(name))
     .map(([name, leaf]) => {
       const cells = rows.map((row) => row.cells.get(name));
       return { name, leaf, rank: rankOf(leaf, cells), pair: pairs.indexOf(withoutDirection(name)) };
@@ -113,7 +112,7 @@ function stateOf(row, { since }) {
  */
 function keyColumn(table, look) {
   return {
-    title: table.keyNames.map(withoutModules).join(" · ") || "entry",
+    title: table.keyNames.map(withoutModules).join(" · "),
     key: (row) => row.keys.join(" "),
     cell: (row) => {
       const state = stateOf(row, look);

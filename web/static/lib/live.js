@@ -18,6 +18,8 @@ export class Live {
   messages = new Map();
   /** Those of an event stream, the latest first. @type {Notification[]} */
   events = [];
+  /** The publishers whose latest full update had incomplete-update. @type {Set<number | undefined>} */
+  incomplete = new Set();
   /** The time of the first update. @type {number | undefined} */
   #began;
 
@@ -42,6 +44,9 @@ export class Live {
     this.messages.set(publisher, message);
 
     if (name === "ietf-yang-push:push-update") {
+      if ("incomplete-update" in content) this.incomplete.add(publisher);
+      else this.incomplete.delete(publisher);
+
       this.#began ??= sampled;
       // The publishers' first updates may come up to a period apart.
       const news = sampled > this.#began + 1.5 * (this.period ?? Infinity);
@@ -58,7 +63,10 @@ export class Live {
         await this.mirror.patch(edit, { sampled, publisher, news: true });
       return "incomplete-update" in content && this.#doubt();
     }
-    if (name.startsWith(sn)) return this.#doubt() && /-(modified|resumed)$/.test(name);
+    if (name.startsWith(sn)) {
+      this.incomplete.clear(); // The publisher may have gone.
+      return this.#doubt() && /-(modified|resumed)$/.test(name);
+    }
 
     this.events = [notification, ...this.events.slice(0, mostEvents - 1)];
     return false;

@@ -7,12 +7,14 @@ import { Cell } from "./cell.js";
 
 /**
  * A column is named by the path from the entry to a leaf. Leaves in no list are rows of the table "".
- * @typedef {{path: string, keyNames: string[], leaves: Map<string, Child>, rows: Map<string, Row>}} Table
+ * Its keyNames include those of the lists around it, and ownKeys are the leaves that would repeat one.
+ * @typedef {{keyNames: string[], ownKeys: string[]}} Naming
+ * @typedef {Naming & {path: string, leaves: Map<string, Child>, rows: Map<string, Row>}} Table
  * @typedef {{path: string, keys: string[], cells: Map<string, Cell>, publisher?: number, created?: number}} Row
  *
  * A Place is a node of the data: its schema path, its path with keys, and the list entry that it is in.
  * @typedef {{schema: string, path: string, entry?: Entry}} Place
- * @typedef {{list: string, path: string, keyNames: string[], keys: string[]}} Entry
+ * @typedef {Naming & {list: string, path: string, keys: string[]}} Entry
  *
  * An Update says when and by whom data was sampled, and whether what is not known yet has just been created.
  * @typedef {{sampled: number, publisher?: number, news: boolean}} Update
@@ -33,7 +35,7 @@ const listOf = (value) => /** @type {unknown[]} */ (Array.isArray(value) ? value
 /**
  * @param {Place} place
  * @param {Child} child
- * @param {string[]} [keys] of a list's entry
+ * @param {string[]} [keys] of a list's entry, or the position of one that has none
  * @returns {Place}
  */
 function enter(place, child, keys) {
@@ -41,12 +43,13 @@ function enter(place, child, keys) {
   if (!keys) return { schema, path: `${place.path}/${child.name}`, entry: place.entry };
 
   const path = `${place.path}/${child.name}=${keys.map(encodeURIComponent)}`;
-  const own = child.key?.map((key) => (place.entry ? `${child.name}/${key}` : key)) ?? [];
+  const own = (child.key ?? ["entry"]).map((key) => (place.entry ? `${child.name}/${key}` : key));
   const entry = {
     list: schema,
     path,
     keyNames: [...(place.entry?.keyNames ?? []), ...own],
-    keys: [...(place.entry?.keys ?? []), ...keys.slice(0, own.length)],
+    ownKeys: child.key ?? [],
+    keys: [...(place.entry?.keys ?? []), ...keys],
   };
   return { schema, path, entry };
 }
@@ -58,6 +61,11 @@ export class Mirror {
   leftOut = { rows: false, nodes: false };
   #rows = 0;
   #schema;
+  /**
+   * For each publisher, how many entries each list without keys has had in the parts of its latest update.
+   * @type {Map<number | undefined, {sampled: number, counts: Map<string, number>}>}
+   */
+  #positions = new Map();
 
   /** @param {Schema} schema */
   constructor(schema) {
@@ -87,6 +95,7 @@ export class Mirror {
   async patch({ operation, target, value = {} }, update) {
     const steps = target.split("/").filter(Boolean);
     const deletes = operation === "delete" || operation === "remove";
+    this.#positions.delete(update.publisher);
     let place = root;
     for (const [i, step] of steps.entries()) {
       const [name = "", encoded] = step.split("=");
@@ -157,10 +166,25 @@ export class Mirror {
       return this.#cell(place, child, update)?.set(listOf(value).map(textOf), update.sampled, update.news);
 
     for (const entry of /** @type {Members[]} */ (listOf(value))) {
-      // Only its content tells an entry without keys from the others.
-      const keys = child.key?.map((key) => textOf(entry[key])) ?? [JSON.stringify(entry)];
+      const keys = child.key?.map((key) => textOf(entry[key])) ?? [this.#nextPosition(enter(place, child), update)];
       await this.merge(entry, update, enter(place, child, keys));
     }
+  }
+
+  /**
+   * Numbers an entry without keys. By its content, like entries would be one, and a changed one would be two.
+   * @param {Place} list
+   * @param {Update} update
+   */
+  #nextPosition(list, { publisher, sampled }) {
+    const latest = this.#positions.get(publisher);
+    /** @type {Map<string, number>} */
+    const counts = latest?.sampled === sampled ? latest.counts : new Map();
+    this.#positions.set(publisher, { sampled, counts });
+
+    const position = (counts.get(list.path) ?? 0) + 1;
+    counts.set(list.path, position);
+    return String(position);
   }
 
   /**
@@ -171,13 +195,14 @@ export class Mirror {
    */
   #cell(holder, leaf, update) {
     const { path } = enter(holder, leaf);
-    const entry = holder.entry ?? { list: "", path, keyNames: ["node"], keys: [path] };
+    const entry = holder.entry ?? { list: "", path, keyNames: ["node"], ownKeys: [], keys: [path] };
     const column = holder.entry ? path.slice(entry.path.length + 1) : "value";
 
     /** @type {Table} */
     const table = this.tables.get(entry.list) ?? {
       path: entry.list,
       keyNames: entry.keyNames,
+      ownKeys: entry.ownKeys,
       leaves: new Map(),
       rows: new Map(),
     };
