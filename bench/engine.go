@@ -129,7 +129,9 @@ func measureOnChange(*rig) []row {
 			spec.Selection.Policy.Rules = []filter.Rule{{Path: allInterfaces + "/statistics"}}
 			var sent atomic.Int64
 			first, last := make(chan float64, 1), make(chan float64, 1)
-			_, stop := runEngine(tapped(open(must(sim.New(sim.Config{Ports: ports, Flap: time.Millisecond}))),
+			flapping, stopFlaps := openAndRun(must(sim.New(sim.Config{Ports: ports, Flap: time.Millisecond})))
+			defer stopFlaps()
+			_, stop := runEngine(tapped(flapping,
 				func(m *notif.Message) {
 					require(bytes.Contains(m.Body, []byte("oper-status")), "each patch has the change")
 					switch sent.Add(1) {

@@ -15,8 +15,13 @@ func measureLateness(*rig) []row {
 	const period, instants = 10 * time.Millisecond, 1000
 	late := func(at time.Time) float64 { return at.Sub(at.Truncate(period)).Seconds() }
 	// The card is as large as takes half of each period to sample and encode.
-	trial := newRefresher(card(1000), codec.JSON)
-	ports := int(1000 * period.Seconds() / 2 / interleave(5, func() float64 { return trial.cost(20) })[0])
+	// A port costs more once the card outgrows the cache, so the size is found in steps.
+	ports := 1000
+	for range 4 {
+		trial := newRefresher(card(ports), codec.JSON)
+		cost := interleave(5, func() float64 { return trial.cost(20) })[0]
+		ports = int(float64(ports) * math.Sqrt(period.Seconds()/2/cost))
+	}
 
 	var ours, bare []float64
 	var previous time.Time

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"log/slog"
 	"net/netip"
 	"os"
@@ -102,6 +103,20 @@ func ownCPU() float64 {
 // open returns a source's data, as an agent gives it to its engine.
 func open(source agents.Source) engine.Source {
 	return must(must(driver.Start(source, driver.Agent{ID: 1, Log: slog.Default()})).Open(builtin.Schema()))
+}
+
+// openAndRun is open for a source that changes by itself, until stop is called.
+func openAndRun(source agents.Source) (_ engine.Source, stop func()) {
+	d := must(driver.Start(source, driver.Agent{ID: 1, Log: slog.Default()}))
+	opened := must(d.Open(builtin.Schema()))
+
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { check(d.Run(ctx)) })
+	return opened, func() {
+		cancel()
+		running.Wait()
+	}
 }
 
 func card(ports int) engine.Source { return open(must(sim.New(sim.Config{Ports: ports}))) }

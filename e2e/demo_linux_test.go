@@ -56,7 +56,7 @@ func TestTheDemoFlowsAndItsCommandsWorkAsPasted(t *testing.T) {
 	publishers := regexp.MustCompile(`publisher ([1-9]) +source port (\d+) +(.*)`).
 		FindAllStringSubmatch(introduction, -1)
 	wantEqual(t, "the number of agent processes", processesMentioning(t, dir), len(publishers))
-	demo.await(`publisher 5 .* linecast-host:host: one-minute [\d.]+, five-minutes`)
+	demo.await(`publisher 5 .* linecast-host:host: average-1 [\d.]+, average-5`)
 	demo.await(`publisher 6 .* ietf-routing:routing: name ipv4-main, .*192\.0\.2\.2`)
 	var ids []string
 	for _, p := range publishers[:4] {

@@ -11,14 +11,14 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
-	"runtime/debug"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/linecast/linecast/internal/testenv"
 )
 
 // patience bounds every wait. Only a failing test uses it up.
@@ -51,8 +51,7 @@ var build = sync.OnceValues(func() (string, error) {
 	}
 	path := filepath.Join(buildDir, "linecast")
 	args := []string{"build", "-buildvcs=false", "-o", path}
-	info, _ := debug.ReadBuildInfo()
-	if slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	if testenv.HasRaceDetector() {
 		args = append(args, "-race")
 	}
 	if output, err := exec.Command("go", append(args, "../cmd/linecast")...).CombinedOutput(); err != nil {

@@ -3,8 +3,6 @@ package e2e
 import (
 	"fmt"
 	"net/http"
-	"runtime/debug"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -20,8 +18,7 @@ func filled(start, piece, end string) string {
 }
 
 func TestTheWorstBodiesAreRefusedUnderACapOnMemory(t *testing.T) {
-	info, _ := debug.ReadBuildInfo()
-	if slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	if testenv.HasRaceDetector() {
 		t.Skip("the race detector needs many times the memory")
 	}
 	t.Parallel()

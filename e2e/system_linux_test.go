@@ -178,7 +178,7 @@ func TestTheSystemSourceReportsWhatTheFilesSay(t *testing.T) {
 	n.wantData(hostPath+"/cpus?fields=cpu(user)",
 		`{"linecast-host:cpus": {"cpu": [{"index": 0, "user": "290"}, {"index": 2, "user": "10"}]}}`)
 	n.wantData(hostPath+"/load",
-		`{"linecast-host:load": {"one-minute": "0.5", "five-minutes": "1.25", "fifteen-minutes": "12.0"}}`)
+		`{"linecast-host:load": {"average-1": "0.5", "average-5": "1.25", "average-15": "12.0"}}`)
 	n.wantData(hostPath+"/memory",
 		`{"linecast-host:memory": {"total": "2097152", "free": "1048576", "swap-total": "0"}}`)
 	n.wantData(hostPath+"/file-systems?fields=file-system(device;read-only)", `{"linecast-host:file-systems": {
@@ -249,13 +249,13 @@ func TestAnUnreadableFileCostsOnlyItsValues(t *testing.T) {
 	n, root := newSystemNode(t)
 	_, events := n.subscribe(netconfStream)
 	_, updates := n.subscribe(terms("/host", 5))
-	wantContains(t, updates.nextFrom(1).text, "one-minute")
+	wantContains(t, updates.nextFrom(1).text, "average-1")
 	isIncomplete := func(e event) bool { return strings.Contains(e.text, "incomplete-update") }
 
 	root.remove("proc/loadavg")
 	flagged := updates.until("an incomplete update", isIncomplete).text
 	wantContains(t, flagged, "swap-total")
-	wantLacks(t, flagged, "one-minute")
+	wantLacks(t, flagged, "average-1")
 	events.nextAlarm("source-failing", "minor", "loadavg")
 
 	root.put(map[string]string{"proc/loadavg": "7.00 1.00 1.00 1/100 4242"})
@@ -351,6 +351,6 @@ func TestAMalformedFileCostsOnlyItsValues(t *testing.T) {
 	n.addAgent(1, "--source", "system", "--root", root.dir)
 
 	n.get(hardwarePath).want(http.StatusOK, "EX-1")
-	wantLacks(t, n.get(hostPath).want(http.StatusOK, "one-minute").body, "memory")
+	wantLacks(t, n.get(hostPath).want(http.StatusOK, "average-1").body, "memory")
 	n.awaitData(publishersPath, "cannot parse /proc/")
 }

@@ -48,9 +48,9 @@ func (m machine) readLoad(r *agents.Record) error {
 	}
 
 	set := func(name string, average float64) { r.Set(name, agents.Text(strconv.FormatFloat(average, 'f', 2, 64))) }
-	set("one-minute", load.Load1)
-	set("five-minutes", load.Load5)
-	set("fifteen-minutes", load.Load15)
+	set("average-1", load.Load1)
+	set("average-5", load.Load5)
+	set("average-15", load.Load15)
 	return nil
 }
 

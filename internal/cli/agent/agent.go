@@ -23,8 +23,8 @@ import (
 	"github.com/linecast/linecast/internal/process/option"
 )
 
-// garbagePercent is half of Go's default. A card has little memory, and a running agent makes little garbage.
-const garbagePercent = 50
+// garbagePercent is well below Go's default. A card has little memory, and a running agent makes little garbage.
+const garbagePercent = 40
 
 // Command publishes one source.
 var Command = command.Command{

@@ -148,6 +148,9 @@ func TestCBORHasTheSameDataAsJSON(t *testing.T) {
 }
 
 func TestCBORValuesAllocateNothing(t *testing.T) {
+	if testenv.HasRaceDetector() {
+		t.Skip("the race detector makes a sync.Pool drop what it holds, such as a pattern's matcher")
+	}
 	set := testenv.Compile(t, allTypes)
 	long := strings.Repeat("AAAA", 40)
 	for _, union := range []string{"1.5", "red", "a d", "t:wire", "xyz", long} {
