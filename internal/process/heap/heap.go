@@ -12,7 +12,7 @@ const (
 	// Below large bytes of live data, earlier collections would save little and cost much.
 	large = 32 << 20
 	// The percentages are as for GOGC.
-	usualPercent, largePercent = 100, 40
+	usualPercent, largePercent = 100, 25
 )
 
 // Economize has garbage collected earlier whenever the heap is large, for the rest of the process's life.
