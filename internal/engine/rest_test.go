@@ -76,7 +76,8 @@ func TestTheBatchesThatWereNeverMadeCountAsALoss(t *testing.T) {
 	e.deliveries.Wait()
 
 	status, _, _ := q.takeStatus()
-	if c := status.Counts; c.Dropped != 1 || c.Sent != c.Acknowledged+1 || q.bytes != 0 {
+	// The second batch may or may not have been made when the queue is dropped.
+	if c := status.Counts; c.Dropped == 0 || c.Sent != c.Acknowledged+c.Dropped || q.bytes != 0 {
 		t.Errorf("%d bytes are queued, and the counts are %+v", q.bytes, c)
 	}
 }
