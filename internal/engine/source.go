@@ -40,7 +40,10 @@ type Demand struct {
 
 // Sends reports whether anything at or below a path is about to be sent whole, in an update or a reply.
 func (d Demand) Sends(path data.Path) bool {
-	return d.Counters && d.Wants(path) && (d.Due == nil || d.Due(path))
+	if d.Due != nil {
+		return d.Counters && d.Due(path)
+	}
+	return d.Counters && d.Wants(path)
 }
 
 // Watches reports whether an on-change subscription has anything at or below a path.
