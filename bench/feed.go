@@ -40,10 +40,10 @@ func feedLines(ports, portsPerLine, value int) (text []byte) {
 }
 
 // withLibyang builds a program of bench/libyang, and returns what runs it on some text for the number that it prints.
-func withLibyang(r *rig, program string) func(text []byte) float64 {
+func withLibyang(r *rig, program string, args ...string) func(text []byte) float64 {
 	output(exec.Command("cc", "-O2", "-o", r.path(program), "bench/libyang/"+program+".c", "-lyang"))
 	return func(text []byte) float64 {
-		cmd := exec.Command(r.path(program), "internal/yang/builtin/restated")
+		cmd := exec.Command(r.path(program), append([]string{"internal/yang/builtin/restated"}, args...)...)
 		cmd.Stdin = bytes.NewReader(text)
 		return must(strconv.ParseFloat(strings.TrimSpace(string(output(cmd))), 64))
 	}

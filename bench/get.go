@@ -8,8 +8,6 @@ import (
 	"io"
 	"net/http"
 	"os"
-	"os/exec"
-	"strconv"
 	"strings"
 )
 
@@ -68,7 +66,6 @@ func (n *node) readPorts(encoding string) (seconds, size float64) {
 }
 
 func measureGet(r *rig) (rows []row) {
-	output(exec.Command("cc", "-O2", "-o", r.path("print"), "bench/libyang/print.c", "-lyang"))
 	for _, encoding := range []string{"json", "xml"} {
 		rows = append(rows, measureGetIn(r, encoding)...)
 	}
@@ -77,6 +74,7 @@ func measureGet(r *rig) (rows []row) {
 
 func measureGetIn(r *rig, encoding string) []row {
 	defer r.unwind(len(r.cleanups))
+	parseAndPrint := withLibyang(r, "print", encoding)
 	n := nodeWithPorts(r)
 	text := portsLine(0, readPorts)
 
@@ -88,11 +86,7 @@ func measureGetIn(r *rig, encoding string) []row {
 	costs := interleave(5, func() (seconds float64) {
 		seconds, size = n.readPorts(encoding)
 		return seconds
-	}, func() float64 {
-		cmd := exec.Command(r.path("print"), "internal/yang/builtin/restated", encoding)
-		cmd.Stdin = bytes.NewReader(text)
-		return must(strconv.ParseFloat(strings.TrimSpace(string(output(cmd))), 64))
-	})
+	}, func() float64 { return parseAndPrint(text) })
 	added := memoryOf(n.parent, "VmHWM") - before
 
 	return []row{
