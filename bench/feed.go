@@ -81,7 +81,6 @@ func measureWholeWay(r *rig) []row {
 		ours:   span(costs[0] / leaves),
 		beside: "libyang's parse and print alone: " + span(costs[1]/leaves),
 		result: fmt.Sprintf("1/%.1f", costs[1]/costs[0]),
-		met:    true,
 	}}
 }
 

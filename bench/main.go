@@ -53,6 +53,16 @@ type row struct {
 	met            bool
 }
 
+func (r row) verdict() string {
+	switch {
+	case r.target == "":
+		return ""
+	case r.met:
+		return "yes"
+	}
+	return "no"
+}
+
 func main() {
 	names := os.Args[1:]
 	for _, name := range names {
@@ -69,7 +79,7 @@ func main() {
 		if len(names) == 0 || slices.Contains(names, m.name) {
 			for _, r := range withRig(m.run) {
 				fmt.Printf("| %s | %s | %s | %s | %s | %s |\n",
-					r.what, r.ours, r.beside, r.result, r.target, map[bool]string{true: "yes", false: "no"}[r.met])
+					r.what, r.ours, r.beside, r.result, r.target, r.verdict())
 			}
 		}
 	}
